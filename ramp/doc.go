@@ -1,0 +1,8 @@
+// Package ramp turns temperature, voltage and activity into failure rates,
+// after the RAMP model of Srinivasan, Adve, Bose and Rivers.
+//
+// Each mechanism is known only up to a constant. A [Qualification] fixes the
+// constants, so every [FIT] is relative to one. A [Rating] is anything that
+// says how fast a chip wears: a [Model] of mechanisms, or a vendor's
+// [HoursTable]. The package does no I/O and reads no clock.
+package ramp

@@ -1,0 +1,40 @@
+package lifetime
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// distribution is a part's life, in terms of x = ln t.
+type distribution interface {
+	failed(x float64) float64
+	// extent returns where all but about 1e-12 of the failures lie, and the
+	// scale on which the curve bends.
+	extent() (lo, hi, width float64)
+	draw(*rand.Rand) float64 // a life, not its logarithm
+}
+
+// lognormal has the mean exp(μ + σ²/2).
+type lognormal struct{ mu, sigma float64 }
+
+func (d lognormal) failed(x float64) float64 { return math.Erfc((d.mu-x)/(d.sigma*math.Sqrt2)) / 2 }
+
+// The mean draws on lives up to σ deviations further out than the median does.
+func (d lognormal) extent() (lo, hi, width float64) {
+	return d.mu - 7*d.sigma, d.mu + (7+d.sigma)*d.sigma, d.sigma
+}
+
+func (d lognormal) draw(r *rand.Rand) float64 { return math.Exp(d.mu + d.sigma*r.NormFloat64()) }
+
+// weibull survives with the chance exp(−(t/scale)^shape).
+type weibull struct{ logScale, shape float64 }
+
+func (d weibull) failed(x float64) float64 { return -math.Expm1(-math.Exp(d.shape * (x - d.logScale))) }
+
+func (d weibull) extent() (lo, hi, width float64) {
+	return d.logScale - 23/d.shape, d.logScale + 3.7/d.shape, 1 / d.shape
+}
+
+func (d weibull) draw(r *rand.Rand) float64 {
+	return math.Exp(d.logScale + math.Log(r.ExpFloat64())/d.shape)
+}

@@ -1,0 +1,125 @@
+package lifetime
+
+import (
+	"errors"
+	"math"
+
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// ErrNeedsSimulation is the error of a system that cannot be integrated: one
+// whose members share spares, or that is too large or too sharp for the grid.
+var ErrNeedsSimulation = errors.New("the system cannot be integrated")
+
+const (
+	tolerance = 2e-5 // of the mean
+	maxWork   = 3e9  // inner steps of one pass, a few seconds
+	maxPoints = 1 << 18
+)
+
+// Integrate computes the distribution on a grid, which it refines until the
+// mean has settled to two parts in 100,000.
+func Integrate(s *System) (*Result, error) {
+	if s.err != nil {
+		return nil, s.err
+	}
+	e := s.survey()
+	previous := math.NaN()
+	for doubling := int(math.Ceil(6 * math.Ln2 / min(e.width, 1))); ; doubling *= 2 {
+		g := newGrid(e.lo, e.hi, doubling)
+		if n := float64(g.n); e.shared || g.n > maxPoints || n*(e.linear+n*e.convolutions) > maxWork {
+			return nil, ErrNeedsSimulation
+		}
+		failed := s.failedOn(g, map[*System][]float64{})
+		mean := g.mean(failed)
+		// Halving the step quarters the error, so a third of the change remains.
+		if remaining := math.Abs(mean-previous) / 3; remaining <= tolerance*mean {
+			return &Result{Mean: ramp.Seconds(mean), MeanError: ramp.Seconds(remaining), grid: g, failed: failed}, nil
+		}
+		previous = mean
+	}
+}
+
+// extent is what integrating a system takes.
+type extent struct {
+	lo, hi, width        float64 // in log time
+	linear, convolutions float64 // work for each point, and for each pair of points
+	shared               bool
+}
+
+func (s *System) survey() (e extent) {
+	if s.part != nil {
+		e.lo, e.hi, e.width = s.part.extent()
+		e.linear = 20
+		return e
+	}
+	e = extent{lo: math.Inf(1), width: math.Inf(1), shared: len(s.members) > 1 && len(s.spares) > 0}
+	e.linear, e.convolutions = float64(len(s.members)*min(s.need, len(s.members)-s.need+1)), float64(len(s.spares))
+	soonest, total := math.Inf(1), 0.0
+	for _, list := range [][]*System{s.members, s.spares} {
+		for _, m := range list {
+			own := m.survey()
+			e.lo, e.width, e.shared = min(e.lo, own.lo), min(e.width, own.width), e.shared || own.shared
+			e.linear, e.convolutions = e.linear+own.linear, e.convolutions+own.convolutions
+			soonest, total = min(soonest, own.hi), total+math.Exp(own.hi)
+		}
+	}
+	if e.hi = math.Log(total); s.need == len(s.members) && len(s.spares) == 0 {
+		e.hi = soonest
+	}
+	return e
+}
+
+// failedOn returns the chance of having failed at each point of the grid.
+func (s *System) failedOn(g grid, known map[*System][]float64) []float64 {
+	if f, ok := known[s]; ok {
+		return f
+	}
+	var failed []float64
+	switch {
+	case s.part != nil:
+		failed = make([]float64, g.n)
+		for i := range failed {
+			failed[i] = s.part.failed(g.at(i))
+		}
+		return failed // cheap to redo, and costly to keep for thousands of parts
+	case len(s.members) == 1:
+		failed = s.members[0].failedOn(g, known)
+		for _, spare := range s.spares {
+			failed = g.convolve(failed, spare.failedOn(g, known))
+		}
+	default:
+		failed = s.vote(g, known)
+	}
+	known[s] = failed
+	return failed
+}
+
+// vote counts failures or survivors, whichever has fewer to reach. reached[c]
+// is the chance that more than c of the members so far have done so.
+func (s *System) vote(g grid, known map[*System][]float64) []float64 {
+	count, bySurvivors := len(s.members)-s.need+1, false
+	if s.need < count {
+		count, bySurvivors = s.need, true
+	}
+	reached := make([]float64, g.n*count)
+	for _, m := range s.members {
+		for i, p := range m.failedOn(g, known) {
+			if bySurvivors {
+				p = 1 - p
+			}
+			row := reached[i*count:][:count]
+			for c := count - 1; c > 0; c-- {
+				row[c] += p * (row[c-1] - row[c])
+			}
+			row[0] += p * (1 - row[0])
+		}
+	}
+	failed := make([]float64, g.n)
+	for i := range failed {
+		if failed[i] = reached[(i+1)*count-1]; bySurvivors {
+			failed[i] = 1 - failed[i]
+		}
+	}
+	return failed
+}

@@ -1,0 +1,80 @@
+package ramp
+
+import "math"
+
+// maxReversals bounds a counter's memory. Only a swing that shrinks this many
+// times running reaches it, and then the oldest range is counted as a half.
+const maxReversals = 64
+
+// Rainflow counts thermal cycles in a stream, by the three-point method of
+// ASTM E1049 section 5.4.4. The zero value is ready to use, and the fields are
+// its whole state.
+type Rainflow struct {
+	// Gate is the smallest swing that counts, which keeps sensor noise out.
+	Gate Kelvin
+	// Reversals holds the turning points of the cycles still open, and last
+	// the furthest point of the present swing.
+	Reversals []Kelvin
+	// Cycles is the number of closed cycles.
+	Cycles float64
+	// Fatigue is the sum of [CoffinManson] over them, in cycles of 1 K.
+	Fatigue float64
+}
+
+// Add takes the next temperature.
+func (r *Rainflow) Add(t Kelvin) {
+	n := len(r.Reversals)
+	if n == 0 {
+		r.Reversals = append(make([]Kelvin, 0, maxReversals+1), t)
+		return
+	}
+	move := t - r.Reversals[n-1]
+	switch {
+	case n > 1 && move*(r.Reversals[n-1]-r.Reversals[n-2]) > 0:
+		r.Reversals[n-1] = t
+	case move != 0 && math.Abs(float64(move)) >= float64(r.Gate):
+		r.Reversals = append(r.Reversals, t)
+	default:
+		return
+	}
+	r.close()
+}
+
+// close counts each range that the latest one has outgrown.
+func (r *Rainflow) close() {
+	p := r.Reversals
+	for len(p) >= 3 {
+		n := len(p)
+		latest, previous := swing(p[n-1], p[n-2]), swing(p[n-2], p[n-3])
+		switch {
+		case latest >= previous && n > 3:
+			r.count(previous, 1)
+			p[n-3] = p[n-1]
+			p = p[:n-2]
+		case latest >= previous || n > maxReversals:
+			r.count(swing(p[0], p[1]), 0.5)
+			p = p[:copy(p, p[1:])]
+		default:
+			r.Reversals = p
+			return
+		}
+	}
+	r.Reversals = p
+}
+
+func swing(a, b Kelvin) Kelvin { return Kelvin(math.Abs(float64(a - b))) }
+
+func (r *Rainflow) count(size Kelvin, cycles float64) {
+	r.Cycles += cycles
+	r.Fatigue += cycles * CoffinManson(size, 1)
+}
+
+// Total returns the cycles so far, the open ones as halves, and their damage
+// in cycles of the reference swing.
+func (r *Rainflow) Total(reference Kelvin) (cycles, damage float64) {
+	all := *r
+	for i := 1; i < len(r.Reversals); i++ {
+		all.count(swing(r.Reversals[i], r.Reversals[i-1]), 0.5)
+	}
+	return all.Cycles, all.Fatigue * CoffinManson(1, reference)
+}

@@ -1,0 +1,40 @@
+package ramp
+
+// Rating says how fast a chip wears, relative to its nominal point.
+type Rating interface {
+	// Nominal is the stress under which the chip lasts its rated life.
+	Nominal() Stress
+	// Life is the rated life.
+	Life() Seconds
+	// Wear is the wear ratio under s: 1 at the nominal point, 2 where life is
+	// used twice as fast. Thermal cycling is no part of it.
+	Wear(s Stress) float64
+}
+
+// EquivalentTemperature returns the constant temperature that wears a chip at
+// the given ratio, all else being nominal. Given the time average of that
+// ratio over a temperature history, and an [EMBanking] model, it is equation 3
+// of Lu et al. Where a range of temperatures wears alike, as below a vendor's
+// coolest row, it returns the one nearest to mean, the history's average.
+func EquivalentTemperature(r Rating, wear float64, mean Kelvin) Kelvin {
+	s := r.Nominal()
+	s.Temperature = mean
+	// Wear is convex in temperature, so the answer is at or above the mean,
+	// but for the sliver of SM's curve that bends towards its peak.
+	lo, hi := mean, Kelvin(500)
+	switch ratio := r.Wear(s) / wear; {
+	case ratio > 1+1e-9:
+		lo, hi = 200, mean
+	case ratio > 1-1e-9:
+		return mean
+	}
+	for range 36 {
+		s.Temperature = (lo + hi) / 2
+		if r.Wear(s) < wear {
+			lo = s.Temperature
+		} else {
+			hi = s.Temperature
+		}
+	}
+	return (lo + hi) / 2
+}
