@@ -1,0 +1,60 @@
+package policy
+
+import "github.com/lifebank/lifebank/ramp"
+
+// shortGap is how long a chip is presumed to stay as hot as it was last seen.
+const shortGap = 15 * ramp.Minute
+
+// Terms are what the operator allows.
+type Terms struct {
+	// Allowance is the wear ratio that neither deposits nor withdraws: the
+	// rated life over the target life.
+	Allowance float64
+	// Floor is the lowest balance allowed: the reserve less the overdraft.
+	Floor ramp.Seconds
+}
+
+// Account is the lifetime of one structure or sensor, in seconds of nominal
+// life. The zero value is a new chip.
+type Account struct {
+	Balance    ramp.Seconds // ∫(allowance − wear ratio)dt
+	Consumed   ramp.Seconds // ∫(wear ratio)dt, unobserved time included
+	Observed   ramp.Seconds
+	Unobserved ramp.Seconds
+	LastWear   float64      // the wear ratio last seen
+	Gap        ramp.Seconds // unobserved time since then
+
+	// What rounding took from the four sums, so that a decade of short steps adds up.
+	residue [4]ramp.Seconds
+}
+
+// Book records a span that was observed at the given wear ratio.
+func (a *Account) Book(span ramp.Seconds, wear float64, terms Terms) {
+	add(&a.Balance, &a.residue[0], span*ramp.Seconds(terms.Allowance-wear))
+	add(&a.Consumed, &a.residue[1], span*ramp.Seconds(wear))
+	add(&a.Observed, &a.residue[2], span)
+	a.LastWear, a.Gap = wear, 0
+}
+
+// Miss records a span that was not observed. It is charged at the nominal
+// rate, or at the last rate seen if that was higher and the gap is no longer
+// than 15 minutes, and it never deposits.
+func (a *Account) Miss(span ramp.Seconds, terms Terms) {
+	a.Gap += span
+	wear := 1.0
+	if a.Gap <= shortGap {
+		wear = max(wear, a.LastWear)
+	}
+	add(&a.Balance, &a.residue[0], span*ramp.Seconds(min(0, terms.Allowance-wear)))
+	add(&a.Consumed, &a.residue[1], span*ramp.Seconds(wear))
+	add(&a.Unobserved, &a.residue[3], span)
+}
+
+// add is Kahan's compensated sum. The conversions forbid fused arithmetic,
+// which would defeat it on ARM.
+func add(sum, residue *ramp.Seconds, x ramp.Seconds) {
+	y := float64(x) - float64(*residue)
+	next := float64(*sum) + y
+	*residue = ramp.Seconds((next - float64(*sum)) - y)
+	*sum = ramp.Seconds(next)
+}

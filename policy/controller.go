@@ -1,0 +1,224 @@
+package policy
+
+import (
+	"errors"
+	"math"
+
+	"github.com/lifebank/lifebank/ramp"
+)
+
+const (
+	// holdSteps must pass between lowering a cap and raising it.
+	holdSteps = 12
+	// holdoverSteps is how long a cap outlives the domain's last sensor.
+	holdoverSteps = 30
+	// limitMargin is how far under the hard limit the servo holds a chip.
+	limitMargin ramp.Kelvin = 4
+)
+
+// Config describes one frequency domain and how to govern it.
+type Config struct {
+	Policy Kind
+	// Points are the operating points that may be chosen, slowest first.
+	Points []ramp.Point
+	// Nominal indexes the nominal point. Those above it are overdrive.
+	Nominal int
+	// Interval is the usual time between decisions.
+	Interval ramp.Seconds
+	// Ambient is a rough guess at the temperature of an unpowered chip. It
+	// scales the feedback and enters no account.
+	Ambient ramp.Kelvin
+	Terms   Terms
+}
+
+// Standing is one account as a decision needs it.
+type Standing struct {
+	Rating      ramp.Rating
+	Limit       ramp.Kelvin // the hard limit
+	Temperature ramp.Kelvin // zero if the sensor gave none
+	Wear        float64
+	Balance     ramp.Seconds
+}
+
+// Observation is what happened in a domain during one step.
+type Observation struct {
+	Accounts []Standing
+	// Level indexes the operating point that the domain ran at.
+	Level int
+	// Use is the share of the step for which it was busy.
+	Use float64
+	// Ceiling indexes the highest point that others allow it.
+	Ceiling int
+}
+
+// Decision is the cap for the next step.
+type Decision struct {
+	Level  int // indexes the operating points
+	Reason Reason
+	// Account indexes the account that called for a cap, or is -1.
+	Account int
+}
+
+// Controller decides for one frequency domain, from past observations alone,
+// in constant time and without allocating.
+type Controller struct {
+	cfg    Config
+	ladder ladder
+
+	limit, dtm servo
+	guard      guard
+	pacer      *pacer
+
+	last   Decision
+	level  int // in force: the last decision's, or the ceiling
+	hold   int // steps until the cap may rise
+	blind  int // steps without a temperature
+	credit bool
+}
+
+// NewController checks a configuration and starts with no cap.
+func NewController(cfg Config) (*Controller, error) {
+	l, err := newLadder(cfg.Points)
+	if err = errors.Join(err, cfg.Policy.Validate()); err != nil {
+		return nil, err
+	}
+	if cfg.Nominal < 0 || cfg.Nominal > l.top() || !(cfg.Interval > 0 && cfg.Terms.Allowance > 0) {
+		return nil, errors.New("a controller needs a nominal point among its points, and a positive interval and allowance")
+	}
+	c := &Controller{cfg: cfg, ladder: l, level: l.top()}
+	c.last = c.uncapped()
+	if cfg.Policy == Paced {
+		c.pacer = newPacer(c)
+	}
+	return c, nil
+}
+
+// Inherit takes over from the controller that governed the same domain until
+// now, so that a change of settings does not lift a cap or forget the load.
+func (c *Controller) Inherit(old *Controller) {
+	c.Recall(old.Learnt())
+	if c.ladder.top() != old.ladder.top() {
+		return
+	}
+	c.limit, c.dtm, c.guard.servo = old.limit, old.dtm, old.guard.servo
+	c.last, c.level, c.hold, c.blind, c.credit = old.last, old.level, old.hold, old.blind, old.credit
+}
+
+// Decide picks the cap for the next step.
+func (c *Controller) Decide(o *Observation) Decision {
+	poorest := -1
+	for i := range o.Accounts {
+		if s := &o.Accounts[i]; s.Temperature != 0 && (poorest < 0 || s.Balance < o.Accounts[poorest].Balance) {
+			poorest = i
+		}
+	}
+	if poorest < 0 {
+		return c.decideBlind()
+	}
+	c.blind = 0
+	c.hold = max(0, c.hold-1)
+	_, present := c.ladder.band(c.level)
+	a := actuator{lowest: c.ladder.logPower[0], present: present, held: c.hold > 0}
+
+	d := c.byPolicy(o, poorest, a)
+	d.lower(c.byHardLimit(o.Accounts, a))
+	switch {
+	case d.Level < c.last.Level:
+		c.hold = holdSteps
+	case d.Level > c.last.Level && c.hold > 0:
+		d = c.last
+	}
+	c.last, c.level = d, min(d.Level, max(o.Ceiling, 0))
+	return d
+}
+
+func (d *Decision) lower(to Decision) {
+	if to.Level < d.Level {
+		*d = to
+	}
+}
+
+// uncapped is the decision when the accounts call for nothing.
+func (c *Controller) uncapped() Decision {
+	switch top := c.ladder.top(); {
+	case c.cfg.Policy == None || c.cfg.Nominal == top:
+		return Decision{top, ReasonFree, -1}
+	case c.credit:
+		return Decision{top, ReasonOverdrive, -1}
+	}
+	return Decision{c.cfg.Nominal, ReasonNoCredit, -1}
+}
+
+func (c *Controller) byPolicy(o *Observation, poorest int, a actuator) Decision {
+	if c.cfg.Policy == None {
+		return c.uncapped()
+	}
+	if c.cfg.Policy == DTM {
+		err, account := c.excess(o.Accounts, func(s *Standing) ramp.Kelvin { return s.Rating.Nominal().Temperature })
+		d := c.uncapped()
+		d.lower(Decision{c.ladder.settle(c.dtm.step(err, a), c.level), ReasonTemperature, account})
+		return d
+	}
+	headroom := c.headroom(&o.Accounts[poorest])
+	c.credit = headroom > 2*cushionSteps || c.credit && headroom > cushionSteps/2
+	d := c.uncapped()
+	if c.pacer != nil {
+		d.lower(Decision{c.pacer.step(o, poorest), ReasonPrice, poorest})
+	}
+	logPower, account := c.guard.step(c, o.Accounts, a)
+	reason := ReasonFloor
+	if o.Accounts[account].Balance < c.cfg.Terms.Floor {
+		reason = ReasonDeficit
+	}
+	d.lower(Decision{c.ladder.settle(logPower, c.level), reason, account})
+	return d
+}
+
+func (c *Controller) byHardLimit(accounts []Standing, a actuator) Decision {
+	err, account := c.excess(accounts, func(s *Standing) ramp.Kelvin { return s.Limit - limitMargin })
+	s := &accounts[account]
+	if s.Temperature > s.Limit-limitMargin/2 {
+		c.limit.integral = min(c.limit.integral, a.present) - 2*err
+	}
+	d := Decision{c.ladder.settle(c.limit.step(err, a), c.level), ReasonHardLimit, account}
+	if s.Temperature >= s.Limit {
+		d.Level = 0
+	}
+	return d
+}
+
+// decideBlind keeps the last cap through a short loss of the sensors and then
+// lifts it, since a cap that nothing can release would pin the machine.
+func (c *Controller) decideBlind() Decision {
+	if c.blind < holdoverSteps {
+		c.blind++
+		return Decision{c.last.Level, ReasonHoldover, -1}
+	}
+	c.limit, c.dtm, c.guard.servo, c.credit, c.hold = servo{}, servo{}, servo{}, false, 0
+	c.last = c.uncapped()
+	c.level = c.last.Level
+	return Decision{c.last.Level, ReasonBlind, -1}
+}
+
+// excess finds the account that is furthest above its set point, and returns
+// that distance as a servo's error.
+func (c *Controller) excess(accounts []Standing, setPoint func(*Standing) ramp.Kelvin) (err float64, account int) {
+	over, at := ramp.Kelvin(math.Inf(-1)), ramp.Kelvin(0)
+	for i := range accounts {
+		if s := &accounts[i]; s.Temperature != 0 {
+			if set := setPoint(s); s.Temperature-set > over {
+				over, at, account = s.Temperature-set, set, i
+			}
+		}
+	}
+	return float64(over / c.rise(at)), account
+}
+
+// rise is a temperature's height over ambient, kept large enough that a wrong
+// guess at the ambient cannot make the servos jumpy.
+func (c *Controller) rise(t ramp.Kelvin) ramp.Kelvin { return max(t-c.cfg.Ambient, 30) }
+
+// headroom is the balance above the floor, in steps of allowance.
+func (c *Controller) headroom(s *Standing) float64 {
+	return float64((s.Balance-c.cfg.Terms.Floor)/c.cfg.Interval) / c.cfg.Terms.Allowance
+}

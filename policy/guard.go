@@ -1,0 +1,86 @@
+package policy
+
+import (
+	"math"
+
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// These are counted in control steps.
+const (
+	// cushionSteps of nominal wear are kept above the floor, to pay for a
+	// burst while the servo catches it.
+	cushionSteps = 120
+	// landingSteps is the time constant with which a balance may be run down.
+	// A heat sink stays hot after the clock drops, so the brake comes early.
+	landingSteps = 240
+)
+
+// guard keeps a domain's balances above their floor. The paper's rule switches
+// between full speed and DTM as the balance crosses zero, which averages out
+// at the allowance; the guard holds that average without the switching.
+type guard struct {
+	servo servo
+
+	rating    ramp.Rating // that the next two were derived from
+	gain      float64     // d(ln wear)/d(ln power)
+	leastWear float64     // that any cap could reach
+}
+
+// allowed returns the wear ratio that an account with this headroom, in steps
+// of allowance, may have, as a multiple of the allowance.
+func allowed(headroom float64) float64 {
+	switch {
+	case headroom >= cushionSteps:
+		return 1 + (headroom-cushionSteps)/landingSteps
+	case headroom >= 0:
+		return 0.9 + 0.1*headroom/cushionSteps
+	}
+	return max(0.5, 0.9+headroom/landingSteps)
+}
+
+// step returns the log power allowed and the account that sets it.
+func (g *guard) step(c *Controller, accounts []Standing, a actuator) (logPower float64, account int) {
+	worst := -1.0
+	for i := range accounts {
+		s := &accounts[i]
+		if s.Temperature == 0 {
+			continue
+		}
+		if g.rating == nil {
+			g.derive(c, s.Rating)
+		}
+		may := max(c.cfg.Terms.Allowance*allowed(c.headroom(s)), g.leastWear)
+		if excess := s.Wear / may; excess > worst {
+			worst, account = excess, i
+		}
+	}
+	err := math.Log(max(worst, 1e-6)) / g.gain
+	// A burst that would use up the headroom before the servo catches it
+	// gets the whole correction at once.
+	if s := &accounts[account]; err > 0.05 && c.headroom(s) >= 0 && c.headroom(s) < 20*(s.Wear/c.cfg.Terms.Allowance-1) {
+		g.servo.integral = min(g.servo.integral, a.present) - err
+	}
+	return g.servo.step(err, a), account
+}
+
+// derive measures how steeply the rating answers to power, through the
+// temperature and through the operating point itself.
+func (g *guard) derive(c *Controller, r ramp.Rating) {
+	l, nominal := &c.ladder, r.Nominal()
+	wear := func(t ramp.Kelvin, level int) float64 {
+		return r.Wear(ramp.Stress{Temperature: t, Point: l.points[level], Activity: nominal.Activity})
+	}
+	t := nominal.Temperature
+	direct := 0.0
+	for _, level := range [2]int{c.cfg.Nominal, l.top()} {
+		if level > 0 {
+			direct = max(direct, math.Log(wear(t, level)/wear(t, level-1))/(l.logPower[level]-l.logPower[level-1]))
+		}
+	}
+	thermal := float64(c.rise(t)) * math.Log(wear(t+1, c.cfg.Nominal)/wear(t, c.cfg.Nominal))
+	g.rating, g.gain = r, max(1, thermal+min(direct, 15))
+	// Slowing a chip that wears at its least would buy nothing. This happens
+	// under a vendor's table, which is flat at its cool end.
+	g.leastWear = 1.1 * wear(c.cfg.Ambient, 0)
+}

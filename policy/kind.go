@@ -1,0 +1,57 @@
+package policy
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Kind names a policy. The hard temperature limit stands above all of them.
+type Kind string
+
+const (
+	// None leaves the chip alone.
+	None Kind = "none"
+	// DTM holds the nominal temperature, as a thermal daemon would.
+	DTM Kind = "dtm"
+	// Bank runs at full speed until the balance nears its floor, and then
+	// holds wear at the allowance (Lu et al.).
+	Bank Kind = "bank"
+	// Paced puts a price on wear and buys the frequency that is worth it.
+	Paced Kind = "paced"
+)
+
+// Kinds lists the policies.
+func Kinds() []Kind { return []Kind{None, DTM, Bank, Paced} }
+
+// Validate reports an unknown policy.
+func (k Kind) Validate() error {
+	if !slices.Contains(Kinds(), k) {
+		return fmt.Errorf("unknown policy %q: choose none, dtm, bank or paced", string(k))
+	}
+	return nil
+}
+
+// Reason says why a decision is what it is.
+type Reason string
+
+// The reasons for a decision.
+const (
+	ReasonFree        Reason = "free"        // nothing calls for a cap
+	ReasonOverdrive   Reason = "overdrive"   // above the nominal point, on credit
+	ReasonNoCredit    Reason = "no_credit"   // at the nominal point, with overdrive withheld
+	ReasonPrice       Reason = "price"       // more speed is not worth its wear
+	ReasonFloor       Reason = "floor"       // the balance is near its floor
+	ReasonDeficit     Reason = "deficit"     // the balance is under its floor and is being repaid
+	ReasonTemperature Reason = "temperature" // holding the nominal temperature
+	ReasonHardLimit   Reason = "hard_limit"  // at or near the hard temperature limit
+	ReasonHoldover    Reason = "holdover"    // the sensors were just lost; the last cap stays
+	ReasonBlind       Reason = "blind"       // the sensors stayed lost; the cap is lifted
+)
+
+// Reasons lists every reason.
+func Reasons() []Reason {
+	return []Reason{
+		ReasonFree, ReasonOverdrive, ReasonNoCredit, ReasonPrice, ReasonFloor,
+		ReasonDeficit, ReasonTemperature, ReasonHardLimit, ReasonHoldover, ReasonBlind,
+	}
+}
