@@ -1,0 +1,97 @@
+package host
+
+import (
+	"context"
+
+	"github.com/shirou/gopsutil/v3/common"
+	"github.com/shirou/gopsutil/v3/cpu"
+
+	"github.com/lifebank/lifebank/sensors"
+)
+
+// useMeter turns /proc/stat's counters into each CPU's share of busy time.
+type useMeter struct {
+	ctx  context.Context // tells gopsutil where /proc is
+	cpus map[int]*cpuUse
+}
+
+type cpuUse struct {
+	busy, idle float64
+	use        sensors.Use
+	online     bool
+}
+
+func newUseMeter(procfs string) *useMeter {
+	ctx := context.WithValue(context.Background(), common.EnvKey, common.EnvMap{common.HostProcEnvKey: procfs})
+	return &useMeter{ctx: ctx, cpus: map[int]*cpuUse{}}
+}
+
+// update reads the counters. An unreadable file gives an empty list, and so
+// leaves every CPU unknown.
+func (m *useMeter) update() {
+	times, _ := cpu.TimesWithContext(m.ctx, true)
+	for _, c := range m.cpus {
+		c.online = false
+	}
+	for _, t := range times {
+		n, ok := numberAfter(t.CPU, "cpu")
+		if !ok {
+			continue
+		}
+		// User and Nice already hold the guests' time. Iowait can go
+		// backwards, so it is only trusted together with Idle.
+		busy, idle := t.User+t.Nice+t.System+t.Irq+t.Softirq+t.Steal, t.Idle+t.Iowait
+		c, known := m.cpus[n]
+		if !known {
+			c = &cpuUse{}
+			m.cpus[n] = c
+		}
+		worked, rested := busy-c.busy, max(0, idle-c.idle)
+		*c = cpuUse{busy: busy, idle: idle, online: true}
+		if known && worked >= 0 && worked+rested > 0 {
+			c.use = sensors.Busy(worked / (worked + rested))
+		}
+	}
+	for n, c := range m.cpus {
+		if !c.online {
+			delete(m.cpus, n)
+		}
+	}
+}
+
+// tally sums up the use of some CPUs.
+type tally struct {
+	sum, most float64
+	count     int
+}
+
+// add counts the online CPUs of a list; nil stands for all.
+func (t *tally) add(m *useMeter, cpus []int) {
+	one := func(c *cpuUse) {
+		t.sum, t.most, t.count = t.sum+c.use.Share(), max(t.most, c.use.Share()), t.count+1
+	}
+	if cpus == nil {
+		for _, c := range m.cpus {
+			one(c)
+		}
+	}
+	for _, n := range cpus {
+		if c := m.cpus[n]; c != nil {
+			one(c)
+		}
+	}
+}
+
+func (t *tally) busiest() sensors.Use {
+	if t.count == 0 {
+		return sensors.Use{}
+	}
+	return sensors.Busy(t.most)
+}
+
+func (t *tally) mean() sensors.Use {
+	if t.count == 0 {
+		return sensors.Use{}
+	}
+	return sensors.Busy(t.sum / float64(t.count))
+}

@@ -1,0 +1,47 @@
+package names
+
+import "strings"
+
+// Rank says how surely a column of temperatures is the processor's.
+type Rank int
+
+// A log's accounts are the columns of the highest rank that it has.
+const (
+	NotTemperature Rank = iota // in degrees, but a limit or a distance
+	Other                      // another device's
+	Unknown
+	Socket  // the board's idea of the processor, or a summary of its sensors
+	Control // AMD's Tctl, which may carry an offset
+	Die
+)
+
+var (
+	notTemperature = lazy(`distance|abstand|tjmax|tj max|limit|限制|距离|crit|thresh|throttl|headroom|margin|target|set ?point|delta`)
+	other          = lazy(`gpu|graphics|gfx|nvidia|radeon|nouveau|nvme|composite|disk|drive|ssd|hdd|磁盘|显存|vrm|\bvr\b|vr v|\bmos\b|chipset|芯片组|pch|board|主板|ambient|room|outdoor|outside|inlet|exhaust|acpi|iwlwifi|wi-?fi|batter|dimm|memory|\bram\b|ddr|spd hub|coolant|water|liquid|npu|/lpc/|nct\d|it8\d|systin|auxtin`)
+	summary        = lazy(`\b(avg|average|max|maximum|min)\b|平均|加权|\bl3\b|\biod\b|ia cores`)
+	die            = lazy(`package|封装.*dts|physical ?id|pkg_?-?te?mp|coretmp|coretemp|tdie|ccd ?\d|\b[pe]?-?core ?#?\d|k10temp|zenpower|00:1[89a-f]_3|/(intel|amd)cpu/`)
+	socket         = lazy(`cpu|soc|core|processor|prozessor|junction|\btj\b|\bdie\b|核心`)
+)
+
+// Column ranks a column of temperatures by its name.
+func Column(name string) Rank {
+	n := strings.ToLower(name)
+	spaced := strings.NewReplacer("_", " ", ":", " ").Replace(n)
+	switch {
+	case notTemperature().MatchString(spaced):
+		return NotTemperature
+	case other().MatchString(spaced):
+		return Other
+	case strings.Contains(n, "tctl") && !strings.Contains(n, "tdie"):
+		return Control
+	case summary().MatchString(spaced):
+		if socket().MatchString(n) || die().MatchString(n) {
+			return Socket
+		}
+	case die().MatchString(n) || die().MatchString(spaced) || strings.Contains(n, "therm") && ProcessorZone(n[strings.LastIndexAny(n, ":/ ")+1:]):
+		return Die
+	case socket().MatchString(n):
+		return Socket
+	}
+	return Unknown
+}

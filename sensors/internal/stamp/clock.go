@@ -1,0 +1,162 @@
+package stamp
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+)
+
+const day = 86400
+
+// ErrNotTime is the error for text that is no time stamp at all.
+var ErrNotTime = errors.New("not a time stamp")
+
+// Clock turns one file's calendar stamps, in order, into seconds on a clock
+// that neither midnight nor daylight saving disturbs.
+type Clock struct {
+	Order    Order
+	Location *time.Location // of stamps that name no zone; may be nil
+	// Shifts counts the changes of daylight saving that were inferred.
+	Shifts int
+
+	before, after []byte // of the last stamp: the next is nearly always alike
+	frame         frame
+	midnight      float64
+
+	first      frame
+	firstClock float64
+	started    bool
+	last, step float64 // the last result, and the last distance between two
+	shift      float64 // added to every result
+}
+
+// Learn takes the order of day and month from a stamp that shows it.
+func (c *Clock) Learn(text []byte) {
+	if before, _, after, ok := cut(text); ok && c.Order == "" {
+		if f, ok := parseFrame(string(before), string(after)); ok {
+			c.Order = f.order
+		}
+	}
+}
+
+// Start returns the first stamp, and whether it has a date. guessed is true if
+// nothing showed the order of day and month.
+func (c *Clock) Start() (start time.Time, dated, guessed bool) {
+	seconds := c.first.midnight(c.Order) + c.firstClock
+	return time.UnixMilli(int64(math.Round(seconds * 1000))).UTC(), c.first.year != 0, c.first.ambiguous && c.Order == ""
+}
+
+// Seconds reads the next stamp.
+func (c *Clock) Seconds(text []byte) (float64, error) {
+	before, clock, after, ok := cut(text)
+	fresh := !ok || !c.started || !bytes.Equal(before, c.before) || !bytes.Equal(after, c.after)
+	if fresh {
+		if before, clock, after, ok = cut(expand(text)); !ok || len(text) == 0 || len(text) > 64 {
+			return 0, ErrNotTime
+		}
+		f, ok := parseFrame(string(before), string(after))
+		if !ok || f.year == 0 && after == nil || c.started && (f.year == 0) != (c.first.year == 0) {
+			return 0, ErrNotTime
+		}
+		if err := c.enter(f, f.hours(clock)); err != nil {
+			return 0, fmt.Errorf("%q %w", text, err)
+		}
+		c.before, c.after = append(c.before[:0], before...), append(c.after[:0], after...)
+	}
+	t := c.midnight + c.frame.hours(clock) + c.shift
+	if !c.started {
+		c.first, c.firstClock, c.started, c.last = c.frame, c.frame.hours(clock), true, t
+	}
+	if jump := t - c.last; jump < 0 || jump > 3000 {
+		t = c.mend(t, jump)
+	}
+	if t > c.last {
+		c.step = t - c.last
+	}
+	c.last = t
+	return t, nil
+}
+
+func (f *frame) hours(clock float64) float64 {
+	switch {
+	case f.half == 'a' && clock >= day/2:
+		return clock - day/2
+	case f.half == 'p' && clock < day/2:
+		return clock + day/2
+	}
+	return clock
+}
+
+// enter moves to a new date. If day and month could be either way round, the
+// order under which the log just carries on is the right one.
+func (c *Clock) enter(f frame, clock float64) error {
+	if c.Order != "" && f.order != "" && f.order != c.Order {
+		return fmt.Errorf("does not fit the date order %s; set --date-order", c.Order)
+	}
+	order := f.order
+	if c.Order == "" && order == "" && c.started && (f.ambiguous || c.frame.ambiguous) && f.midnight("") != c.frame.midnight("") {
+		lastClock := c.last - c.shift - c.midnight
+		distance := func(o Order) float64 { return math.Abs(f.midnight(o) + clock - c.frame.midnight(o) - lastClock) }
+		switch dmy, mdy := distance(DayFirst), distance(MonthFirst); {
+		case min(dmy, mdy) > 2*day:
+			return errors.New("could have the day or the month first; set --date-order to dmy or mdy")
+		case dmy < mdy:
+			order = DayFirst
+		default:
+			order = MonthFirst
+		}
+	}
+	if c.Order == "" && order != "" {
+		c.Order = order
+		c.shift += c.midnight - c.frame.midnight(order)
+	}
+	c.frame, c.midnight = f, f.midnight(c.Order)
+	return nil
+}
+
+// mend undoes a jump that the clock on the wall made while time did not.
+func (c *Clock) mend(t, jump float64) float64 {
+	by := 0.0
+	switch {
+	case c.frame.zoned && c.frame.year != 0:
+	case c.frame.year == 0 && jump < -day/2:
+		by = day
+	case c.frame.year != 0:
+		by = c.daylightSaving(t-c.shift, jump)
+	}
+	c.shift += by
+	return t + by
+}
+
+// daylightSaving returns the correction for a jump that lands on wall, a local
+// time read as if it were UTC. With no location, a jump of one hour in the
+// small hours of a Sunday in spring or autumn is taken for the change.
+func (c *Clock) daylightSaving(wall, jump float64) float64 {
+	landed := time.Unix(int64(wall), 0).UTC()
+	if c.Location != nil {
+		offset := func(w time.Time) float64 {
+			_, east := time.Date(w.Year(), w.Month(), w.Day(), w.Hour(), w.Minute(), w.Second(), 0, c.Location).Zone()
+			return float64(east)
+		}
+		if jump > 0 {
+			return min(0, offset(landed.Add(-time.Duration(jump)*time.Second))-offset(landed))
+		}
+		if by := offset(landed.Add(-3*time.Hour)) - offset(landed.Add(3*time.Hour)); by > 0 && by+jump >= 0 {
+			return by
+		}
+		return 0
+	}
+	m := landed.Month()
+	if landed.Weekday() != time.Sunday || landed.Hour() > 4 || (m < time.March || m > time.April) && (m < time.September || m > time.November) {
+		return 0
+	}
+	for _, by := range [2]float64{3600, -3600} {
+		if rest := jump + by; c.step < 1800 && rest >= 0 && rest <= max(2*c.step, 5) {
+			c.Shifts++
+			return by
+		}
+	}
+	return 0
+}

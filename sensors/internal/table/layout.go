@@ -1,0 +1,208 @@
+package table
+
+import (
+	"bytes"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+)
+
+var (
+	unitOnly = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(?i)^[\[(]?(-|.?[cfk]|℃|℉|deg ?[cf]|celsius|kelvin|%|pct|percent|[mµun]?s|sec|min|h|[mgk]?hz|w|v|rpm|units?|[ymdhs:/. -]{8,})?[\])]?$`)
+	})
+	stampLike = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`\d:\d{1,2}([^\w:]|:\d|Z|$)|^\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4}|^\d{8}[T_-]\d{6}`)
+	})
+)
+
+// isValue reports whether a cell is a number or a time stamp.
+func isValue(cell []byte) bool {
+	if _, _, ok := Number(cell, '.'); ok {
+		return true
+	}
+	return len(cell) <= 48 && !bytes.ContainsAny(cell, "[{=_") && stampLike().Match(cell) ||
+		len(cell) > 0 && cell[0]-'0' <= 9 && stampLike().Match(cell)
+}
+
+// findLayout settles the separator, the header and the decimal mark, and
+// leaves the rows under the header in the queue.
+func (t *Reader) findLayout(known func(string) bool) error {
+	if first := t.queue[0].text; len(first) == 5 && bytes.EqualFold(first[:4], []byte("sep=")) {
+		t.Separator, t.queue = first[4], t.queue[1:]
+	} else {
+		t.Separator = t.findSeparator(known)
+	}
+	rows := make([][][]byte, len(t.queue))
+	for i, l := range t.queue {
+		if rows[i] = Split(nil, bytes.TrimLeft(l.text, "#"), t.Separator); len(rows[i]) > MaxColumns {
+			t.Line = l.number
+			return t.Errorf("more columns than the limit of %d", MaxColumns)
+		}
+	}
+	data := t.firstData(rows)
+	if data < 0 {
+		return t.Errorf("no rows of numbers were found")
+	}
+	t.Width = len(rows[data])
+	start := t.findHeader(rows[:data], known)
+	for _, l := range t.queue[:start] {
+		t.repeat = append(t.repeat, l.text)
+	}
+	for i := data; i < len(rows); i++ {
+		if !comment(t.queue[i].text) && slices.ContainsFunc(rows[i], isValue) {
+			t.Head = append(t.Head, rows[i])
+		}
+	}
+	t.queue = t.queue[start:]
+	t.findMark()
+	return nil
+}
+
+// findSeparator takes the first candidate that cuts most rows into cells.
+func (t *Reader) findSeparator(known func(string) bool) byte {
+	for _, separator := range []byte{'\t', ';', ',', '|', Spaces} {
+		cut, rows, titled := 0, 0, false
+		for _, l := range t.queue {
+			if comment(l.text) {
+				continue
+			}
+			cells := Split(nil, l.text, separator)
+			if !bytes.ContainsAny(l.text, "0123456789") {
+				titled = len(cells) == 1 && known(Text(cells[0]))
+				continue
+			}
+			if rows++; len(cells) > 1 && slices.ContainsFunc(cells, isValue) {
+				cut++
+			}
+		}
+		// One name over numbers with decimal commas or units is one column.
+		if cut > 0 && 2*cut >= rows && (!titled || separator != ',' && separator != Spaces || !t.oneNumberPerLine()) {
+			return separator
+		}
+	}
+	return ';'
+}
+
+func (t *Reader) oneNumberPerLine() bool {
+	_, _, ok := Number(t.queue[len(t.queue)-1].text, ',')
+	return ok
+}
+
+// firstData finds the first row that has values where most rows have them.
+func (t *Reader) firstData(rows [][][]byte) int {
+	var valued []int // by column
+	count := 0
+	values := make([][]bool, len(rows))
+	for i, row := range rows {
+		if comment(t.queue[i].text) {
+			continue
+		}
+		values[i] = make([]bool, len(row))
+		for c, cell := range row {
+			if c == len(valued) {
+				valued = append(valued, 0)
+			}
+			if values[i][c] = isValue(cell); values[i][c] {
+				valued[c]++
+			}
+		}
+		if slices.Contains(values[i], true) {
+			count++
+		}
+	}
+	for i, row := range rows {
+		if !slices.Contains(values[i], true) {
+			continue
+		}
+		wrong, right := 0, 0
+		for c, n := range valued {
+			switch {
+			case 2*n <= count:
+			case c < len(row) && values[i][c]:
+				right++
+			case c >= len(row) || !Blank(row[c]):
+				wrong++
+			}
+		}
+		if 4*wrong <= right {
+			return i
+		}
+	}
+	return slices.IndexFunc(values, func(v []bool) bool { return slices.Contains(v, true) })
+}
+
+// findHeader picks the header from the rows above the data, and returns the
+// index of the row after it.
+func (t *Reader) findHeader(rows [][][]byte, known func(string) bool) int {
+	at, atKnown := -1, false
+	for i, row := range rows {
+		names := texts(row)
+		isKnown := slices.ContainsFunc(names, known)
+		switch {
+		case slices.ContainsFunc(row, isValue) && len(row) < 8:
+		case len(row) < (t.Width+1)/2 || len(row) == 1 && t.Width > 1 && (!isKnown || at >= 0 || strings.Count(names[0], " ") > 1):
+		case comment(t.queue[i].text) && (!isKnown || len(row) != t.Width || at >= 0):
+		case at >= 0 && unitsRow(names):
+		case isKnown || !atKnown:
+			at, atKnown = i, isKnown
+		}
+	}
+	if at < 0 {
+		// With no header, a spoilt first row is still a row; a title is not.
+		for i, row := range rows {
+			if len(row) == t.Width && !comment(t.queue[i].text) && isValue(row[0]) {
+				return i
+			}
+		}
+		return len(rows)
+	}
+	t.Header = texts(rows[at])
+	if at > 0 && len(rows[at-1]) == len(rows[at]) {
+		t.Above = texts(rows[at-1])
+	}
+	if at+1 < len(rows) && unitsRow(texts(rows[at+1])) {
+		at++
+		for c, unit := range texts(rows[at]) {
+			if unit = strings.Trim(unit, "[]()"); c < len(t.Header) && unit != "" && unit != "-" {
+				t.Header[c] += " [" + unit + "]"
+			}
+		}
+	}
+	return at + 1
+}
+
+func unitsRow(names []string) bool {
+	return !slices.ContainsFunc(names, func(n string) bool { return !unitOnly().MatchString(n) })
+}
+
+func texts(row [][]byte) []string {
+	out := make([]string, len(row))
+	for i, cell := range row {
+		out[i] = strings.ReplaceAll(Text(cell), `""`, `"`)
+	}
+	return out
+}
+
+// findMark looks for a number that only one decimal mark explains. Failing
+// that, a comma is the mark if it is the only one in sight.
+func (t *Reader) findMark() {
+	var seen [2]bool
+	for _, row := range t.Head {
+		for _, cell := range row {
+			last := bytes.LastIndexAny(cell, ".,")
+			if _, _, ok := Number(cell, '.'); last < 0 || !ok || bytes.Count(cell, cell[last:last+1]) > 1 {
+				continue
+			}
+			if digits := strings.TrimRightFunc(string(cell), func(r rune) bool { return r < '0' || r > '9' }); !Grouped(digits) {
+				t.Mark, t.MarkKnown = cell[last], true
+				return
+			}
+			seen[strings.IndexByte(".,", cell[last])] = true
+		}
+	}
+	if seen[1] && !seen[0] {
+		t.Mark = ','
+	}
+}

@@ -1,0 +1,170 @@
+package recording
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/lifebank/lifebank/sensors/internal/names"
+	"github.com/lifebank/lifebank/sensors/internal/table"
+)
+
+var words = sync.OnceValue(func() (p struct {
+	bracket, suffix, time, temperature, load, notLoad, whole, frequency, label, footer *regexp.Regexp
+},
+) {
+	p.bracket = regexp.MustCompile(`\s*(\[([^\[\]]*)\]|\((.?[cfkCFK]|℃|℉|(?i:deg ?[cf]|celsius|fahrenheit|kelvins?|%|[mµun]?s|sec(onds)?|min(utes)?|h(ours)?|[mgk]?hz|w|v|rpm))\))$`)
+	p.suffix = regexp.MustCompile(`(?:[ /]|^)(m?°[cf]|℃|℉|m?c|f|k|deg ?[cf]|celsius|fahrenheit|kelvins?|milli(?:deg|c)\w*|mdeg\w*|pct|percent|fraction|[mun]?s|secs?|seconds|min|minutes|h|hours|[mgk]?hz|w|watts|v|rpm)$|(%|°[cf]|℃|℉)$`)
+	p.time = regexp.MustCompile(`^(time|date|t$|ts$|epoch|unix|elapsed|uptime|seconds?$|secs?$|zeit|datum|时间|日期)|time ?stamp|\b(time|date)$`)
+	p.temperature = regexp.MustCompile(`temp|tmp|therm(al)?( zone)?\d*\b|tdie|tctl|tccd|温度`)
+	p.load = regexp.MustCompile(`load|util|usage|busy|auslastung|使用率|\bcpu\b|^value$`)
+	p.notLoad = regexp.MustCompile(`mem|disk|gpu|\bnet|page|\bio\b|\bbus\b|cycles|idle|swap|load ?(avg|average|1|5|15)\b|\bmax|内存|分页|总线|cpu%c`)
+	p.whole = regexp.MustCompile(`total|avg|average|\ball\b|总|busy`)
+	p.frequency = regexp.MustCompile(`bzy mhz|^frequency[: ]avg|(core|cpu).*(clock|freq)|^freq|核心频率`)
+	p.label = regexp.MustCompile(`^(series|sensor|metric|label|name|zone|channel)( name| id)?$`)
+	p.footer = regexp.MustCompile(`(?i)^\W*(total|sum|average|avg|mean|min|max|end|generated|exported|source|note|rows)`)
+	return p
+})
+
+// column is what a table's header and first rows say of one column.
+type column struct {
+	index  int
+	name   string  // as written, without a unit in brackets
+	key    string  // the name in lower case, with spaces between its words
+	id     string  // a hardware monitor's identifier
+	unit   string  // from the header, or else from the cells
+	median float64 // of the first rows
+	most   float64
+	values int // among the first rows
+}
+
+func keyOf(name string) string {
+	return strings.Join(strings.Fields(strings.NewReplacer("_", " ", "-", " ").Replace(strings.ToLower(name))), " ")
+}
+
+func named(header string) column {
+	c := column{name: header}
+	if m := words().bracket.FindStringSubmatch(header); m != nil && len(m[0]) < len(header) {
+		c.name, c.unit = strings.TrimSuffix(header, m[0]), strings.ToLower(m[2]+m[3])
+	}
+	c.key = keyOf(c.name)
+	if m := words().suffix.FindStringSubmatch(c.key); m != nil && c.unit == "" {
+		c.unit = m[1] + m[2]
+	}
+	return c
+}
+
+// knownName reports whether a cell is a name that a header would hold.
+func knownName(name string) bool {
+	c := named(name)
+	return len(c.key) < 80 && (words().time.MatchString(c.key) || c.key == "instructions" || c.isTemperature(true) || c.isLoad())
+}
+
+func readColumns(t *table.Reader) []column {
+	columns := make([]column, max(t.Width, len(t.Header)))
+	for i := range columns {
+		c := &columns[i]
+		if c.name = fmt.Sprintf("column %d", i+1); i < len(t.Header) && t.Header[i] != "" {
+			*c = named(t.Header[i])
+		}
+		if c.index = i; i < len(t.Above) && strings.HasPrefix(t.Above[i], "/") {
+			c.id = t.Above[i]
+		}
+		var values []float64
+		for _, row := range t.Head {
+			if i >= len(row) {
+				continue
+			}
+			if v, unit, ok := table.Number(row[i], t.Mark); ok {
+				if values = append(values, v); c.unit == "" {
+					c.unit = unit
+				}
+			}
+		}
+		if slices.Sort(values); len(values) > 0 {
+			c.values, c.median, c.most = len(values), values[len(values)/2], values[len(values)-1]
+		}
+	}
+	return columns
+}
+
+// isTemperature judges by the unit where there is one, and else by the name.
+// In a timed file a bare "Core 0" is a temperature; in a power trace it is not.
+func (c *column) isTemperature(timed bool) bool {
+	switch {
+	case c.id != "":
+		return strings.Contains(c.id, "/temperature/")
+	case c.unit != "":
+		return temperatureUnit(c.unit) != ""
+	case strings.HasPrefix(c.key, "util:") || strings.HasPrefix(c.key, "frequency:") || strings.HasPrefix(c.key, "power:"):
+		return false
+	case words().temperature.MatchString(c.key):
+		return !strings.Contains(c.key, "throttl")
+	}
+	return timed && !c.isLoad() && !words().frequency.MatchString(c.key) && !strings.Contains(c.key, "watt") &&
+		!strings.Contains(c.key, "power") && names.Column(c.name) == names.Die
+}
+
+func (c *column) isPercent() bool {
+	return c.unit == "%" || c.unit == "pct" || c.unit == "percent" || strings.Contains(c.key, "%") ||
+		strings.HasPrefix(c.key, "util:") || c.id != ""
+}
+
+func (c *column) isLoad() bool {
+	if c.id != "" {
+		return strings.Contains(c.id, "cpu/") && strings.Contains(c.id, "/load/") && !strings.Contains(c.key, "max")
+	}
+	return (c.unit == "" || c.unit == "fraction" || c.isPercent()) && words().load.MatchString(c.key) &&
+		!words().notLoad.MatchString(c.key) && !words().temperature.MatchString(c.key) && !words().frequency.MatchString(c.key) &&
+		!strings.Contains(c.key, "package")
+}
+
+// hertz returns the scale of a column that holds the processor's frequency, or zero.
+func (c *column) hertz() float64 {
+	if c.values == 0 || c.median <= 0 || c.id != "" && !strings.Contains(c.id, "cpu/0/clock/1") ||
+		c.id == "" && (!words().frequency.MatchString(c.key) || strings.Contains(c.key, "gpu") || c.isPercent()) {
+		return 0
+	}
+	scale := 1.0
+	for c.median*scale < 5e7 {
+		scale *= 1000
+	}
+	return scale
+}
+
+// findColumn resolves a column flag: a name, or a number counted from 1.
+func findColumn(columns []column, want, flag string) (*column, error) {
+	for i := range columns {
+		if columns[i].key == named(want).key {
+			return &columns[i], nil
+		}
+	}
+	if n, err := strconv.Atoi(want); err == nil && n >= 1 && n <= len(columns) {
+		return &columns[n-1], nil
+	}
+	return nil, fmt.Errorf("%s: no column is named %q; there are %s", flag, want, listNames(columns))
+}
+
+func listNames(columns []column) string {
+	var list []string
+	for _, c := range columns[:min(len(columns), 12)] {
+		list = append(list, strconv.Quote(c.name))
+	}
+	if len(columns) > len(list) {
+		list = append(list, fmt.Sprintf("and %d more", len(columns)-len(list)))
+	}
+	return strings.Join(list, ", ")
+}
+
+// filter returns the columns that pass.
+func filter(columns []column, pass func(*column) bool) (kept []column) {
+	for i := range columns {
+		if pass(&columns[i]) {
+			kept = append(kept, columns[i])
+		}
+	}
+	return kept
+}

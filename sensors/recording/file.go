@@ -1,0 +1,188 @@
+// Package recording reads what other programs recorded: temperature logs, load
+// traces, power traces and instruction traces, and Prometheus's history. The
+// format is told from the content, and a file is read as a stream.
+package recording
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"time"
+
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
+	"github.com/lifebank/lifebank/sensors/internal/table"
+)
+
+// Kind is what a recording holds.
+type Kind string
+
+// The kinds, and what the values of their rows are.
+const (
+	Log          Kind = "log"          // temperatures, in kelvins
+	Load         Kind = "load"         // one value; see [Summary.LoadScale]
+	Power        Kind = "power"        // watts, by block
+	Instructions Kind = "instructions" // counts and rates, by their column's name
+)
+
+// ErrEmpty is the error of a recording with nothing to book.
+var ErrEmpty = errors.New("there are too few readings")
+
+// Options settle what a file leaves open. The zero value tells all from the
+// content. Errors name them by their flags.
+type Options struct {
+	Kind Kind
+	// Sensors choose a log's columns, by their whole name or else a part of it.
+	Sensors []string
+	// TimeColumn and LoadColumn are names, or numbers counted from 1.
+	TimeColumn, LoadColumn string
+	TemperatureUnit        string // c, f, k or mc
+	LoadUnit               string // percent or fraction
+	TimeUnit               string // of a numeric time: s, ms, us, ns, min, h or excel
+	DateOrder              string // dmy or mdy
+	Decimal                string // point or comma
+	Location               *time.Location
+	// Step is the length of a row in a file with no time column.
+	Step ramp.Seconds
+	// Gap is the longest time between rows that still counts as observed.
+	Gap ramp.Seconds
+}
+
+// Row is one row of a recording.
+type Row struct {
+	Line int
+	// Span is the time until the next row. It is zero in a power or instruction
+	// trace that gives no time, unless [Options.Step] does.
+	Span ramp.Seconds
+	// Unobserved is the gap before the row.
+	Unobserved ramp.Seconds
+	Values     []float64  // as [File.Columns]; NaN where a log has none
+	Frequency  ramp.Hertz // of a log, or zero
+}
+
+// File is one machine's recording.
+type File struct {
+	summary Summary
+	columns []string
+	layout  *sensors.Layout
+	spans   spanner
+	finish  func() error // completes the summary at the end of the file
+	done    bool
+	row     Row
+}
+
+// Open tells what r holds. It returns one file for each machine in it, which is
+// one for all but a Prometheus result. name is for messages.
+func Open(r io.Reader, name string, o Options) ([]*File, error) {
+	text, err := table.Decode(r)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	start, _ := text.Peek(256) // a short file is no fault here
+	if bytes.HasPrefix(bytes.TrimSpace(start), []byte("{")) {
+		return openRangeResult(text, name, o)
+	}
+	t, err := table.Open(text, name, knownName)
+	if err != nil {
+		return nil, err
+	}
+	if o.Decimal != "" {
+		if t.Mark, t.MarkKnown = '.', true; o.Decimal == "comma" {
+			t.Mark = ','
+		}
+	}
+	f, err := openTable(t, o)
+	if err != nil {
+		return nil, err
+	}
+	return []*File{f}, nil
+}
+
+// EachLine calls f with every line of a text file, decoded as tables are. It
+// adds the file's name and the line's number to f's error.
+func EachLine(r io.Reader, name string, f func(line string) error) error {
+	text, err := table.Decode(r)
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	for lines := table.NewLines(text); ; {
+		line, err := lines.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err == nil {
+			err = f(table.Text(line))
+		}
+		if err != nil {
+			return fmt.Errorf("%s: line %d: %w", name, lines.Number, err)
+		}
+	}
+}
+
+// Columns names the values of a row.
+func (f *File) Columns() []string { return f.columns }
+
+// Summary says what was read. Its counts are whole once the end was reached.
+func (f *File) Summary() Summary { return f.summary }
+
+// Next returns the next row, valid until the next call, or io.EOF.
+func (f *File) Next() (*Row, error) {
+	err := f.spans.next(&f.row)
+	if err == nil {
+		return &f.row, nil
+	}
+	if !errors.Is(err, io.EOF) || f.done {
+		return nil, err
+	}
+	f.done = true
+	f.spans.summarise(&f.summary)
+	if f.finish != nil {
+		if err := f.finish(); err != nil {
+			return nil, err
+		}
+	}
+	if f.summary.Rows == 0 {
+		return nil, fmt.Errorf("%s: %w", f.summary.Name, ErrEmpty)
+	}
+	return nil, io.EOF
+}
+
+// Read makes a [Log] a [sensors.Source].
+func (f *File) Read(s *sensors.Sample) error {
+	if f.summary.Kind != Log {
+		return fmt.Errorf("%s is a %s trace, not a temperature log", f.summary.Name, f.summary.Kind)
+	}
+	row, err := f.Next()
+	if err != nil {
+		return err
+	}
+	row.Fill(s, f.Layout())
+	return nil
+}
+
+// Layout names a log's sensors. It has no frequency domains.
+func (f *File) Layout() *sensors.Layout {
+	if f.layout == nil {
+		f.layout = &sensors.Layout{}
+		for _, name := range f.columns {
+			f.layout.Sensors = append(f.layout.Sensors, sensors.Sensor{Name: name})
+		}
+	}
+	return f.layout
+}
+
+// Fill overwrites a sample with a row of a log that has the given layout.
+func (r *Row) Fill(s *sensors.Sample, l *sensors.Layout) {
+	if s.Layout != l {
+		s.Reset(l)
+	}
+	s.Span, s.Unobserved = r.Span, r.Unobserved
+	for i, v := range r.Values {
+		if math.IsNaN(v) {
+			v = 0
+		}
+		s.Sensors[i] = sensors.Reading{Temperature: ramp.Kelvin(v)}
+	}
+}

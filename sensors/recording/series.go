@@ -1,0 +1,148 @@
+package recording
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/lifebank/lifebank/sensors/internal/table"
+)
+
+// maxHeldValues bounds the formats that cannot be streamed because their rows
+// are not in order of time.
+const maxHeldValues = 20_000_000
+
+var errTooMany = fmt.Errorf("more than %d values out of time order, which is the limit; sort the rows by time, one column to a sensor", maxHeldValues)
+
+type timed struct{ at, value float64 }
+
+// merger joins series, each in order of time, into points.
+type merger struct {
+	series [][]timed
+	// refill replaces the series when they run out, or returns io.EOF.
+	refill func() ([][]timed, error)
+	start  time.Time
+}
+
+func (m *merger) read(p *point) (err error) {
+	for {
+		p.at = math.Inf(1)
+		for _, s := range m.series {
+			if len(s) > 0 {
+				p.at = min(p.at, s[0].at)
+			}
+		}
+		if !math.IsInf(p.at, 1) {
+			break
+		}
+		if m.refill == nil {
+			return io.EOF
+		}
+		if m.series, err = m.refill(); err != nil {
+			return err
+		}
+	}
+	if m.start.IsZero() {
+		m.start = time.UnixMilli(int64(math.Round(p.at * 1000))).UTC()
+	}
+	for i, s := range m.series {
+		if p.values[i] = math.NaN(); len(s) > 0 && s[0].at == p.at {
+			p.values[i], m.series[i] = s[0].value, s[1:]
+		}
+	}
+	return nil
+}
+
+func sortByTime(s []timed) {
+	slices.SortStableFunc(s, func(a, b timed) int { return cmp.Compare(a.at, b.at) })
+}
+
+// newestFirst reports whether the first rows run backwards in time.
+func (r *rowReader) newestFirst() bool {
+	if r.time == nil {
+		return false
+	}
+	probe := timeColumn{cells: r.time.cells, unit: r.time.unit, scale: r.time.scale}
+	probe.clock.Order = r.time.clock.Order
+	last, back, forth := math.NaN(), 0, 0
+	for _, row := range r.t.Head {
+		if at, err := probe.seconds(row, r.t.Mark); err == nil {
+			if at < last {
+				back++
+			} else if at > last {
+				forth++
+			}
+			last = at
+		}
+	}
+	return back > 1 && back > 10*forth
+}
+
+// sortInMemory reads a table that has the newest row first, or one row for
+// each sensor and time, and makes f yield it in order.
+func (r *rowReader) sortInMemory(f *File, o *Options) error {
+	series := make([][]timed, len(r.cells))
+	var labels []column
+	index := map[string]int{}
+	p := point{values: make([]float64, len(r.cells))}
+	first := math.NaN()
+	for held := 0; ; held += len(p.values) {
+		if err := r.read(&p); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
+		} else if held > maxHeldValues {
+			return r.t.Errorf("%w", errTooMany)
+		}
+		at := 0
+		if held == 0 {
+			first = p.at
+		}
+		if r.label >= 0 {
+			var known bool
+			name := table.Text(r.cell(r.label))
+			if at, known = index[name]; !known {
+				if at = len(labels); at == table.MaxColumns {
+					return r.t.Errorf("more sensors than the limit of %d", table.MaxColumns)
+				}
+				c := named(name)
+				c.index, index[name] = at, at
+				labels, series = append(labels, c), append(series, nil)
+			}
+		}
+		for i, v := range p.values {
+			series[at+i] = append(series[at+i], timed{p.at, v})
+		}
+	}
+	if labels != nil {
+		chosen, err := chooseSensors(labels, labels, o, &f.summary)
+		if err != nil {
+			return fmt.Errorf("%s: %w", r.t.Name, err)
+		}
+		all, unit := series, f.summary.Used[0].Unit
+		series, f.columns, f.summary.Used = nil, nil, nil
+		for _, c := range chosen {
+			series, f.columns = append(series, all[c.index]), append(f.columns, c.name)
+			f.summary.Used = append(f.summary.Used, Column{Name: c.name, Unit: unit})
+		}
+	}
+	earliest := first
+	for _, s := range series {
+		if sortByTime(s); len(s) > 0 {
+			earliest = min(earliest, s[0].at)
+		}
+	}
+	f.spans.read, f.spans.width = (&merger{series: series}).read, len(series)
+	f.finish = func() error {
+		err := r.finish()
+		if !f.summary.Start.IsZero() {
+			f.summary.Start = f.summary.Start.Add(time.Duration((earliest - first) * float64(time.Second)))
+		}
+		return err
+	}
+	return nil
+}

@@ -1,0 +1,156 @@
+package recording
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
+	"github.com/lifebank/lifebank/sensors/internal/names"
+)
+
+// degrees is a unit of temperature.
+type degrees struct {
+	name          string
+	scale, offset float64 // to kelvins
+}
+
+var temperatureUnits = map[string]degrees{
+	"c":  {"°C", 1, float64(ramp.Celsius(0))},
+	"f":  {"°F", 5.0 / 9, float64(ramp.Celsius(-32 * 5.0 / 9))},
+	"k":  {"K", 1, 0},
+	"mc": {"m°C", 0.001, float64(ramp.Celsius(0))},
+}
+
+// temperatureUnit reduces a unit to c, f, k or mc, or to nothing if it is none
+// of them. Code pages mangle the degree sign in many ways, so any is accepted.
+func temperatureUnit(unit string) string {
+	unit = strings.NewReplacer("℃", "c", "℉", "f", "degrees", "", "degree", "", "deg", "").Replace(unit)
+	switch letters := strings.Map(func(r rune) rune {
+		if r < 'a' || r > 'z' {
+			return -1
+		}
+		return r
+	}, unit); letters {
+	case "c", "celsius":
+		return "c"
+	case "f", "fahrenheit":
+		return "f"
+	case "k", "kelvin", "kelvins":
+		return "k"
+	case "mc", "milli", "millis", "millic", "millicelsius":
+		return "mc"
+	}
+	if unit == "m" { // mdeg
+		return "mc"
+	}
+	return ""
+}
+
+// degreesOf settles a column's unit: by the flag, the file, or the size of its values.
+func degreesOf(c *column, o *Options) (degrees, error) {
+	unit := temperatureUnit(c.unit)
+	switch {
+	case o.TemperatureUnit != "":
+		if unit = temperatureUnit(strings.ToLower(o.TemperatureUnit)); unit == "" {
+			return degrees{}, fmt.Errorf("--temperature-unit: %q is not c, f, k or mc", o.TemperatureUnit)
+		}
+	case math.Abs(c.median) >= 2000 && (unit == "" || unit == "c"):
+		unit = "mc"
+	case unit != "":
+	case c.median >= 260 && c.median <= 434:
+		unit = "k"
+	case c.median > 125:
+		return degrees{}, fmt.Errorf("%q holds values near %.4g, too hot for °C, and names no unit; set --temperature-unit to c, f, k or mc", c.name, c.median)
+	default:
+		unit = "c"
+	}
+	return temperatureUnits[unit], nil
+}
+
+// thermometer turns one column's numbers into kelvins.
+type thermometer struct {
+	degrees
+	last float64
+}
+
+// kelvins returns NaN for a reading that cannot be true. As on a host, an exact
+// 0 is a failed read unless the last reading was near it.
+func (t *thermometer) kelvins(v float64, d *degrees) float64 {
+	k := v*d.scale + d.offset
+	if !sensors.Plausible(ramp.Kelvin(k)) || v == 0 && math.Abs(k-t.last) > 5 {
+		return math.NaN()
+	}
+	t.last = k
+	return k
+}
+
+// chooseSensors picks a log's accounts: those that the user names, or else the
+// temperatures that are most surely the processor's.
+func chooseSensors(all, temperatures []column, o *Options, s *Summary) (chosen []column, err error) {
+	reason := func(*column) string { return "not named by --sensor" }
+	for _, want := range o.Sensors {
+		found := matching(temperatures, want)
+		if found == nil {
+			c, err := findColumn(all, want, "--sensor")
+			if err != nil {
+				return nil, fmt.Errorf("--sensor: no sensor is named %q; there are %s", want, listNames(slices.Concat(temperatures, all)[:max(len(temperatures), min(len(all), 12))]))
+			}
+			found = []column{*c}
+		}
+		for _, c := range found {
+			if !slices.Contains(chosen, c) {
+				chosen = append(chosen, c)
+			}
+		}
+	}
+	if o.Sensors == nil {
+		best := names.Unknown
+		for i := range temperatures {
+			best = max(best, temperatures[i].rank())
+		}
+		if chosen = filter(temperatures, func(c *column) bool { return c.rank() == best }); chosen == nil {
+			return nil, fmt.Errorf("none of the temperatures is a processor's; choose with --sensor from %s", listNames(temperatures))
+		}
+		reason = (*column).whySkipped
+	}
+	for _, c := range temperatures {
+		if !slices.Contains(chosen, c) {
+			s.Skipped = append(s.Skipped, Column{Name: c.name, Reason: reason(&c)})
+		}
+	}
+	seen := map[string]int{}
+	for i := range chosen {
+		name := chosen[i].name
+		if seen[name]++; seen[name] > 1 {
+			chosen[i].name = fmt.Sprintf("%s #%d", name, seen[name])
+		}
+	}
+	return chosen, nil
+}
+
+// matching returns the columns with this very name, or else those that contain it.
+func matching(columns []column, want string) []column {
+	key := named(want).key
+	if exact := filter(columns, func(c *column) bool { return c.key == key || c.id == want }); exact != nil {
+		return exact
+	}
+	return filter(columns, func(c *column) bool { return strings.Contains(c.key, key) && c.rank() != names.NotTemperature })
+}
+
+func (c *column) rank() names.Rank { return names.Column(c.id + " " + c.name) }
+
+func (c *column) whySkipped() string {
+	switch c.rank() {
+	case names.NotTemperature:
+		return "a limit or a distance"
+	case names.Control:
+		return "a control value that may carry an offset"
+	case names.Socket:
+		return "a summary, or measured off the die"
+	default:
+		return "not the processor's"
+	}
+}

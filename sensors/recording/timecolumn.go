@@ -1,0 +1,184 @@
+package recording
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lifebank/lifebank/sensors/internal/stamp"
+	"github.com/lifebank/lifebank/sensors/internal/table"
+)
+
+// excelEpoch is the Unix time of a spreadsheet's day 0.
+const excelEpoch = -25569 * 86400
+
+var secondsIn = map[string]float64{
+	"s": 1, "sec": 1, "secs": 1, "seconds": 1, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9,
+	"min": 60, "minutes": 60, "h": 3600, "hours": 3600, "excel": 86400,
+}
+
+// timeColumn reads the time of each row from one column, or from several that
+// together spell a stamp.
+type timeColumn struct {
+	cells  []int
+	name   string
+	unit   string // of a number; empty for calendar stamps
+	scale  float64
+	clock  stamp.Clock
+	joined []byte
+	first  float64
+	begun  bool
+}
+
+// findTime returns nil if the table has no time.
+func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error) {
+	if o.TimeColumn != "" {
+		c, err := findColumn(columns, o.TimeColumn, "--time-column")
+		if err != nil {
+			return nil, err
+		}
+		columns = []column{*c}
+	}
+	tc := findCalendar(t, columns)
+	if tc != nil {
+		tc.clock.Order, tc.clock.Location = stamp.Order(o.DateOrder), o.Location
+		for _, row := range t.Head {
+			tc.clock.Learn(tc.text(row))
+		}
+		return tc, nil
+	}
+	for _, c := range columns {
+		epoch := c.median > 1e9 && t.Header == nil && c.index == 0 && len(columns) > 1
+		if c.values > 0 && (epoch || o.TimeColumn != "" || words().time.MatchString(c.key)) || t.Header == nil && countsUp(t, &c) {
+			tc = &timeColumn{cells: []int{c.index}, name: c.name, unit: cmp.Or(o.TimeUnit, timeUnit(t, &c))}
+			if tc.scale = secondsIn[tc.unit]; tc.scale == 0 {
+				return nil, fmt.Errorf("--time-unit: %q is not s, ms, us, ns, min, h or excel", tc.unit)
+			}
+			return tc, nil
+		}
+	}
+	if at := slices.IndexFunc(columns, func(c column) bool { return o.TimeColumn != "" || words().time.MatchString(c.key) }); at >= 0 {
+		// Its stamps are in no known spelling, and the first row will say so.
+		return &timeColumn{cells: []int{columns[at].index}, name: columns[at].name}, nil
+	}
+	return nil, nil
+}
+
+// countsUp reports whether the first of several columns only ever rises.
+func countsUp(t *table.Reader, c *column) bool {
+	last := math.Inf(-1)
+	for _, row := range t.Head {
+		v, _, ok := table.Number(row[0], t.Mark)
+		if !ok || v <= last {
+			return false
+		}
+		last = v
+	}
+	return c.index == 0 && t.Width > 1 && len(t.Head) > 2
+}
+
+func findCalendar(t *table.Reader, columns []column) *timeColumn {
+	row := t.Head[min(len(t.Head)-1, 1)/2]
+	if t.Separator == table.Spaces && t.Header == nil {
+		// The output of date(1) is several cells.
+		for n := min(len(row)-1, 7); n > 2; n-- {
+			if date, clock := stamp.Calendar(bytes.Join(row[:n], []byte(" "))); date && clock {
+				return &timeColumn{cells: []int{0, 1, 2, 3, 4, 5, 6}[:n], name: fmt.Sprintf("columns 1 to %d", n)}
+			}
+		}
+	}
+	var dates, clocks []column
+	for _, c := range columns {
+		if c.index >= len(row) {
+			continue
+		}
+		switch date, clock := stamp.Calendar(row[c.index]); {
+		case date && clock:
+			return &timeColumn{cells: []int{c.index}, name: c.name}
+		case date:
+			dates = append(dates, c)
+		case clock:
+			clocks = append(clocks, c)
+		}
+	}
+	parts := slices.Concat(dates[:min(1, len(dates))], clocks[:min(1, len(clocks))])
+	switch len(parts) {
+	case 1:
+		return &timeColumn{cells: []int{parts[0].index}, name: parts[0].name}
+	case 2:
+		return &timeColumn{cells: []int{parts[0].index, parts[1].index}, name: parts[0].name + " and " + parts[1].name}
+	}
+	return nil
+}
+
+// timeUnit tells a numeric time's unit from its header or its size.
+func timeUnit(t *table.Reader, c *column) string {
+	perRow := (c.most - c.median) / float64(max(1, (c.values-1)/2))
+	switch {
+	case secondsIn[c.unit] != 0:
+		return c.unit
+	case c.median > 1e17:
+		return "ns"
+	case c.median > 1e14:
+		return "us"
+	case c.median > 1e11:
+		return "ms"
+	case c.median > 30000 && c.median < 60000 && perRow < 0.05 && t.Header != nil && !strings.Contains(c.key, "uptime"):
+		return "excel"
+	}
+	return "s"
+}
+
+func (tc *timeColumn) text(row [][]byte) []byte {
+	if len(tc.cells) == 1 && tc.cells[0] < len(row) {
+		return row[tc.cells[0]]
+	}
+	tc.joined = tc.joined[:0]
+	for _, i := range tc.cells {
+		if i >= len(row) {
+			return nil
+		}
+		tc.joined = append(append(tc.joined, row[i]...), ' ')
+	}
+	return tc.joined[:len(tc.joined)-1]
+}
+
+func (tc *timeColumn) seconds(row [][]byte, mark byte) (float64, error) {
+	if tc.unit == "" {
+		return tc.clock.Seconds(tc.text(row))
+	}
+	v, _, ok := table.Number(tc.text(row), mark)
+	if v *= tc.scale; !ok || math.Abs(v) > 1e11 {
+		return 0, stamp.ErrNotTime
+	}
+	if tc.unit == "excel" {
+		v = math.Round(v*100)/100 + excelEpoch // a serial has too few digits for more
+	}
+	if !tc.begun {
+		tc.first, tc.begun = v, true
+	}
+	return v, nil
+}
+
+func (tc *timeColumn) summarise(s *Summary) {
+	if s.Time = tc.name; tc.unit != "" {
+		if s.Time += " (" + tc.unit + ")"; tc.first > 1e8 {
+			s.Start = time.UnixMilli(int64(math.Round(tc.first * 1000))).UTC()
+		}
+		return
+	}
+	start, dated, guessed := tc.clock.Start()
+	if dated {
+		s.Start = start
+	}
+	if guessed {
+		s.notef("the date could have the day or the month first, which changes no figure; --date-order settles it")
+	}
+	if tc.clock.Shifts > 0 {
+		s.notef("changes of daylight saving inferred: %d; --timezone settles them", tc.clock.Shifts)
+	}
+}

@@ -1,0 +1,65 @@
+// Package sensors defines what every source of readings delivers. Its
+// subpackages read a Linux host and recorded files.
+package sensors
+
+import "github.com/lifebank/lifebank/ramp"
+
+// Source delivers samples, one for each control step.
+type Source interface {
+	// Read overwrites s with the next sample, reusing its slices. A source
+	// that has an end returns io.EOF there.
+	Read(s *Sample) error
+}
+
+// Sample is what was seen during one step.
+type Sample struct {
+	// Layout names the readings. A source never changes one that it has
+	// handed out: it points to a new one.
+	Layout *Layout
+	// Span is the time that the readings stand for.
+	Span ramp.Seconds
+	// Unobserved is powered-on time just before that, of which nothing is known.
+	Unobserved ramp.Seconds
+	Sensors    []Reading       // as Layout.Sensors
+	Domains    []DomainReading // as Layout.Domains
+}
+
+// Reset sizes the sample for a layout, with every reading missing.
+func (s *Sample) Reset(l *Layout) {
+	s.Layout, s.Span, s.Unobserved = l, 0, 0
+	if len(s.Sensors) != len(l.Sensors) || len(s.Domains) != len(l.Domains) {
+		s.Sensors, s.Domains = make([]Reading, len(l.Sensors)), make([]DomainReading, len(l.Domains))
+	}
+	clear(s.Sensors)
+	clear(s.Domains)
+}
+
+// Reading is one sensor's part of a sample. The zero value is a missing one.
+type Reading struct {
+	Temperature ramp.Kelvin // zero if missing
+	Activity    Use
+}
+
+// DomainReading is one frequency domain's part of a sample.
+type DomainReading struct {
+	Frequency ramp.Hertz // zero if unknown, which counts as the top one
+	Use       Use
+}
+
+// Use is a share of time spent busy. The zero value is unknown.
+type Use struct{ idle float64 }
+
+// Busy returns a known share, held between 0 and 1.
+func Busy(share float64) Use {
+	if !(share < 1) {
+		return Use{}
+	}
+	return Use{1 - max(share, 0)}
+}
+
+// Share returns the share. Unknown counts as fully busy, so that missing data
+// earns nothing.
+func (u Use) Share() float64 { return 1 - u.idle }
+
+// Plausible reports whether a sensor can honestly read t: -60 to 160 °C.
+func Plausible(t ramp.Kelvin) bool { return t >= ramp.Celsius(-60) && t <= ramp.Celsius(160) }

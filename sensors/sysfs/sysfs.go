@@ -1,0 +1,44 @@
+// Package sysfs reads single attributes of the Linux kernel.
+package sysfs
+
+import (
+	"bytes"
+	"errors"
+	"io/fs"
+	"strconv"
+	"syscall"
+)
+
+// Text returns an attribute without the space around it. It makes one raw
+// read, because os.ReadFile waits for ever on a driver that answers EAGAIN.
+func Text(path string) (string, error) {
+	var buf [4096]byte
+	text, err := read(path, buf[:])
+	return string(text), err
+}
+
+// Int returns an attribute that is a whole number.
+func Int(path string) (int64, error) {
+	var buf [64]byte
+	text, err := read(path, buf[:])
+	if err != nil {
+		return 0, err
+	}
+	n, err := strconv.ParseInt(string(text), 10, 64)
+	if err != nil {
+		return 0, &fs.PathError{Op: "parse", Path: path, Err: err}
+	}
+	return n, nil
+}
+
+func read(path string, buf []byte) ([]byte, error) {
+	fd, err := syscall.Open(path, syscall.O_RDONLY|syscall.O_NONBLOCK|syscall.O_CLOEXEC, 0)
+	if err != nil {
+		return nil, &fs.PathError{Op: "open", Path: path, Err: err}
+	}
+	n, err := syscall.Read(fd, buf)
+	if err = errors.Join(err, syscall.Close(fd)); err != nil {
+		return nil, &fs.PathError{Op: "read", Path: path, Err: err}
+	}
+	return bytes.Trim(buf[:n], " \t\r\n\x00"), nil
+}
