@@ -1,0 +1,185 @@
+package thermal
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/lifebank/lifebank/ramp"
+)
+
+const (
+	// lumping scales every capacity, for standing in for a slab with one node.
+	lumping = 0.333
+
+	spreaderLayer, sinkLayer = 2, 3
+	rimNodes                 = 12
+)
+
+// Network is C·dT/dt = −G·T + P, with T over ambient. Each block has a node in
+// the die, the interface, the spreader and the sink, layer by layer; twelve
+// more stand for the rim. It is safe for concurrent use.
+type Network struct {
+	floorplan Floorplan
+	ambient   ramp.Kelvin
+	capacity  []float64
+	toAmbient []float64
+	links     []link
+
+	conductance func() *cholesky // of G
+	modes       func() (*modes, error)
+}
+
+type link struct {
+	a, b        int
+	conductance float64
+}
+
+// NewNetwork builds the network of a die in a package.
+func NewNetwork(blocks Floorplan, p Package) (*Network, error) {
+	if len(blocks) == 0 {
+		return nil, errors.New("the floorplan has no blocks")
+	}
+	nodes := 4*len(blocks) + rimNodes
+	n := &Network{ambient: p.Ambient}
+	for _, b := range blocks {
+		if err := n.floorplan.Add(b); err != nil {
+			return nil, err
+		}
+	}
+	if err := p.validate(blocks.Bounds()); err != nil {
+		return nil, err
+	}
+	n.capacity, n.toAmbient = make([]float64, nodes), make([]float64, nodes)
+	n.stack(&p)
+	for side := range 4 {
+		n.rim(&p, side)
+	}
+	n.conductance = sync.OnceValue(func() *cholesky { return n.factor(0, 1) })
+	n.modes = sync.OnceValues(n.decompose)
+	return n, nil
+}
+
+func (n *Network) node(layer, block int) int { return layer*len(n.floorplan) + block }
+
+func (n *Network) join(a, b int, conductance float64) {
+	n.links = append(n.links, link{a, b, conductance})
+}
+
+// down is the conductance through a layer's whole thickness.
+func (l Layer) down(area float64) float64 { return l.WattsPerMetreKelvin * area / float64(l.Thickness) }
+
+// sheet is the sideways conductance of a square of the layer.
+func (l Layer) sheet() float64 { return l.WattsPerMetreKelvin * float64(l.Thickness) }
+
+func (l Layer) capacity(area float64) float64 {
+	return lumping * l.JoulesPerM3Kelvin * float64(l.Thickness) * area
+}
+
+// sink gives a node of the sink its capacity and its share of the convection.
+func (n *Network) sink(p *Package, node int, area float64) {
+	share := area / float64(p.SinkSide*p.SinkSide)
+	n.capacity[node] = p.Sink.capacity(area) + lumping*p.ConvectionJoulesPerKelvin*share
+	n.toAmbient[node] = 1 / (1/p.Sink.down(area) + p.ConvectionKelvinsPerWatt/share)
+}
+
+func (n *Network) stack(p *Package) {
+	layers := p.layers()
+	for i, b := range n.floorplan {
+		for l, layer := range layers[:sinkLayer] {
+			n.capacity[n.node(l, i)] = layer.capacity(b.Area())
+			n.join(n.node(l, i), n.node(l+1, i), layer.down(b.Area()))
+		}
+		n.sink(p, n.node(sinkLayer, i), b.Area())
+		for j, other := range n.floorplan[:i] {
+			squares := contact(b, other)
+			for l := 0; squares > 0 && l < len(layers); l++ {
+				if l > 0 || !p.OmitLateral {
+					n.join(n.node(l, i), n.node(l, j), layers[l].sheet()*squares)
+				}
+			}
+		}
+	}
+}
+
+// rim adds the three nodes on one side of the die: west, east, north or south.
+func (n *Network) rim(p *Package, side int) {
+	die := n.floorplan.Bounds()
+	across, along := float64(die.Width), float64(die.Height)
+	if side >= 2 {
+		across, along = along, across
+	}
+	spreader, sink := float64(p.SpreaderSide), float64(p.SinkSide)
+	top := 4*len(n.floorplan) + side
+	inner, outer := top+4, top+8
+	area, overhang := (spreader+along)*(spreader-across)/4, (spreader-across)/4
+
+	n.capacity[top] = p.Spreader.capacity(area)
+	n.sink(p, inner, area)
+	n.sink(p, outer, (sink*sink-spreader*spreader)/4)
+	n.join(top, inner, p.Spreader.down(area))
+	n.join(inner, outer, p.Sink.sheet()/(overhang/((3*spreader+along)/4)+(sink-spreader)/(sink+3*spreader)))
+
+	// The blocks on this side cross half their own width, and then a slab
+	// that they share in proportion to that conductance. All is in squares.
+	own, sum := make([]float64, len(n.floorplan)), 0.0
+	for i, b := range n.floorplan {
+		edges := [4][2]Metres{{b.Left, die.Left}, {b.right(), die.right()}, {b.top(), die.top()}, {b.Bottom, die.Bottom}}
+		if !touch(edges[side][0], edges[side][1]) {
+			continue
+		}
+		if own[i] = float64(2 * b.Height / b.Width); side >= 2 {
+			own[i] = float64(2 * b.Width / b.Height)
+		}
+		sum += own[i]
+	}
+	shared := overhang / ((spreader + 3*along) / 4)
+	for i, g := range own {
+		if g /= 1 + shared*sum; g > 0 {
+			n.join(n.node(spreaderLayer, i), top, p.Spreader.sheet()*g)
+			n.join(n.node(sinkLayer, i), inner, p.Sink.sheet()*g)
+		}
+	}
+}
+
+// flow writes P − G·T, the heat that each node gains, for rises over ambient.
+func (n *Network) flow(out, rise []float64, power []ramp.Watts) {
+	for i, g := range n.toAmbient {
+		out[i] = -g * rise[i]
+	}
+	for i, p := range power {
+		out[i] += float64(p)
+	}
+	for _, l := range n.links {
+		heat := l.conductance * (rise[l.a] - rise[l.b])
+		out[l.a] -= heat
+		out[l.b] += heat
+	}
+}
+
+// Nodes names the nodes as HotSpot does. The die's blocks come first.
+func (n *Network) Nodes() (names []string) {
+	for _, prefix := range []string{"", "iface_", "hsp_", "hsink_"} {
+		for _, b := range n.floorplan {
+			names = append(names, prefix+b.Name)
+		}
+	}
+	for i := range rimNodes {
+		names = append(names, fmt.Sprintf("inode_%d", i))
+	}
+	return names
+}
+
+// Steady returns every node's temperature once the blocks' power has settled.
+func (n *Network) Steady(power []ramp.Watts) []ramp.Kelvin {
+	rise := make([]float64, len(n.capacity))
+	for i, p := range power {
+		rise[i] = float64(p)
+	}
+	n.conductance().solve(rise)
+	temperatures := make([]ramp.Kelvin, len(rise))
+	for i, r := range rise {
+		temperatures[i] = n.ambient + ramp.Kelvin(r)
+	}
+	return temperatures
+}

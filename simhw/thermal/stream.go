@@ -1,0 +1,189 @@
+package thermal
+
+import (
+	"errors"
+	"io"
+	"runtime"
+	"sync"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas32"
+
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// batchRows keeps a batch in the cache, and under the size at which gonum
+// would spread one product over goroutines of its own.
+const batchRows = 64
+
+// Stream steps through a whole power trace on every core, and writes the
+// temperatures in order. read fills one row, or returns io.EOF. encode appends
+// one row to a buffer, and is called concurrently.
+//
+// Rows go through BLAS in batches and in single precision, which is good to
+// about 1e-4 K. The modes themselves, which carry the past, stay in double.
+func (t *Transient) Stream(read func([]ramp.Watts) error, encode func([]byte, []ramp.Kelvin) []byte, w io.Writer) error {
+	p := &pipeline{transient: t, read: read, encode: encode, out: w}
+	workers := 1
+	if m, ok := t.stepper.(*modal); ok {
+		p.modal, workers = m, min(runtime.GOMAXPROCS(0), 8)
+		p.shapes, p.direct = single(m.shapes), single(m.direct)
+	}
+	p.turn.L = &p.mu
+	var wg sync.WaitGroup
+	for range workers {
+		wg.Go(p.work)
+	}
+	wg.Wait()
+	if errors.Is(p.err, io.EOF) {
+		return nil
+	}
+	return p.err
+}
+
+func single(values []float64) []float32 {
+	out := make([]float32, len(values))
+	for i, v := range values {
+		out[i] = float32(v)
+	}
+	return out
+}
+
+// The stages that batches must pass one at a time, in order.
+const (
+	advancing = iota
+	writing
+)
+
+// productsPerBatch is how many products a worker does between two turns.
+const productsPerBatch = 16
+
+type pipeline struct {
+	transient      *Transient
+	modal          *modal // nil for a network that is stepped row by row
+	shapes, direct []float32
+	read           func([]ramp.Watts) error
+	encode         func([]byte, []ramp.Kelvin) []byte
+	out            io.Writer
+
+	reading sync.Mutex
+	issued  int
+
+	mu   sync.Mutex
+	turn sync.Cond
+	due  [2]int // the batch that each stage waits for
+	err  error
+}
+
+func (p *pipeline) inTurn(stage, batch int, f func() error) {
+	p.mu.Lock()
+	for p.due[stage] != batch {
+		p.turn.Wait()
+	}
+	p.mu.Unlock()
+	p.finish(f(), &p.due[stage])
+}
+
+func (p *pipeline) finish(err error, due *int) (ended bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if err != nil && (p.err == nil || errors.Is(p.err, io.EOF)) {
+		p.err = err
+	}
+	if due != nil {
+		*due++
+		p.turn.Broadcast()
+	}
+	return p.err != nil
+}
+
+// take reads the next batch into power, and returns its number and its rows.
+func (p *pipeline) take(power []ramp.Watts) (batch, rows int) {
+	p.reading.Lock()
+	defer p.reading.Unlock()
+	if p.finish(nil, nil) {
+		return 0, 0
+	}
+	for n := p.transient.blocks; (rows+1)*n <= len(power); rows++ {
+		if err := p.read(power[rows*n : (rows+1)*n]); err != nil {
+			p.finish(err, nil)
+			break
+		}
+	}
+	p.issued++
+	return p.issued - 1, rows
+}
+
+func (p *pipeline) work() {
+	n, rows, modes := p.transient.blocks, batchRows, 0
+	if p.modal != nil {
+		rows, modes = batchRows*productsPerBatch, len(p.modal.state)
+	}
+	power, row := make([]ramp.Watts, rows*n), make([]ramp.Kelvin, n)
+	in, rise, y := make([]float32, rows*n), make([]float32, rows*n), make([]float32, rows*modes)
+	var text []byte
+	for {
+		batch, rows := p.take(power)
+		if rows == 0 {
+			return
+		}
+		text = text[:0]
+		if p.modal == nil {
+			for r := range rows {
+				p.transient.Step(power[r*n:(r+1)*n], row)
+				text = p.encode(text, row)
+			}
+		} else {
+			for i, v := range power[:rows*n] {
+				in[i] = float32(v)
+			}
+			p.throughModes(batch, rows, in, y, rise)
+			for r := range rows {
+				for i := range row {
+					row[i] = p.transient.ambient + ramp.Kelvin(rise[r*n+i])
+				}
+				text = p.encode(text, row)
+			}
+		}
+		p.inTurn(writing, batch, func() error { _, err := p.out.Write(text); return err })
+	}
+}
+
+func (p *pipeline) throughModes(batch, rows int, power, y, rise []float32) {
+	m := p.modal
+	n, modes := m.blocks, len(m.state)
+	multiply(rows, power, n, p.transposed(), y, modes, 0)
+	p.inTurn(advancing, batch, func() error {
+		state, decay, gain := m.state, m.decay[:modes], m.gain[:modes]
+		for r := range rows {
+			row := y[r*modes:][:modes]
+			for k, drive := range row {
+				state[k] = decay[k]*state[k] + gain[k]*float64(drive)
+				row[k] = float32(state[k])
+			}
+		}
+		return nil
+	})
+	clear(rise[:rows*n])
+	multiply(rows, y, modes, p.shapes, rise, n, 1)
+	if m.direct != nil {
+		multiply(rows, power, n, p.direct, rise, n, 1)
+	}
+}
+
+func (p *pipeline) transposed() []float32 {
+	n, modes := p.modal.blocks, len(p.modal.state)
+	out := make([]float32, len(p.shapes))
+	for at, v := range p.shapes {
+		out[at%n*modes+at/n] = v
+	}
+	return out
+}
+
+// multiply sets c, rows by width, to a·b + keep·c, where a is rows by inner.
+func multiply(rows int, a []float32, inner int, b, c []float32, width int, keep float32) {
+	for r := 0; r < rows && inner > 0 && width > 0; r += batchRows {
+		blas32.Implementation().Sgemm(blas.NoTrans, blas.NoTrans, min(batchRows, rows-r), width, inner,
+			1, a[r*inner:], inner, b, width, keep, c[r*width:], width)
+	}
+}

@@ -1,0 +1,85 @@
+package simhw
+
+import (
+	"io"
+
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// Row is a stretch of a trace, as it would run at the top operating point.
+type Row struct {
+	Span ramp.Seconds
+	// Arrives marks a row of a load trace: Load · Span of work arrives during
+	// Span whether or not the core keeps up, and what does not fit waits.
+	// Other rows are all work, and follow one another as the core ends them.
+	// A trace holds one kind or the other.
+	Arrives bool
+	Load    float64
+	// Stall is the share of the time spent waiting for memory, which a slower
+	// clock does not stretch.
+	Stall    float64
+	Activity Activity
+	// Switching scales dynamic power, for data that toggles more or less than usual.
+	Switching float64
+	// Power, if not nil, is each block's whole power and replaces the power
+	// model. It is scaled by V²·f.
+	Power []ramp.Watts
+}
+
+// LoadRow returns a row of a load trace. Its work is compute-bound and keeps
+// every structure half busy, which is hotter than any of [Workloads].
+func LoadRow(span ramp.Seconds, load float64) Row {
+	return Row{Span: span, Arrives: true, Load: load, Activity: Activity{0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5}, Switching: 1}
+}
+
+// Speed is the rate of work at a clock relative to the top one.
+func (r *Row) Speed(clock float64) float64 { return clock / (1 - r.Stall + r.Stall*clock) }
+
+// Trace yields the rows that drive a core. It returns io.EOF at its end.
+type Trace func(*Row) error
+
+// Play returns a trace of the given rows.
+func Play(rows []Row) Trace {
+	return func(r *Row) error {
+		if len(rows) == 0 {
+			return io.EOF
+		}
+		*r, rows = rows[0], rows[1:]
+		return nil
+	}
+}
+
+// Mix takes turns between traces of work, switching context after each quantum
+// of time at the top operating point, until all have ended.
+func Mix(quantum ramp.Seconds, traces ...Trace) Trace {
+	type task struct {
+		trace Trace
+		row   Row
+	}
+	tasks := make([]task, len(traces))
+	for i := range tasks {
+		tasks[i].trace = traces[i]
+	}
+	turn, left := 0, quantum
+	return func(r *Row) error {
+		for len(tasks) > 0 {
+			if left <= quantum*1e-9 {
+				turn, left = turn+1, quantum
+			}
+			turn %= len(tasks)
+			t := &tasks[turn]
+			if t.row.Span > 0 {
+				*r = t.row
+				r.Span = min(t.row.Span, left)
+				t.row.Span, left = t.row.Span-r.Span, left-r.Span
+				return nil
+			}
+			if err := t.trace(&t.row); err == io.EOF { //nolint:errorlint // a trace ends with io.EOF itself
+				tasks, left = append(tasks[:turn], tasks[turn+1:]...), quantum
+			} else if err != nil {
+				return err
+			}
+		}
+		return io.EOF
+	}
+}

@@ -1,0 +1,100 @@
+package simhw
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// work is what a core did during one step.
+type work struct {
+	elapsed, busy, done ramp.Seconds
+	// Activity and the share of peak power, each integrated over time.
+	active, switched Activity
+	measured         bool // the trace gave the power
+}
+
+// add books time spent on a row. A row's own power goes into energy.
+func (w *work) add(r *Row, time ramp.Seconds, clock float64, energy []ramp.Watts) {
+	speed := r.Speed(clock)
+	w.busy, w.done = w.busy+time, w.done+time*ramp.Seconds(speed)
+	for i, p := range r.Power {
+		energy[i] += p * ramp.Watts(time)
+		w.measured = true
+	}
+	// A stall lasts fewer cycles of a slower clock, so activity rises.
+	perCycle := speed / clock
+	for s, a := range r.Activity {
+		a = min(1, a*perCycle)
+		w.active[s] += a * float64(time)
+		w.switched[s] += r.Switching * (gated + (1-gated)*a) * float64(time)
+	}
+}
+
+// nextRow reports whether there is a row with time left in it.
+func (c *Core) nextRow() (bool, error) {
+	for c.row.Span <= c.interval*1e-9 && !c.ended {
+		next := c.row
+		switch err := c.trace(&next); {
+		case errors.Is(err, io.EOF):
+			c.ended = true
+		case err != nil:
+			return false, err
+		case next.Power != nil && len(next.Power) != len(c.power):
+			return false, fmt.Errorf("a row has %d powers for %d blocks", len(next.Power), len(c.power))
+		default:
+			c.row = next
+		}
+	}
+	return !c.ended, nil
+}
+
+func (c *Core) run(w *work) error {
+	more, err := c.nextRow()
+	if err != nil {
+		return err
+	}
+	clock := float64(c.chip.Points[c.level].Frequency / c.chip.top().Frequency)
+	stall := min(c.stalled, c.interval)
+	c.stalled -= stall
+	if c.row.Arrives {
+		return c.serve(w, clock, stall)
+	}
+	if more {
+		w.elapsed, w.busy, w.measured = stall, stall, c.row.Power != nil
+	}
+	for more && w.elapsed < c.interval*(1-1e-9) {
+		speed := ramp.Seconds(c.row.Speed(clock))
+		time := min(c.interval-w.elapsed, c.row.Span/speed)
+		w.add(&c.row, time, clock, c.power)
+		w.elapsed, c.row.Span = w.elapsed+time, c.row.Span-time*speed
+		if more, err = c.nextRow(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// serve lets a step's work arrive, and does as much of what waits as fits.
+func (c *Core) serve(w *work, clock float64, stall ramp.Seconds) error {
+	for !c.ended && w.elapsed < c.interval*(1-1e-9) {
+		time := min(c.interval-w.elapsed, c.row.Span)
+		c.totals.Waiting += time * ramp.Seconds(c.row.Load)
+		w.elapsed, c.row.Span = w.elapsed+time, c.row.Span-time
+		if _, err := c.nextRow(); err != nil {
+			return err
+		}
+	}
+	needed := c.totals.Waiting / ramp.Seconds(c.row.Speed(clock))
+	stall *= min(1, needed/c.interval) // it delays only the work that it meets
+	time := min(needed, c.interval-stall)
+	w.add(&c.row, time, clock, c.power)
+	w.busy += stall
+	w.elapsed = max(w.elapsed, w.busy)
+	if c.totals.Waiting -= w.done; time == needed {
+		c.totals.Waiting = 0
+	}
+	return nil
+}
