@@ -1,0 +1,166 @@
+// Package configs reads Lifebank's configuration and its chip profiles. Its
+// folder also holds the systemd unit and the Prometheus and Grafana files.
+package configs
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// Config is the configuration file. lifebank.yaml in this folder explains each key.
+type Config struct {
+	Profile                   string    `yaml:"profile"`
+	Policy                    string    `yaml:"policy"`
+	Interval                  *Duration `yaml:"interval"`
+	NominalTemperatureCelsius *float64  `yaml:"nominal_temperature_celsius"`
+	LimitTemperatureCelsius   *float64  `yaml:"limit_temperature_celsius"`
+	AmbientTemperatureCelsius *float64  `yaml:"ambient_temperature_celsius"`
+	TargetLife                *Duration `yaml:"target_life"`
+	RetirementDate            *Date     `yaml:"retirement_date"`
+	Reserve                   Duration  `yaml:"reserve"`
+	Overdraft                 Duration  `yaml:"overdraft"`
+	LowestFrequencyMHz        float64   `yaml:"lowest_frequency_mhz"`
+	Sensors                   Sensors   `yaml:"sensors"`
+	PriorUse                  PriorUse  `yaml:"prior_use"`
+	CheckpointInterval        Duration  `yaml:"checkpoint_interval"`
+	Textfile                  string    `yaml:"textfile"`
+}
+
+// Sensors overrides the choice of a host's sensors, by parts of their names.
+type Sensors struct {
+	Include []string `yaml:"include"`
+	Exclude []string `yaml:"exclude"`
+}
+
+// PriorUse is the time that a machine ran before it had an account.
+type PriorUse struct {
+	Hours              float64  `yaml:"hours"`
+	TemperatureCelsius *float64 `yaml:"temperature_celsius"`
+}
+
+// Date is a day, written 2035-06-30.
+type Date struct{ time.Time }
+
+// UnmarshalText parses a day.
+func (d *Date) UnmarshalText(text []byte) (err error) {
+	if d.Time, err = time.Parse(time.DateOnly, string(text)); err != nil {
+		return fmt.Errorf("%q is not a date such as 2035-06-30", text)
+	}
+	return nil
+}
+
+// Settings is a configuration with its profile.
+type Settings struct {
+	Config  Config
+	Profile *Profile
+}
+
+// Load reads a configuration file, or none if path is empty. override then
+// applies the flags, and fallback names the profile if neither did.
+func Load(path string, override func(*Config), fallback string) (*Settings, error) {
+	c := Config{CheckpointInterval: Duration(5 * ramp.Minute)}
+	blame := func(_ string, err error) error { return err }
+	if path != "" {
+		doc, err := DecodeFile(path, &c)
+		if err != nil {
+			return nil, err
+		}
+		blame = func(key string, err error) error { return doc.Errorf(key, "%w", err) }
+		if key, err := c.validate(); err != nil {
+			return nil, blame(key, fmt.Errorf("%s %w", key, err))
+		}
+		if isPath(c.Profile) && !filepath.IsAbs(c.Profile) {
+			c.Profile = filepath.Join(filepath.Dir(path), c.Profile)
+		}
+	}
+	written := c
+	if override != nil {
+		override(&c)
+	}
+	if key, err := c.validate(); err != nil {
+		return nil, &FlagError{fmt.Errorf("--%s %w", strings.ReplaceAll(strings.TrimSuffix(key, "_celsius"), "_", "-"), err)}
+	}
+	if c.Policy == "" {
+		c.Policy = "paced"
+	}
+	if c.Profile == "" {
+		c.Profile = fallback
+	}
+	profile, err := LoadProfile(c.Profile)
+	switch {
+	case err != nil && c.Profile == written.Profile:
+		return nil, blame("profile", err)
+	case err != nil && !isPath(c.Profile):
+		return nil, &FlagError{err}
+	case err != nil:
+		return nil, err
+	}
+	s := &Settings{c, profile}
+	if _, err := s.Rate(0); err != nil {
+		return nil, blame("nominal_temperature_celsius", err)
+	}
+	return s, nil
+}
+
+// FlagError is a fault in what the flags asked for, not in a file.
+type FlagError struct{ Err error }
+
+func (e *FlagError) Error() string { return e.Err.Error() }
+
+func (c *Config) validate() (key string, err error) {
+	within := func(v *float64, lo, hi float64) bool { return v == nil || *v >= lo && *v <= hi }
+	lasts := func(d *Duration, lo, hi ramp.Seconds) bool { return d == nil || d.Seconds() >= lo && d.Seconds() <= hi }
+	c.Policy = strings.ToLower(c.Policy)
+	for _, check := range []struct {
+		key  string
+		ok   bool
+		rule string
+	}{
+		{"policy", slices.Contains([]string{"", "none", "dtm", "bank", "paced"}, c.Policy), fmt.Sprintf("must be none, dtm, bank or paced, not %q", c.Policy)},
+		{"interval", lasts(c.Interval, 1e-6, 5*ramp.Minute), "must be between 1us and 5m"},
+		{"nominal_temperature_celsius", within(c.NominalTemperatureCelsius, 0, 160), "must be between 0 and 160 °C"},
+		{"limit_temperature_celsius", within(c.LimitTemperatureCelsius, 40, 160), "must be between 40 and 160 °C"},
+		{"ambient_temperature_celsius", within(c.AmbientTemperatureCelsius, -60, 150), "must be between -60 and 150 °C"},
+		{"target_life", lasts(c.TargetLife, ramp.Hour, 1000*ramp.Year), "must be between 1h and 1000y"},
+		{"retirement_date", c.RetirementDate == nil || c.TargetLife == nil, "cannot be set together with a target life"},
+		{"reserve", lasts(&c.Reserve, 0, 1000*ramp.Year), "must be at most 1000y"},
+		{"overdraft", lasts(&c.Overdraft, 0, 1000*ramp.Year), "must be at most 1000y"},
+		{"lowest_frequency_mhz", within(&c.LowestFrequencyMHz, 0, 20000), "must be between 0 and 20000 MHz"},
+		{"sensors", !slices.Contains(c.Sensors.Include, "") && !slices.Contains(c.Sensors.Exclude, ""), "must not list an empty name"},
+		{"prior_use.hours", within(&c.PriorUse.Hours, 0, 1e6), "must be between 0 and a million"},
+		{"prior_use.temperature_celsius", within(c.PriorUse.TemperatureCelsius, -60, 160), "must be between -60 and 160 °C"},
+		{"checkpoint_interval", lasts(&c.CheckpointInterval, 0.01, ramp.Day), "must be between 10ms and 1d"},
+	} {
+		if !check.ok {
+			return check.key, errors.New(check.rule)
+		}
+	}
+	return "", nil
+}
+
+// Interval is the time between control steps: one second unless configured.
+func (s *Settings) Interval() ramp.Seconds {
+	if s.Config.Interval == nil {
+		return 1
+	}
+	return s.Config.Interval.Seconds()
+}
+
+// Floor is the lowest balance allowed.
+func (s *Settings) Floor() ramp.Seconds {
+	return s.Config.Reserve.Seconds() - s.Config.Overdraft.Seconds()
+}
+
+// Ambient is the temperature of the air.
+func (s *Settings) Ambient() ramp.Kelvin {
+	if t := s.Config.AmbientTemperatureCelsius; t != nil {
+		return ramp.Celsius(*t)
+	}
+	return ramp.Celsius(s.Profile.AmbientTemperatureCelsius)
+}

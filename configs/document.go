@@ -1,0 +1,200 @@
+package configs
+
+import (
+	"bytes"
+	"encoding"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v3"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// The limits past which a YAML file is refused.
+const (
+	maxDocumentBytes = 1 << 20
+	maxNodes         = 200000 // with aliases written out
+	maxDepth         = 64
+)
+
+// Document is a YAML file that was decoded, kept so that errors found later
+// can name their line.
+type Document struct {
+	name  string
+	root  *yaml.Node
+	nodes int
+}
+
+// DecodeFile reads a YAML file into the struct that into points to. Keys may be
+// in any letter case, and one that the struct lacks is an error.
+func DecodeFile(path string, into any) (*Document, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	data, err := io.ReadAll(io.LimitReader(f, maxDocumentBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	return decode(data, path, into)
+}
+
+func decode(data []byte, name string, into any) (*Document, error) {
+	if len(data) > maxDocumentBytes {
+		return nil, fmt.Errorf("%s: the file is over the limit of %d bytes", name, maxDocumentBytes)
+	}
+	if !utf8.Valid(data) {
+		data, _, _ = transform.Bytes(unicode.BOMOverride(charmap.Windows1252.NewDecoder()), data) // these replace what they cannot read
+	}
+	data = bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" "))
+	d := &Document{name: name}
+	var first, second yaml.Node
+	decoder := yaml.NewDecoder(bytes.NewReader(data))
+	err := decoder.Decode(&first)
+	if errors.Is(err, io.EOF) {
+		return d, nil
+	}
+	if err == nil {
+		if err = decoder.Decode(&second); errors.Is(err, io.EOF) || err == nil && second.Content[0].Tag == "!!null" {
+			err = nil
+		} else if err == nil {
+			err = fmt.Errorf("line %d: a second document, where one is expected", second.Line)
+		}
+	}
+	if err != nil {
+		return nil, d.wrap(err, data)
+	}
+	d.root = first.Content[0]
+	if err := d.check(d.root, reflect.TypeOf(into), "the file", 0); err != nil {
+		return nil, err
+	}
+	if err := d.root.Decode(into); err != nil {
+		return nil, d.wrap(err, data)
+	}
+	return d, nil
+}
+
+func (d *Document) wrap(err error, data []byte) error {
+	text := strings.NewReplacer("yaml: ", "", "unmarshal errors:\n  ", "", "\n  ", "; ").Replace(err.Error())
+	switch {
+	case bytes.Contains(data, []byte("\n\t")):
+		text += " (YAML is indented with spaces, not tabs)"
+	case bytes.HasPrefix(data, []byte("```")):
+		text += " (remove the code fence)"
+	}
+	return fmt.Errorf("%s: %s", d.name, text)
+}
+
+func (d *Document) at(n *yaml.Node, format string, args ...any) error {
+	return fmt.Errorf("%s: line %d: %w", d.name, n.Line, fmt.Errorf(format, args...))
+}
+
+// Errorf makes an error at a path of keys and list indices, such as
+// "parts.0.name", or as near to it as the file goes.
+func (d *Document) Errorf(path, format string, args ...any) error {
+	n := d.root
+	if n == nil {
+		return fmt.Errorf("%s: %w", d.name, fmt.Errorf(format, args...))
+	}
+	for step := range strings.SplitSeq(path, ".") {
+		if i, err := strconv.Atoi(step); err == nil && n.Kind == yaml.SequenceNode && i < len(n.Content) {
+			n = n.Content[i]
+		}
+		for i := 0; n.Kind == yaml.MappingNode && i < len(n.Content); i += 2 {
+			if n.Content[i].Value == step {
+				n = n.Content[i+1]
+				break
+			}
+		}
+	}
+	return d.at(n, format, args...)
+}
+
+// check holds a node against the type that it will fill, so that each fault
+// gets a message in the user's terms.
+func (d *Document) check(n *yaml.Node, t reflect.Type, key string, depth int) error {
+	for t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	if d.nodes++; depth > maxDepth || d.nodes > maxNodes {
+		return d.at(n, "the file contains itself, or is over the limits of %d levels and %d values", maxDepth, maxNodes)
+	}
+	text, isText := reflect.New(t).Interface().(encoding.TextUnmarshaler)
+	switch {
+	case n.Kind == yaml.AliasNode:
+		return d.check(n.Alias, t, key, depth+1)
+	case n.Tag == "!!null":
+		return nil
+	case t.Kind() == reflect.Slice:
+		if n.Kind != yaml.SequenceNode {
+			return d.at(n, "%s must be a list", key)
+		}
+		for _, item := range n.Content {
+			if err := d.check(item, t.Elem(), "an item of "+key, depth+1); err != nil {
+				return err
+			}
+		}
+		return nil
+	case !isText && (t.Kind() == reflect.Struct || t.Kind() == reflect.Map):
+		return d.checkKeys(n, t, key, depth)
+	case n.Kind != yaml.ScalarNode:
+		return d.at(n, "%s must be a single value", key)
+	}
+	n.Value = strings.TrimSpace(n.Value)
+	switch kind := t.Kind(); {
+	case isText:
+		if n.Tag = "!!str"; text.UnmarshalText([]byte(n.Value)) != nil {
+			return d.at(n, "%s: %w", key, text.UnmarshalText([]byte(n.Value)))
+		}
+	case kind == reflect.Float64 || kind == reflect.Int:
+		v, err := strconv.ParseFloat(strings.ReplaceAll(n.Value, "_", ""), 64)
+		if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
+			return d.at(n, "%s: %q is not a number; write it with a decimal point and no unit", key, n.Value)
+		}
+		if n.Style, n.Tag, n.Value = 0, "!!float", strconv.FormatFloat(v, 'e', -1, 64); kind == reflect.Int && (v != math.Trunc(v) || math.Abs(v) > 1e9) {
+			return d.at(n, "%s: %g is not a whole number under a billion", key, v)
+		}
+	}
+	return nil
+}
+
+func (d *Document) checkKeys(n *yaml.Node, t reflect.Type, key string, depth int) error {
+	if n.Kind != yaml.MappingNode {
+		return d.at(n, "%s must hold lines of the form key: value", key)
+	}
+	var known []string
+	for i := 0; t.Kind() == reflect.Struct && i < t.NumField(); i++ {
+		known = append(known, strings.TrimPrefix(t.Field(i).Tag.Get("yaml"), "-"))
+	}
+	for i := 0; i < len(n.Content); i += 2 {
+		k, inner := n.Content[i], t
+		switch {
+		case k.Tag == "!!merge":
+		case t.Kind() == reflect.Map:
+			inner = t.Elem()
+		default:
+			written := k.Value
+			k.Value = strings.NewReplacer("-", "_", " ", "_").Replace(strings.ToLower(strings.TrimSpace(written)))
+			at := slices.Index(known, k.Value)
+			if at < 0 || k.Value == "" {
+				return d.at(k, "unknown key %q; %s takes %s", written, key, strings.Join(slices.DeleteFunc(known, func(s string) bool { return s == "" }), ", "))
+			}
+			inner = t.Field(at).Type
+		}
+		if err := d.check(n.Content[i+1], inner, k.Value, depth+1); err != nil {
+			return err
+		}
+	}
+	return nil
+}

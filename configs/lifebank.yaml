@@ -1,0 +1,54 @@
+# Lifebank's configuration. Every key is optional and is shown with its default,
+# or with an example where it has none. An unknown key is an error.
+#
+# The daemon reloads this file when it changes, and on SIGHUP. If it is bad, the
+# old one stays in force. Try it first with: lifebank check-config
+# Durations take s, m, h, d, w and y.
+
+# The chip's rating: a built-in profile or a YAML file of your own. Changing it,
+# or the nominal temperature, revalues the wear that was already observed.
+#profile: generic
+
+# none, dtm, bank or paced. Nothing is capped without `run --enforce`.
+#policy: paced
+
+# The time between control steps.
+#interval: 1s
+
+# The temperature at which the chip lasts its rated life. From the profile.
+#nominal_temperature_celsius: 85
+
+# The temperature that no balance may buy. From the profile or the sensor.
+#limit_temperature_celsius: 100
+
+# The air around a simulated chip. On a host it only scales the feedback.
+#ambient_temperature_celsius: 25
+
+# How long the chip must last: powered-on time, or a date, not both. From the
+# profile. A change applies from now on.
+#target_life: 10y
+#retirement_date: 2040-06-30
+
+# The balance stays above the reserve less the overdraft, in nominal life.
+#reserve: 0
+#overdraft: 0
+
+# No cap goes under this, not even at the hard limit.
+#lowest_frequency_mhz: 0
+
+# Parts of sensors' names, as `lifebank doctor` lists them.
+#sensors:
+#  include: [acpitz]
+#  exclude: [Core]
+
+# What a used machine has already run. It is charged once, at the nominal rate
+# or at this temperature's if that is higher, and can be corrected later.
+#prior_use:
+#  hours: 20000
+#  temperature_celsius: 90
+
+# How often the account is saved. A power cut loses at most this much.
+#checkpoint_interval: 5m
+
+# Also write the metrics here, for node_exporter's textfile collector.
+#textfile: /var/lib/prometheus/node-exporter/lifebank.prom
