@@ -1,0 +1,91 @@
+package daemon
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"os"
+
+	"github.com/lifebank/lifebank/daemon/internal/cpufreq"
+	"github.com/lifebank/lifebank/daemon/internal/machine"
+	"github.com/lifebank/lifebank/daemon/internal/statefile"
+)
+
+// takeOverCaps lifts what a killed daemon left behind, whether or not this one
+// will enforce.
+func (r *runner) takeOverCaps() {
+	if r.keeper.held == nil {
+		if r.Enforce {
+			r.setProblem(problemCaps, errors.New("without a state directory caps cannot be noted, so none is set"))
+		}
+		return
+	}
+	t, err := cpufreq.Open(r.paths.Sysfs, r.StateDir, machine.Now(r.paths.Procfs).ID, r.Log)
+	if r.throttle = t; errors.Join(err, r.liftCaps()) != nil {
+		r.Log.Error("caps of an earlier run may remain; run `lifebank restore` as root", "policies", t.Noted(), "err", err)
+	}
+	if !r.Enforce {
+		r.throttle = nil
+	}
+}
+
+func (r *runner) liftCaps() error {
+	if r.throttle == nil {
+		return nil
+	}
+	done, err := r.throttle.Restore()
+	for _, line := range done {
+		r.Log.Info(line)
+	}
+	return err
+}
+
+func (r *runner) applyCaps() {
+	l := r.loop
+	clear(r.caps)
+	for i, d := range l.domains {
+		for _, c := range d.clocks {
+			limit := d.capOf(c, l.decisions[i].Cap, l.lowestCap())
+			if limit >= c.Top() {
+				limit = 0
+			}
+			r.caps[c.Name] = limit
+		}
+	}
+	err := r.throttle.Apply(r.caps)
+	if err == nil && len(r.caps) == 0 {
+		err = errors.New("no cpufreq policy answers to a sensor; `lifebank doctor` says why")
+	}
+	r.mu.Lock()
+	for name := range r.caps {
+		r.reports[name] = r.throttle.Report(name)
+	}
+	for i, d := range l.domains {
+		l.Limit(i, r.reports[d.name()].OtherLimit)
+	}
+	r.mu.Unlock()
+	r.setProblem(problemCaps, err)
+}
+
+// Restore takes off the caps that a daemon noted in a state directory and did
+// not live to lift. It returns a line for each policy that it looked at. It
+// refuses while a daemon is running there.
+func Restore(stateDir string, p Paths) ([]string, error) {
+	if _, err := os.Stat(stateDir); errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	lock, err := statefile.Acquire(stateDir)
+	if errors.Is(err, statefile.ErrLocked) {
+		return nil, fmt.Errorf("%w; stop it, and it lifts its own caps", err)
+	} else if err != nil {
+		return nil, err
+	}
+	defer lock.Release()
+	paths := p.settled()
+	t, err := cpufreq.Open(paths.Sysfs, stateDir, machine.Now(paths.Procfs).ID, slog.Default())
+	if err != nil {
+		return nil, err
+	}
+	return t.Restore()
+}

@@ -1,0 +1,85 @@
+package daemon
+
+import (
+	"github.com/lifebank/lifebank/daemon/history"
+	"github.com/lifebank/lifebank/daemon/status"
+)
+
+// problem is one way in which a running daemon can be amiss.
+type problem int
+
+const (
+	problemBlind problem = iota
+	problemCaps
+	problemState
+	problemConfig
+	problemTextfile
+	problemKinds
+)
+
+var problemWords = [problemKinds]struct{ begun, ended string }{
+	problemBlind:    {"no sensor gives a reading", "a sensor gives readings again"},
+	problemCaps:     {"caps cannot be written", "caps can be written again"},
+	problemState:    {"the state cannot be saved", "the state is saved again"},
+	problemConfig:   {"the configuration was rejected, and the old one stays in force", "the configuration is valid again"},
+	problemTextfile: {"the textfile cannot be written", "the textfile is written again"},
+}
+
+// setProblem records a problem, or its end if err is nil, and logs a change once.
+func (r *runner) setProblem(p problem, err error) {
+	text := ""
+	if err != nil {
+		text = problemWords[p].begun + ": " + err.Error()
+	}
+	r.mu.Lock()
+	before := r.problems[p]
+	r.problems[p], r.snapshot = text, nil
+	r.mu.Unlock()
+	switch {
+	case err != nil && (before == "" || p == problemConfig):
+		r.Log.Error(problemWords[p].begun, "err", err)
+	case err == nil && before != "":
+		r.Log.Info(problemWords[p].ended)
+	}
+}
+
+// status returns a snapshot that callers share and must not change.
+func (r *runner) status() *status.Status {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.snapshot != nil {
+		return r.snapshot
+	}
+	s := r.loop.Status()
+	s.Source, s.Enforcing, s.Health = r.source(), r.enforcing(), r.health
+	h := &s.Health
+	h.Running, h.Problems = true, []string{}
+	h.CapsWork, h.StateSaved, h.ConfigValid = r.problems[problemCaps] == "", r.problems[problemState] == "", r.problems[problemConfig] == ""
+	h.Ready = !h.LastSample.IsZero() && r.problems[problemBlind] == "" && h.CapsWork
+	for _, text := range r.problems {
+		if text != "" {
+			h.Problems = append(h.Problems, text)
+		}
+	}
+	for i := range s.Domains {
+		d := &s.Domains[i]
+		for n := range d.Clocks {
+			c := &d.Clocks[n]
+			c.OtherLimit, c.Note = r.reports[c.Name].OtherLimit, r.reports[c.Name].Note
+			d.Ineffective = s.Enforcing && d.Capped && (d.Ineffective || c.Note != "" || !h.CapsWork)
+		}
+	}
+	s.Explain()
+	r.snapshot = s
+	return s
+}
+
+func (r *runner) history() map[string]*history.Series {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	copies := map[string]*history.Series{}
+	for name, s := range r.histories {
+		copies[name] = s.Copy(0)
+	}
+	return copies
+}

@@ -1,0 +1,170 @@
+// Package metrics exports a status to Prometheus.
+package metrics
+
+import (
+	"runtime"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/lifebank/lifebank/daemon/status"
+)
+
+// maxClockSeries bounds the series by domain. Past it, only the first clock of
+// each set that is capped together is exported.
+const maxClockSeries = 32
+
+// emit adds one series of a family.
+type emit func(value float64, labels ...string)
+
+// family is one metric: its name after "lifebank_", and how to read it from a status.
+type family struct {
+	name, help string
+	kind       prometheus.ValueType
+	labels     []string
+	read       func(*status.Status, emit)
+}
+
+func flag(b bool) float64 {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+func gauge(name, help string, read func(*status.Status) float64) family {
+	return family{name, help, prometheus.GaugeValue, nil, func(s *status.Status, e emit) { e(read(s)) }}
+}
+
+func timestamp(name, help string, read func(*status.Health) time.Time) family {
+	return gauge(name, help, func(s *status.Status) float64 {
+		if t := read(&s.Health); !t.IsZero() {
+			return float64(t.UnixMilli()) / 1000
+		}
+		return 0
+	})
+}
+
+// byAccount makes a family whose series are absent where has says so.
+func byAccount(kind prometheus.ValueType, has func(*status.Account) bool) func(name, help string, read func(*status.Account) float64) family {
+	return func(name, help string, read func(*status.Account) float64) family {
+		return family{name, help, kind, []string{"account"}, func(s *status.Status, e emit) {
+			for i := range s.Accounts {
+				if a := &s.Accounts[i]; has == nil || has(a) {
+					e(read(a), a.Name)
+				}
+			}
+		}}
+	}
+}
+
+func byDomain(name, help string, read func(*status.Domain) float64) family {
+	return family{name, help, prometheus.GaugeValue, []string{"domain"}, func(s *status.Status, e emit) {
+		for i := range s.Domains {
+			e(read(&s.Domains[i]), s.Domains[i].Name)
+		}
+	}}
+}
+
+func byClock(name, help string, read func(*status.Clock) float64) family {
+	return family{name, help, prometheus.GaugeValue, []string{"domain"}, func(s *status.Status, e emit) {
+		total := 0
+		for _, d := range s.Domains {
+			total += len(d.Clocks)
+		}
+		for _, d := range s.Domains {
+			for i := range d.Clocks {
+				if v := read(&d.Clocks[i]); v > 0 && (i == 0 || total <= maxClockSeries) {
+					e(v, d.Clocks[i].Name)
+				}
+			}
+		}
+	}}
+}
+
+func accountFamilies() []family {
+	hasPast := func(a *status.Account) bool { return a.Past != nil }
+	always, counter := byAccount(prometheus.GaugeValue, nil), byAccount(prometheus.CounterValue, nil)
+	now := byAccount(prometheus.GaugeValue, func(a *status.Account) bool { return a.Now != nil })
+	past := byAccount(prometheus.GaugeValue, hasPast)
+	return []family{
+		always("balance_seconds", "Life banked, in seconds at the nominal point.", func(a *status.Account) float64 { return float64(a.Balance) }),
+		counter("consumed_seconds_total", "Nominal life used. A corrected rating or prior use can lower it.", func(a *status.Account) float64 { return float64(a.Consumed) }),
+		counter("observed_seconds_total", "Powered-on time with a reading.", func(a *status.Account) float64 { return float64(a.Observed) }),
+		counter("unobserved_seconds_total", "Powered-on time without a reading, which never deposits.", func(a *status.Account) float64 { return float64(a.Unobserved) }),
+		now("wear_ratio", "Rate of wear relative to the nominal point. Absent without a reading.", func(a *status.Account) float64 { return a.Now.WearRatio }),
+		now("temperature_celsius", "The last reading. Absent without one.", func(a *status.Account) float64 { return a.Now.TemperatureCelsius }),
+		past("equivalent_temperature_celsius", "The constant temperature that would have worn as much.", func(a *status.Account) float64 { return a.Past.EquivalentTemperatureCelsius }),
+		past("projected_lifetime_seconds", "Whole powered-on life if the duty of about the last 90 days goes on.", func(a *status.Account) float64 { return float64(a.Past.ProjectedLifetime) }),
+		past("thermal_cycles", "Thermal cycles of 2 K or more, counted by rainflow.", func(a *status.Account) float64 { return a.Past.ThermalCycles }),
+		past("cycle_damage", "Their Coffin-Manson damage, in cycles from ambient to the nominal temperature.", func(a *status.Account) float64 { return a.Past.CycleDamage }),
+		{
+			"failure_rate_fit", "The account's share of the chip's failures in 1e9 hours, relative to the profile's qualification.",
+			prometheus.GaugeValue, []string{"account", "mechanism"}, func(s *status.Status, e emit) {
+				for _, a := range s.Accounts {
+					if a.Now == nil {
+						continue
+					}
+					for mechanism, fit := range a.Now.FailureRates {
+						e(float64(fit), a.Name, mechanism)
+					}
+				}
+			},
+		},
+	}
+}
+
+func domainFamilies() []family {
+	return []family{
+		byClock("frequency_cap_hertz", "The cap that the policy decided, enforced or not.", func(c *status.Clock) float64 { return float64(c.Cap) }),
+		byClock("frequency_top_hertz", "The highest frequency that the kernel offers.", func(c *status.Clock) float64 { return float64(c.Top) }),
+		byClock("other_limit_hertz", "A limit that someone else set. Present only while enforcing under one.", func(c *status.Clock) float64 { return float64(c.OtherLimit) }),
+		byDomain("capped", "1 if the decision is under the top frequency.", func(d *status.Domain) float64 { return flag(d.Capped) }),
+		byDomain("cap_ineffective", "1 if an enforced cap is not in force, or the clock runs over it.", func(d *status.Domain) float64 { return flag(d.Ineffective) }),
+		byDomain("wear_price", "Seconds of delay that the paced policy would accept to save a second of life.", func(d *status.Domain) float64 { return d.Price }),
+		{"decision_reason", "1 for the reason of the present decision.", prometheus.GaugeValue, []string{"domain", "reason"}, func(s *status.Status, e emit) {
+			for _, d := range s.Domains {
+				e(1, d.Name, string(d.Reason))
+			}
+		}},
+	}
+}
+
+func machineFamilies(version string) []family {
+	info := func(name, help string, labels []string, read func(*status.Status) []string) family {
+		return family{name, help, prometheus.GaugeValue, labels, func(s *status.Status, e emit) { e(1, read(s)...) }}
+	}
+	return []family{
+		info("build_info", "1, with the version.", []string{"version", "goversion"}, func(*status.Status) []string { return []string{version, runtime.Version()} }),
+		info("settings_info", "1, with the settings in force.", []string{"source", "profile", "policy"}, func(s *status.Status) []string { return []string{s.Source, s.Profile, s.Policy} }),
+		gauge("enforcing", "1 if decisions are applied.", func(s *status.Status) float64 { return flag(s.Enforcing) }),
+		gauge("rating_assumed", "1 if the rating is an assumption and not a source's.", func(s *status.Status) float64 { return flag(s.RatingAssumed) }),
+		gauge("allowed_wear_ratio", "The wear ratio that neither deposits nor withdraws.", func(s *status.Status) float64 { return s.AllowedWearRatio }),
+		gauge("floor_seconds", "The lowest balance allowed: the reserve less the overdraft.", func(s *status.Status) float64 { return float64(s.Floor) }),
+		gauge("target_life_seconds", "Powered-on time that the chip is meant to last.", func(s *status.Status) float64 { return float64(s.TargetLife) }),
+		{"wear_out_chance", "Chance of wear-out before the target life ends, given the wear so far.", prometheus.GaugeValue, nil, func(s *status.Status, e emit) {
+			if s.WearOutChance != nil {
+				e(*s.WearOutChance)
+			}
+		}},
+		{"ttf1_seconds", "Time from now until that chance is 1%.", prometheus.GaugeValue, nil, func(s *status.Status, e emit) {
+			if s.TTF1 != nil {
+				e(float64(*s.TTF1))
+			}
+		}},
+		gauge("sensors_reading", "Accounts whose sensor gave a reading in the last step.", func(s *status.Status) (n float64) {
+			for _, a := range s.Accounts {
+				n += flag(a.Now != nil)
+			}
+			return n
+		}),
+		gauge("ready", "1 if /readyz passes.", func(s *status.Status) float64 { return flag(s.Health.Ready) }),
+		gauge("caps_writable", "0 if the daemon is enforcing and cannot write its caps.", func(s *status.Status) float64 { return flag(s.Health.CapsWork) }),
+		gauge("config_valid", "0 if the last reload was rejected.", func(s *status.Status) float64 { return flag(s.Health.ConfigValid) }),
+		gauge("state_saved", "0 if the last checkpoint failed.", func(s *status.Status) float64 { return flag(s.Health.StateSaved) }),
+		gauge("interval_seconds", "Time between control steps.", func(s *status.Status) float64 { return float64(s.Interval) }),
+		timestamp("last_step_timestamp_seconds", "Unix time of the last control step.", func(h *status.Health) time.Time { return h.LastStep }),
+		timestamp("last_sample_timestamp_seconds", "Unix time of the last sample with a temperature, or 0.", func(h *status.Health) time.Time { return h.LastSample }),
+		timestamp("last_save_timestamp_seconds", "Unix time of the last checkpoint, or 0.", func(h *status.Health) time.Time { return h.LastSave }),
+	}
+}

@@ -1,0 +1,68 @@
+package statefile
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"time"
+)
+
+// ErrLocked is the error of a state directory that a daemon is using.
+var ErrLocked = errors.New("another Lifebank is running on this state directory")
+
+const addressFile = "address"
+
+// Lock is one process's hold on a state directory. It is on the directory
+// itself, so it needs no room on the disk and ends with the process.
+type Lock struct{ dir *os.File }
+
+// Acquire creates the directory if need be, and locks it.
+func Acquire(dir string) (*Lock, error) {
+	if err := os.MkdirAll(dir, 0o750); err != nil {
+		return nil, err
+	}
+	f, err := os.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	// Running holds the lock for an instant, and a dying daemon a little longer.
+	for range 25 {
+		if err = syscall.Flock(int(f.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); err == nil {
+			return &Lock{f}, nil
+		}
+		time.Sleep(20 * time.Millisecond)
+	}
+	if errors.Is(err, syscall.EWOULDBLOCK) {
+		err = ErrLocked
+	}
+	return nil, errors.Join(fmt.Errorf("%s: %w", dir, err), f.Close())
+}
+
+// Announce leaves the daemon's HTTP address for [Running] to find.
+func (l *Lock) Announce(address string) error {
+	return WriteNew(filepath.Join(l.dir.Name(), addressFile), []byte(address+"\n"), false)
+}
+
+// Release gives the directory up.
+func (l *Lock) Release() {
+	// Neither matters to a process that is ending: the lock ends with it.
+	_ = os.Remove(filepath.Join(l.dir.Name(), addressFile))
+	_ = l.dir.Close()
+}
+
+// Running reports whether a daemon holds the directory, and where it listens.
+func Running(dir string) (address string, running bool) {
+	f, err := os.Open(dir)
+	if err != nil {
+		return "", false
+	}
+	defer f.Close()
+	if err := syscall.Flock(int(f.Fd()), syscall.LOCK_SH|syscall.LOCK_NB); !errors.Is(err, syscall.EWOULDBLOCK) {
+		return "", false
+	}
+	text, _ := os.ReadFile(filepath.Join(dir, addressFile)) // absent on a full disk
+	return strings.TrimSpace(string(text)), true
+}

@@ -1,0 +1,81 @@
+// Package watch says when a configuration file has changed and is whole.
+package watch
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/fsnotify/fsnotify"
+	"golang.org/x/sys/unix"
+)
+
+// quiet is how long a changed file must stay the same before it counts.
+const quiet = 300 * time.Millisecond
+
+// File calls changed each time the content at path has changed and settled,
+// until ctx ends. It watches directories, since editors and Kubernetes replace
+// a file by renaming it or by moving a link. wait returns once it has stopped.
+func File(ctx context.Context, path string, changed func()) (wait func(), err error) {
+	w, err := fsnotify.NewWatcher()
+	if err != nil {
+		return nil, err
+	}
+	if err := w.Add(filepath.Dir(path)); err != nil {
+		return nil, errors.Join(err, w.Close())
+	}
+	done, applied := make(chan struct{}), digest(path)
+	go func() {
+		defer close(done)
+		defer w.Close()
+		var due <-chan time.Time
+		candidate := applied
+		for {
+			if target, err := filepath.EvalSymlinks(path); err == nil {
+				_ = w.Add(filepath.Dir(target)) // a link's target may be edited in place; SIGHUP works regardless
+			}
+			select {
+			case <-ctx.Done():
+				return
+			case <-w.Events:
+			case <-w.Errors: // events were lost, so look
+			case <-due:
+				due = nil
+				if now := digest(path); now == applied {
+					continue
+				} else if now == candidate && !BeingWritten(path) {
+					applied = now
+					changed()
+					continue
+				}
+			}
+			if due == nil {
+				candidate, due = digest(path), time.After(quiet)
+			}
+		}
+	}()
+	return func() { <-done }, nil
+}
+
+func digest(path string) [sha256.Size]byte {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return [sha256.Size]byte{}
+	}
+	return sha256.Sum256(data)
+}
+
+// BeingWritten reports whether some process has the file open for writing: the
+// kernel then refuses a read lease. Only the file's owner or root can ask.
+func BeingWritten(path string) bool {
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close() // ends the lease
+	_, err = unix.FcntlInt(f.Fd(), unix.F_SETLEASE, unix.F_RDLCK)
+	return errors.Is(err, unix.EAGAIN)
+}

@@ -1,0 +1,56 @@
+// A line chart of one history series, drawn into an <svg>.
+
+const UNITS = [[31557600, 'years'], [86400, 'days'], [3600, 'hours'], [60, 'minutes'], [1, 's']];
+
+export const figure = value => String(Number(value.toPrecision(3)));
+
+// unitFor returns the [seconds, name] in which a time reads best.
+export const unitFor = seconds => UNITS.find(([size]) => Math.abs(seconds) >= 2 * size) ?? UNITS.at(-1);
+
+export function span(seconds) {
+  const [size, name] = unitFor(seconds);
+  return `${figure(seconds / size)} ${name}`;
+}
+
+function add(svg, tag, attributes, text = '') {
+  const element = document.createElementNS(svg.namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.textContent = text;
+  svg.append(element);
+}
+
+function ticks(low, high) {
+  const rough = (high - low || Math.abs(high) / 10 || 1) / 3;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * [1, 2, 5, 10].find(n => n * power >= rough);
+  const first = Math.floor(low / step);
+  const count = Math.max(1, Math.ceil(high / step) - first);
+  return Array.from({ length: count + 1 }, (_, i) => (first + i) * step);
+}
+
+// draw plots mean(point), and peak(point) if given, with a dashed mark. The
+// line breaks where nothing was observed.
+export function draw(svg, series, { mean, peak, mark, markName }) {
+  svg.replaceChildren();
+  const points = series.points, { width, height } = svg.getBoundingClientRect();
+  if (points.length === 0) return add(svg, 'text', { x: 0, y: 20 }, 'Nothing observed yet.');
+  const values = [...points.map(mean), ...points.map(peak ?? mean), mark];
+  const levels = ticks(Math.min(...values), Math.max(...values));
+  const start = points[0].start_seconds, length = Math.max(points.at(-1).start_seconds - start, series.width_seconds);
+  const left = 44, bottom = height - 20;
+  const x = point => left + (width - left - 2) * (point.start_seconds - start) / length;
+  const y = value => bottom - (bottom - 10) * (value - levels[0]) / (levels.at(-1) - levels[0]);
+  for (const level of levels) {
+    add(svg, 'line', { class: 'grid', x1: left, x2: width, y1: y(level), y2: y(level) });
+    add(svg, 'text', { x: left - 6, y: y(level) + 4, 'text-anchor': 'end' }, String(Number(level.toPrecision(5))));
+  }
+  add(svg, 'line', { class: 'mark', x1: left, x2: width, y1: y(mark), y2: y(mark) });
+  for (const [name, read] of Object.entries({ peak, mean })) {
+    if (!read) continue;
+    const joined = i => i > 0 && points[i].start_seconds <= points[i - 1].start_seconds + Math.max(series.width_seconds, points[i - 1].observed_seconds) * 2.5;
+    add(svg, 'path', { class: name, d: points.map((p, i) => `${joined(i) ? 'L' : 'M'}${x(p)} ${y(read(p))}h0`).join('') });
+  }
+  add(svg, 'text', { x: left, y: height - 4 }, `${span(length)} ago`);
+  add(svg, 'text', { class: 'warn', x: (left + width) / 2, y: height - 4, 'text-anchor': 'middle' }, `- - ${markName}`);
+  add(svg, 'text', { x: width, y: height - 4, 'text-anchor': 'end' }, 'now');
+}

@@ -1,0 +1,129 @@
+// Package web serves the daemon's routes. None of them changes anything.
+package web
+
+import (
+	"context"
+	"embed"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"net"
+	"net/http"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+	toolkit "github.com/prometheus/exporter-toolkit/web"
+	"golang.org/x/net/netutil"
+
+	"github.com/lifebank/lifebank/daemon/history"
+	"github.com/lifebank/lifebank/daemon/status"
+)
+
+//go:embed page
+var page embed.FS
+
+const (
+	maxConnections = 256
+	maxHeaderBytes = 16 << 10
+	readTimeout    = 5 * time.Second
+	writeTimeout   = 15 * time.Second
+	idleTimeout    = 2 * time.Minute
+)
+
+// Backend is what the routes show.
+type Backend struct {
+	Status  func() *status.Status
+	History func() map[string]*history.Series
+	// Stalled reports whether the loop has stopped stepping.
+	Stalled       func() bool
+	Metrics       prometheus.Gatherer
+	TelemetryPath string
+}
+
+// CheckTelemetryPath reports a path that is malformed or is another route's.
+func CheckTelemetryPath(path string) error {
+	if !regexp.MustCompile(`^(/[\w-]+)+$`).MatchString(path) || path == "/healthz" || path == "/readyz" || strings.HasPrefix(path, "/api/") {
+		return fmt.Errorf("--web.telemetry-path: %q is not a free path such as /metrics", path)
+	}
+	return nil
+}
+
+// CheckConfig validates exporter-toolkit's file of TLS and authentication settings.
+func CheckConfig(path string) error {
+	if err := toolkit.Validate(path); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
+}
+
+// Handler returns the routes.
+func Handler(b Backend) http.Handler {
+	mux := http.NewServeMux()
+	files, _ := fs.Sub(page, "page") // embedded, so it is there
+	for _, route := range []string{"/{$}", "/page.css", "/page.js", "/chart.js"} {
+		mux.Handle("GET "+route, http.FileServerFS(files))
+	}
+	// A scrape is some kilobytes, and compressing it would cost more than making it.
+	mux.Handle("GET "+b.TelemetryPath, promhttp.HandlerFor(b.Metrics, promhttp.HandlerOpts{DisableCompression: true}))
+	mux.HandleFunc("GET /api/v1/status", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, b.Status()) })
+	mux.HandleFunc("GET /api/v1/history", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, b.History()) })
+	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { verdict(w, !b.Stalled(), "the control loop has stalled") })
+	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
+		health := b.Status().Health
+		verdict(w, health.Ready && !b.Stalled(), "not ready: "+strings.Join(health.Problems, "; "))
+	})
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Security-Policy", "default-src 'self'; img-src data:; frame-ancestors 'none'")
+		w.Header().Set("X-Content-Type-Options", "nosniff")
+		w.Header().Set("Cache-Control", "no-store")
+		r.Body = http.MaxBytesReader(w, r.Body, 0)
+		mux.ServeHTTP(w, r)
+	})
+}
+
+func writeJSON(w http.ResponseWriter, v any) {
+	data, err := json.Marshal(v)
+	if err != nil {
+		http.Error(w, err.Error(), http.StatusInternalServerError)
+		return
+	}
+	w.Header().Set("Content-Type", "application/json")
+	fmt.Fprintf(w, "%s\n", data)
+}
+
+func verdict(w http.ResponseWriter, ok bool, why string) {
+	if !ok {
+		http.Error(w, why, http.StatusServiceUnavailable)
+		return
+	}
+	fmt.Fprintln(w, "ok")
+}
+
+// Serve answers on a listener until stop is called. If it ends sooner, it calls failed.
+func Serve(l net.Listener, h http.Handler, configFile string, log *slog.Logger, failed func(error)) (stop func()) {
+	server := &http.Server{
+		Handler: h, MaxHeaderBytes: maxHeaderBytes, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelDebug),
+		ReadHeaderTimeout: readTimeout, ReadTimeout: readTimeout, WriteTimeout: writeTimeout, IdleTimeout: idleTimeout,
+	}
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		err := toolkit.Serve(netutil.LimitListener(l, maxConnections), server, &toolkit.FlagConfig{WebConfigFile: &configFile}, log)
+		if !errors.Is(err, http.ErrServerClosed) {
+			failed(err)
+		}
+	}()
+	return func() {
+		ctx, cancel := context.WithTimeout(context.Background(), 200*time.Millisecond)
+		defer cancel()
+		if server.Shutdown(ctx) != nil {
+			_ = server.Close() // a slow client does not hold up the stop
+		}
+		<-done
+	}
+}

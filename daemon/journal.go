@@ -1,0 +1,66 @@
+package daemon
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/lifebank/lifebank/daemon/status"
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// How often a change of decision may be logged, and how often a simulation
+// tells of its balance, since people watch that in a terminal.
+const (
+	hostLogPause      = time.Minute
+	simulatedLogPause = 2 * time.Second
+)
+
+// journal keeps the log readable: it tells when a cap or its reason comes or
+// goes, and not of every move.
+type journal struct {
+	told      []Decision
+	lastTold  time.Time
+	balance   ramp.Seconds
+	lastTrend time.Time
+}
+
+func (j *journal) note(r *runner, now time.Time) {
+	l, pause := r.loop, hostLogPause
+	if r.Simulator != nil {
+		pause = simulatedLogPause
+		j.trend(r, now)
+	}
+	if len(j.told) != len(l.decisions) {
+		j.told = make([]Decision, len(l.decisions))
+	}
+	if now.Sub(j.lastTold) < pause {
+		return
+	}
+	for i, d := range l.decisions {
+		if told := j.told[i]; d.Capped != told.Capped || d.Capped && d.Reason != told.Reason {
+			j.told[i], j.lastTold = d, now
+			what := "throttle lifted"
+			if d.Capped {
+				what = "throttle"
+			}
+			r.Log.Info(what, "why", r.status().Domains[i].Explanation)
+		}
+	}
+}
+
+func (j *journal) trend(r *runner, now time.Time) {
+	v := r.loop.Vitals()
+	if now.Sub(j.lastTrend) < simulatedLogPause {
+		return
+	}
+	if !j.lastTrend.IsZero() {
+		what := "deposit"
+		if v.Balance < j.balance {
+			what = "withdrawal"
+		}
+		r.Log.Info(what, "amount", status.Span(ramp.Seconds(math.Abs(float64(v.Balance-j.balance)))), "balance", status.Span(v.Balance),
+			"celsius", fmt.Sprintf("%.0f", v.Temperature.Celsius()), "wear", status.Figure(v.Wear), "mhz", int(v.Frequency/ramp.Megahertz))
+	}
+	j.balance, j.lastTrend = v.Balance, now
+}

@@ -1,0 +1,160 @@
+package daemon
+
+import (
+	"context"
+	"time"
+
+	systemd "github.com/coreos/go-systemd/v22/daemon"
+
+	"github.com/lifebank/lifebank/daemon/internal/machine"
+	"github.com/lifebank/lifebank/ramp"
+)
+
+const (
+	// sensorGrace is how long a machine with no account may go without a
+	// sensor at the start, before the daemon gives up.
+	sensorGrace = 3 * time.Second
+	// shortestTick batches the steps of a fast simulation, and
+	// maxStepsPerTick keeps one that cannot keep up responsive.
+	shortestTick    = 20 * time.Millisecond
+	maxStepsPerTick = 5000
+	// A step that comes this late follows a stall, such as SIGSTOP or a paused
+	// guest, and its reading does not stand for the time in between.
+	lateSteps, lateSeconds = 5, 1
+)
+
+func duration(s ramp.Seconds) time.Duration { return time.Duration(s * ramp.Seconds(time.Second)) }
+
+// period is the real time between ticks.
+func (r *runner) period() time.Duration {
+	if r.Simulator != nil {
+		return max(shortestTick, duration(min(r.loop.settings.Interval()/ramp.Seconds(r.Speed), ramp.Hour)))
+	}
+	return max(time.Millisecond, duration(r.loop.settings.Interval()))
+}
+
+// tick is the daemon's main loop. It feeds the watchdog itself, so that a
+// step which hangs starves it.
+func (r *runner) tick(ctx context.Context, changed <-chan struct{}) error {
+	ticker := time.NewTicker(r.period())
+	defer ticker.Stop()
+	var watchdog <-chan time.Time
+	if limit, _ := systemd.SdWatchdogEnabled(false); limit > 0 { // a malformed limit is none
+		feed := time.NewTicker(limit / 3)
+		defer feed.Stop()
+		watchdog = feed.C
+	}
+	start, steps := time.Now(), 0.0
+	step := func() error {
+		if r.Simulator == nil {
+			return r.stepHost(time.Since(start))
+		}
+		due := 1 + time.Since(start).Seconds()*r.Speed/float64(r.loop.settings.Interval())
+		for steps = max(steps, due-maxStepsPerTick); steps+1 <= due; steps++ {
+			if err := r.stepSimulator(); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	for first := true; ; first = false {
+		if err := step(); err != nil {
+			return err
+		}
+		r.stepped()
+		if first {
+			notify(systemd.SdNotifyReady)
+		}
+		for waiting := true; waiting; {
+			select {
+			case <-ctx.Done():
+				return nil
+			case <-ticker.C:
+				waiting = false
+			case <-watchdog:
+				notify(systemd.SdNotifyWatchdog + "\nSTATUS=" + r.status().Summary[0])
+			case <-changed:
+				r.reload(ticker)
+			case <-r.Reload:
+				r.reload(ticker)
+			}
+		}
+	}
+}
+
+// book runs the loop on the sample that was just read.
+func (r *runner) book() ([]Decision, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	decisions, err := r.loop.Step(&r.sample)
+	for _, s := range r.series {
+		s.Add(r.loop.elapsed-r.sample.Span, r.sample.Span, r.loop.Vitals())
+	}
+	r.snapshot = nil
+	return decisions, err
+}
+
+func (r *runner) stepSimulator() error {
+	if err := r.Simulator.Read(&r.sample); err != nil {
+		return err
+	}
+	decisions, err := r.book()
+	for _, d := range decisions {
+		r.Simulator.SetCap(d.Cap)
+	}
+	return err
+}
+
+func (r *runner) stepHost(running time.Duration) error {
+	s := &r.sample
+	if err := r.host.Read(s); err != nil {
+		return err
+	}
+	if interval := r.loop.settings.Interval(); s.Span > lateSteps*interval+lateSeconds {
+		s.Span, s.Unobserved = interval, s.Span-interval
+	}
+	if _, err := r.book(); err != nil {
+		return err
+	}
+	var blind error
+	if r.loop.Vitals().Temperature == 0 {
+		if blind = r.host.Check(); len(r.loop.accounts) == 0 && running >= sensorGrace {
+			return blind
+		}
+	}
+	r.setProblem(problemBlind, blind)
+	if r.throttle != nil {
+		r.applyCaps()
+	}
+	return nil
+}
+
+// stepped does what follows a tick's steps: health, the log, and the files.
+func (r *runner) stepped() {
+	now := time.Now()
+	r.deadline.Store(new(now.Add(lateSteps*r.period() + 10*time.Second)))
+	r.mu.Lock()
+	if r.health.LastStep, r.snapshot = now, nil; r.loop.Vitals().Temperature != 0 {
+		r.health.LastSample = now
+	}
+	r.mu.Unlock()
+	r.journal.note(r, now)
+	if r.keeper.due(r, now) {
+		r.checkpoint()
+	}
+}
+
+// checkpoint hands the state, as of now, to the keeper.
+func (r *runner) checkpoint() {
+	if c := r.loop.settings.Config; c.RetirementDate != nil && r.loop.retirement == nil && clockIsSet(time.Now()) {
+		r.setProblem(problemConfig, r.apply(r.loop.settings))
+	}
+	r.keeper.offer(r.state(r.loop.settings.Config.CheckpointInterval.Seconds()))
+}
+
+func (r *runner) bootNow() machine.Boot {
+	if r.Simulator != nil {
+		return machine.Boot{}
+	}
+	return machine.Now(r.paths.Procfs)
+}
