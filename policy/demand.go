@@ -43,6 +43,22 @@ func (d *demand) absorb(newer *demand, keep float64) {
 	d.expected = keep*d.expected + newer.expected
 }
 
+// unevenness is the variance of the wear that this load would cause under a
+// plan, over the square of its mean: near 0 if steady, and over 1 if bursty.
+func (d *demand) unevenness(p *plan) float64 {
+	var time, sum, squares float64
+	for i, t := range d.bins {
+		if i == saturated {
+			t /= p.saturatedSpeed
+		}
+		time, sum, squares = time+t, sum+t*p.wear[i], squares+t*p.wear[i]*p.wear[i]
+	}
+	if !(sum > 0) {
+		return 0
+	}
+	return max(0, squares*time/(sum*sum)-1)
+}
+
 // wear predicts the mean wear ratio if this load came again and met the plan.
 func (d *demand) wear(p *plan) float64 {
 	time := d.bins[saturated] / p.saturatedSpeed

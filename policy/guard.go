@@ -16,6 +16,11 @@ const (
 	landingSteps = 240
 )
 
+// slack is how far, in log wear, an account may run under what it is allowed
+// before its cap is raised. The balance keeps the difference, so nothing is
+// lost, and the cap rests for minutes where it would otherwise hunt.
+const slack = 0.35
+
 // guard keeps a domain's balances above their floor. The paper's rule switches
 // between full speed and DTM as the balance crosses zero, which averages out
 // at the allowance; the guard holds that average without the switching.
@@ -50,12 +55,19 @@ func (g *guard) step(c *Controller, accounts []Standing, a actuator) (logPower f
 		if g.rating == nil {
 			g.derive(c, s.Rating)
 		}
-		may := max(c.cfg.Terms.Allowance*allowed(c.headroom(s)), g.leastWear)
+		may := c.cfg.Terms.Allowance * allowed(c.headroom(s))
+		if s.Wear <= g.leastWear {
+			may = max(may, 2*s.Wear)
+		}
 		if excess := s.Wear / may; excess > worst {
 			worst, account = excess, i
 		}
 	}
-	err := math.Log(max(worst, 1e-6)) / g.gain
+	err := math.Log(max(worst, 1e-6))
+	if err < 0 {
+		err = min(0, err+slack)
+	}
+	err /= g.gain
 	// A burst that would use up the headroom before the servo catches it
 	// gets the whole correction at once.
 	if s := &accounts[account]; err > 0.05 && c.headroom(s) >= 0 && c.headroom(s) < 20*(s.Wear/c.cfg.Terms.Allowance-1) {
@@ -82,5 +94,5 @@ func (g *guard) derive(c *Controller, r ramp.Rating) {
 	g.rating, g.gain = r, max(1, thermal+min(direct, 15))
 	// Slowing a chip that wears at its least would buy nothing. This happens
 	// under a vendor's table, which is flat at its cool end.
-	g.leastWear = 1.1 * wear(c.cfg.Ambient, 0)
+	g.leastWear = 1.02 * wear(c.cfg.Ambient, 0)
 }

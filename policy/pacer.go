@@ -9,6 +9,9 @@ import (
 const (
 	// repriceSteps is how often the price is set.
 	repriceSteps = 60
+	// predictPricings is how many of those share one prediction of the wear,
+	// which is the costly part and changes slowly.
+	predictPricings = 5
 	// The load is remembered over this many spans, each four times the last:
 	// from four minutes to six weeks at one step a second.
 	memories = 8
@@ -17,10 +20,13 @@ const (
 	// ditherSteps sets how slowly a plan that lies between two operating
 	// points alternates between them.
 	ditherSteps = 100
+	// A stretch of the past is presumed to go on for outlook times its length,
+	// but for no more than youth times all that has been seen. On even load
+	// saving for later gains nothing, so both shrink for a load that is less
+	// uneven than a daily cycle, down to leastThrift of themselves.
+	outlook, youth      = 2, 0.5
+	uneven, leastThrift = 1.0 / 3, 0.02
 )
-
-// Outlook is how many times its own length each remembered span is presumed to go on.
-var Outlook, Youth = 2.0, 0.5
 
 // pacer sets the lowest price of wear at which the account stays solvent
 // whichever stretch of the past repeats itself: the last minutes for some more
@@ -34,10 +40,11 @@ type pacer struct {
 	past    [memories]demand
 	age     float64 // steps observed
 
-	tariff *tariff
-	plan   plan
-	price  float64
-	wait   int // steps until the next pricing
+	tariff   *tariff
+	plan     plan
+	price    float64
+	pricings int
+	wait     int // steps until the next pricing
 
 	target float64 // the plan's level, smoothed
 	level  int
@@ -96,14 +103,21 @@ func (p *pacer) span(memory int) float64 {
 
 func (p *pacer) reprice(s *Standing) {
 	p.wait = repriceSteps
-	var budget [memories]float64
-	spare := max(0, p.c.headroom(s)-2*cushionSteps)
 	for i := range p.past {
 		p.past[i].absorb(&p.recent, 1-repriceSteps/p.span(i))
-		budget[i] = p.c.cfg.Terms.Allowance * (1 + spare/min(Outlook*p.span(i), Youth*p.age))
 	}
-	p.recent = demand{}
-	p.predict(s.Rating)
+	if p.recent = (demand{}); p.pricings%predictPricings == 0 || p.pricings < 4*predictPricings {
+		p.predict(s.Rating)
+		p.tariff.buy(p.price, &p.plan)
+	}
+	p.pricings++
+
+	var budget [memories]float64
+	spare := max(0, p.c.headroom(s)-2*cushionSteps)
+	thrift := min(max(p.past[memories-1].unevenness(&p.plan)/uneven, leastThrift), 1)
+	for i := range p.past {
+		budget[i] = p.c.cfg.Terms.Allowance * (1 + spare/max(landingSteps, thrift*min(outlook*p.span(i), youth*p.age)))
+	}
 
 	solvent := func(price float64) bool {
 		p.tariff.buy(price, &p.plan)

@@ -26,8 +26,8 @@ func (f EMForm) thermal(t Kelvin) float64 {
 }
 
 // current is the factor that depends on current density, relative to ref.
-func (f EMForm) current(s, ref *Stress) float64 {
-	j := float64(s.Point.Voltage/ref.Point.Voltage) * float64(s.Point.Frequency/ref.Point.Frequency)
+func (f EMForm) current(s Stress, ref *Stress) float64 {
+	j := float64(s.Point.Voltage) * float64(s.Point.Frequency) / (float64(ref.Point.Voltage) * float64(ref.Point.Frequency))
 	if f == EMBanking {
 		return j
 	}

@@ -77,24 +77,26 @@ func (m *Model) Life() Seconds { return m.q.Budget.Total().MTTF() }
 // Rates returns the failure rates of a whole chip under s; a structure has its
 // share of the area of that. TC is left at zero, because it has no rate at an
 // instant: see [Model.Cycling].
-func (m *Model) Rates(s Stress) (r Rates) {
-	m.rates(&s, &r)
-	return r
+func (m *Model) Rates(s Stress) Rates {
+	em, sm, tddb, nbti := m.rates(s)
+	return Rates{EM: FIT(em), SM: FIT(sm), TDDB: FIT(tddb), NBTI: FIT(nbti)}
 }
 
-func (m *Model) rates(s *Stress, r *Rates) {
-	var f [4]float64
-	if !m.table.at(s.Temperature, &f) {
-		f = m.thermal(s.Temperature)
+func (m *Model) rates(s Stress) (em, sm, tddb, nbti float64) {
+	if s.Temperature >= tableLow && s.Temperature <= tableHigh {
+		em, sm, tddb, nbti = m.table.at(s.Temperature)
+	} else {
+		f := m.thermal(s.Temperature)
+		em, sm, tddb, nbti = f[0], f[1], f[2], f[3]
 	}
 	ref := &m.q.Stress
 	if s.Point != ref.Point || s.Activity != ref.Activity {
-		f[0] *= m.q.EMForm.current(s, ref)
-		if f[2] != 0 && s.Point.Voltage != ref.Point.Voltage {
-			f[2] *= breakdownVoltage(s.Temperature, float64(s.Point.Voltage/ref.Point.Voltage))
+		em *= m.q.EMForm.current(s, ref)
+		if tddb != 0 && s.Point.Voltage != ref.Point.Voltage {
+			tddb *= breakdownVoltage(s.Temperature, float64(s.Point.Voltage/ref.Point.Voltage))
 		}
 	}
-	r[EM], r[SM], r[TDDB], r[NBTI] = FIT(f[0]), FIT(f[1]), FIT(f[2]), FIT(f[3])
+	return em, sm, tddb, nbti
 }
 
 // Cycling returns the TC failure rate of a chip with this average temperature.
@@ -104,7 +106,6 @@ func (m *Model) Cycling(average Kelvin) FIT {
 
 // Wear is the sum of the rates under s over their sum at the nominal point.
 func (m *Model) Wear(s Stress) float64 {
-	var r Rates
-	m.rates(&s, &r)
-	return float64(r[EM]+r[SM]+r[TDDB]+r[NBTI]) * m.perWear
+	em, sm, tddb, nbti := m.rates(s)
+	return (em + sm + tddb + nbti) * m.perWear
 }

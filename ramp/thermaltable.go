@@ -10,36 +10,39 @@ const (
 )
 
 // thermalTable interpolates the mechanisms' temperature factors with cubics,
-// which is ten times faster than their exponentials and within one part in
+// which is several times faster than their exponentials and within one part in
 // ten million of them above 0 °C. One node lies on the nominal temperature.
 type thermalTable struct {
 	anchor Kelvin
 	offset float64 // the anchor's index
-	rows   [][4]float64
+	rows   [][4]cubic
 }
+
+// cubic holds the coefficients of u⁰ to u³.
+type cubic [4]float64
+
+func (c *cubic) at(u, u2 float64) float64 { return c[0] + c[1]*u + u2*(c[2]+c[3]*u) }
 
 func newThermalTable(anchor Kelvin, exact func(Kelvin) [4]float64) *thermalTable {
 	t := &thermalTable{anchor: anchor, offset: math.Ceil(float64((anchor-tableLow)/tableStep)) + 1}
-	t.rows = make([][4]float64, int((tableHigh-tableLow)/tableStep)+5)
+	t.rows = make([][4]cubic, int((tableHigh-tableLow)/tableStep)+3)
+	node := func(i int) [4]float64 { return exact(anchor + Kelvin(float64(i)-t.offset)*tableStep) }
+	a, b, c := node(-1), node(0), node(1)
 	for i := range t.rows {
-		t.rows[i] = exact(anchor + Kelvin(float64(i)-t.offset)*tableStep)
+		d := node(i + 2)
+		for k := range d { // through the nodes at u = −1, 0, 1 and 2
+			t.rows[i][k] = cubic{b[k], c[k] - a[k]/3 - b[k]/2 - d[k]/6, (a[k]+c[k])/2 - b[k], (d[k]-a[k])/6 + (b[k]-c[k])/2}
+		}
+		a, b, c = b, c, d
 	}
 	return t
 }
 
-// at reports whether temp is inside the table, and if so fills out.
-func (t *thermalTable) at(temp Kelvin, out *[4]float64) bool {
-	if !(temp >= tableLow && temp <= tableHigh) {
-		return false
-	}
+// at returns the four factors at a temperature inside the table.
+func (t *thermalTable) at(temp Kelvin) (em, sm, tddb, nbti float64) {
 	x := float64((temp-t.anchor)*(1/tableStep)) + t.offset
 	i := int(x)
-	u := x - float64(i)
-	r := t.rows[i-1 : i+3]
-	inner, outer := u*(u-1), (u+1)*(u-2)
-	w0, w1, w2, w3 := inner*(2-u)*(1.0/6), outer*(u-1)*0.5, outer*u*-0.5, inner*(u+1)*(1.0/6)
-	for k := range out {
-		out[k] = w0*r[0][k] + w1*r[1][k] + w2*r[2][k] + w3*r[3][k]
-	}
-	return true
+	u, r := x-float64(i), &t.rows[i]
+	u2 := u * u
+	return r[0].at(u, u2), r[1].at(u, u2), r[2].at(u, u2), r[3].at(u, u2)
 }

@@ -77,7 +77,7 @@ func (r *rowReader) plan(f *File, o *Options) (err error) {
 	for _, c := range chosen {
 		r.cells, f.columns = append(r.cells, c.index), append(f.columns, c.name)
 	}
-	r.names = f.columns
+	r.names, r.everyCell = f.columns, f.summary.Kind == Power && len(r.cells) == len(r.t.Header)
 	return err
 }
 

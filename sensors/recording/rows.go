@@ -19,11 +19,12 @@ var errSkip = errors.New("row skipped")
 // leaves a reading missing, as on a host; a flaw in a trace is an error, since
 // a simulation has nothing to put in its place.
 type rowReader struct {
-	t       *table.Reader
-	summary *Summary
-	time    *timeColumn // nil if there is none
-	cells   []int
-	names   []string
+	t         *table.Reader
+	summary   *Summary
+	time      *timeColumn // nil if there is none
+	cells     []int
+	names     []string
+	everyCell bool // of a row is a value, in order
 
 	thermometers []thermometer
 	frequency    int // a column, or -1
@@ -40,11 +41,15 @@ type rowReader struct {
 }
 
 func (r *rowReader) read(p *point) error {
+	var whole []float64
+	if r.everyCell {
+		whole = p.values
+	}
 	for {
-		if err := r.t.Next(); err != nil {
+		plain, err := r.t.NextPlain(whole)
+		if p.line = r.t.Line; plain || err != nil {
 			return err
 		}
-		p.line = r.t.Line
 		if err := r.row(p); err != errSkip { //nolint:errorlint // never wrapped, and this runs for every row
 			return err
 		}

@@ -27,7 +27,7 @@ func (t *Transient) Stream(read func([]ramp.Watts) error, encode func([]byte, []
 	workers := 1
 	if m, ok := t.stepper.(*modal); ok {
 		p.modal, workers = m, min(runtime.GOMAXPROCS(0), 8)
-		p.shapes, p.direct = single(m.shapes), single(m.direct)
+		p.shapes, p.direct = single(m.shapes, m.blocks), single(m.direct, m.blocks)
 	}
 	p.turn.L = &p.mu
 	var wg sync.WaitGroup
@@ -41,10 +41,11 @@ func (t *Transient) Stream(read func([]ramp.Watts) error, encode func([]byte, []
 	return p.err
 }
 
-func single(values []float64) []float32 {
+// single transposes a matrix of the given width, into single precision.
+func single(values []float64, width int) []float32 {
 	out := make([]float32, len(values))
-	for i, v := range values {
-		out[i] = float32(v)
+	for at, v := range values {
+		out[at%width*(len(values)/width)+at/width] = float32(v)
 	}
 	return out
 }
@@ -152,7 +153,7 @@ func (p *pipeline) work() {
 func (p *pipeline) throughModes(batch, rows int, power, y, rise []float32) {
 	m := p.modal
 	n, modes := m.blocks, len(m.state)
-	multiply(rows, power, n, p.transposed(), y, modes, 0)
+	multiply(rows, power, n, p.shapes, blas.NoTrans, y, modes, 0)
 	p.inTurn(advancing, batch, func() error {
 		state, decay, gain := m.state, m.decay[:modes], m.gain[:modes]
 		for r := range rows {
@@ -165,25 +166,22 @@ func (p *pipeline) throughModes(batch, rows int, power, y, rise []float32) {
 		return nil
 	})
 	clear(rise[:rows*n])
-	multiply(rows, y, modes, p.shapes, rise, n, 1)
+	multiply(rows, y, modes, p.shapes, blas.Trans, rise, n, 1)
 	if m.direct != nil {
-		multiply(rows, power, n, p.direct, rise, n, 1)
+		multiply(rows, power, n, p.direct, blas.Trans, rise, n, 1)
 	}
 }
 
-func (p *pipeline) transposed() []float32 {
-	n, modes := p.modal.blocks, len(p.modal.state)
-	out := make([]float32, len(p.shapes))
-	for at, v := range p.shapes {
-		out[at%n*modes+at/n] = v
+// multiply sets c, rows by width, to a·b + keep·c, where a is rows by inner. b
+// is stored with one row for each block, so that the kernels run along the
+// modes, which is the longer way.
+func multiply(rows int, a []float32, inner int, b []float32, stored blas.Transpose, c []float32, width int, keep float32) {
+	stride := width
+	if stored == blas.Trans {
+		stride = inner
 	}
-	return out
-}
-
-// multiply sets c, rows by width, to a·b + keep·c, where a is rows by inner.
-func multiply(rows int, a []float32, inner int, b, c []float32, width int, keep float32) {
 	for r := 0; r < rows && inner > 0 && width > 0; r += batchRows {
-		blas32.Implementation().Sgemm(blas.NoTrans, blas.NoTrans, min(batchRows, rows-r), width, inner,
-			1, a[r*inner:], inner, b, width, keep, c[r*width:], width)
+		blas32.Implementation().Sgemm(blas.NoTrans, stored, min(batchRows, rows-r), width, inner,
+			1, a[r*inner:], inner, b, stride, keep, c[r*width:], width)
 	}
 }

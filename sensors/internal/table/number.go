@@ -41,6 +41,33 @@ func Plain(cell []byte, mark byte) (float64, bool) {
 	return v, true
 }
 
+// plainRow is [Split] and [Plain] in one pass, for the wide rows of power traces.
+func plainRow(values []float64, line []byte, separator, mark byte) bool {
+	i := 0
+	for n := range values {
+		var mantissa uint64
+		start := i
+		for ; i < len(line) && line[i]-'0' <= 9; i++ {
+			mantissa = mantissa*10 + uint64(line[i]-'0')
+		}
+		point := i
+		if i < len(line) && line[i] == mark && mark != separator {
+			for i++; i < len(line) && line[i]-'0' <= 9; i++ {
+				mantissa = mantissa*10 + uint64(line[i]-'0')
+			}
+			point++
+		}
+		if start == point || i-start > 19 || line[start] == mark || i < len(line) && line[i] != separator {
+			return false
+		}
+		values[n] = float64(int64(mantissa)) / powersOfTen[i-point]
+		if i++; i > len(line) && n+1 < len(values) || mantissa > math.MaxInt64 {
+			return false
+		}
+	}
+	return i >= len(line)
+}
+
 // Number parses a finite number as a person or a spreadsheet writes it, and
 // returns what follows it in lower case: "1 234,5 °C", "temp=54.2'C". mark is
 // the file's decimal mark, which settles whether 1,234 has decimals.

@@ -74,28 +74,37 @@ func (t *Reader) Errorf(format string, args ...any) error {
 
 // Next moves to the next row that is not empty, a comment or the header again.
 func (t *Reader) Next() error {
+	_, err := t.NextPlain(nil)
+	return err
+}
+
+// NextPlain is Next with a fast path. If the row is nothing but as many plain,
+// unsigned numbers as values holds, it fills those in place of Cells.
+func (t *Reader) NextPlain(values []float64) (plain bool, err error) {
 	for {
 		var text []byte
 		if len(t.queue) > 0 {
 			text, t.Line, t.Cut = t.queue[0].text, t.queue[0].number, t.queue[0].cut
 			t.queue = t.queue[1:]
 		} else {
-			var err error
 			text, err = t.lines.Next()
 			if t.Line, t.Cut = t.lines.Number, t.lines.Cut; errors.Is(err, io.EOF) {
-				return io.EOF
+				return false, io.EOF
 			} else if err != nil {
-				return t.Errorf("%w", err)
+				return false, t.Errorf("%w", err)
 			}
 		}
 		startsWithDigit := len(text) > 0 && text[0]-'0' <= 9
 		if !startsWithDigit && t.passes(text) {
 			continue
 		}
-		if t.Cells = Split(t.Cells[:0], text, t.Separator); len(t.Cells) > MaxColumns {
-			return t.Errorf("more columns than the limit of %d", MaxColumns)
+		if values != nil && plainRow(values, text, t.Separator, t.Mark) {
+			return true, nil
 		}
-		return nil
+		if t.Cells = Split(t.Cells[:0], text, t.Separator); len(t.Cells) > MaxColumns {
+			return false, t.Errorf("more columns than the limit of %d", MaxColumns)
+		}
+		return false, nil
 	}
 }
 

@@ -1,0 +1,32 @@
+package main
+
+import (
+	"github.com/lifebank/lifebank/cmd/lifebank/internal/fit"
+	"github.com/lifebank/lifebank/configs"
+)
+
+type fitCommand struct {
+	Temperature []float64 `required:"" placeholder:"CELSIUS" help:"Temperature. Several share the time equally."`
+	Voltage     *float64  `placeholder:"VOLTS" help:"Supply voltage. By default the profile's, at that frequency."`
+	Frequency   *float64  `placeholder:"MHZ" help:"Clock. By default the nominal one."`
+	Activity    *float64  `placeholder:"SHARE" help:"Share of cycles at work, from 0 to 1. By default the nominal one."`
+
+	ratingFlags `embed:""`
+	jsonFlags   `embed:""`
+}
+
+func (c *fitCommand) Run() error {
+	point := fit.Point{Celsius: c.Temperature, Volts: c.Voltage, Megahertz: c.Frequency, Activity: c.Activity}
+	if err := point.Validate(); err != nil {
+		return usageError{err}
+	}
+	settings, err := configs.Load(c.Config, c.apply, "generic")
+	if err != nil {
+		return err
+	}
+	result, err := fit.At(settings, point)
+	if err != nil {
+		return err
+	}
+	return c.print(result, result.Page())
+}

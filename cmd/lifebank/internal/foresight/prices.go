@@ -1,0 +1,40 @@
+package foresight
+
+import "github.com/lifebank/lifebank/policy"
+
+// levelled estimates the prices at which the balance just reaches its
+// floor. Life can be carried forward and not back, so the price never rises
+// with time, and falls only where the balance is at the floor. Taking a slot's
+// wear to be inversely proportional to its price, a run of slots with one price
+// breaks even at Σ price·worn / Σ allowed. Runs whose prices would rise are
+// pooled, as in isotonic regression.
+func levelled(prices []float64, last []outcome, terms policy.Terms) (next []float64) {
+	type run struct {
+		spent, allowed float64
+		end            int
+	}
+	dearest := 100 / terms.Allowance
+	price := func(r run) float64 {
+		if r.spent >= dearest*r.allowed {
+			return dearest
+		}
+		return max(r.spent/r.allowed, 1e-9)
+	}
+	var runs []run
+	for i, o := range last {
+		r := run{prices[i] * o.worn, terms.Allowance * o.time, i + 1}
+		if i == 0 {
+			r.allowed -= float64(terms.Floor)
+		}
+		for n := len(runs); n > 0 && (price(runs[n-1]) <= price(r) || runs[n-1].allowed <= 0); n-- {
+			r.spent, r.allowed, runs = r.spent+runs[n-1].spent, r.allowed+runs[n-1].allowed, runs[:n-1]
+		}
+		runs = append(runs, r)
+	}
+	for _, r := range runs {
+		for len(next) < r.end {
+			next = append(next, price(r))
+		}
+	}
+	return next
+}

@@ -1,0 +1,52 @@
+package foresight
+
+import (
+	"math"
+
+	"github.com/lifebank/lifebank/policy"
+	"github.com/lifebank/lifebank/simhw"
+)
+
+// sequence plans a trace of work, whose slots are equal shares of it. Such
+// slots are too short to settle, so each one's wear is taken from the last
+// run, and only its change with the operating point from the steady state.
+type sequence struct {
+	costs  *costs
+	slots  []slot
+	length float64
+	terms  policy.Terms
+	levels []float64
+}
+
+func newSequence(c *costs, slots []slot, length float64, terms policy.Terms) *sequence {
+	s := &sequence{costs: c, slots: slots, length: length, terms: terms, levels: make([]float64, len(slots))}
+	for i := range s.levels {
+		s.levels[i] = float64(len(c.speed) - 1)
+	}
+	return s
+}
+
+func (s *sequence) reprice(prices []float64, last []outcome) float64 {
+	cost := make([]float64, len(s.costs.speed))
+	for i, o := range last {
+		if o.time == 0 {
+			continue
+		}
+		below, part := math.Modf(s.levels[i])
+		settled := (1-part)*s.costs.at(int(below), 1) + part*s.costs.at(min(int(below)+1, len(cost)-1), 1)
+		row := simhw.Row{Stall: s.slots[i].stall}
+		for level, clock := range s.costs.speed {
+			wear := o.worn / o.time * s.costs.at(level, 1) / settled
+			cost[level] = (1 + prices[i]*(wear-s.terms.Allowance)) / row.Speed(clock)
+		}
+		best, _ := least(cost)
+		s.levels[i] += (best - s.levels[i]) / 2
+	}
+	return math.NaN()
+}
+
+func (s *sequence) slot(at simhw.Totals) int { return int(float64(at.Work)/s.length + 1e-6) }
+
+func (s *sequence) level(slot int, _ simhw.Totals) float64 {
+	return min(s.levels[min(slot, len(s.levels)-1)]+1e-6, float64(len(s.costs.speed)-1))
+}

@@ -1,0 +1,129 @@
+package replay
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/daemon"
+	"github.com/lifebank/lifebank/policy"
+	"github.com/lifebank/lifebank/sensors"
+	"github.com/lifebank/lifebank/sensors/recording"
+)
+
+// batchValues is about how many readings pass between the cores at a time.
+const batchValues = 16384
+
+// Audit books each machine's log as it happened, and ranks the machines. A log
+// does not say how hard the chip was driven, so all but the temperature is
+// taken to be nominal. done is called after each machine.
+func Audit(s *configs.Settings, logs []*recording.File, done func()) (*Result, error) {
+	settings := *s
+	settings.Config.Policy = string(policy.None)
+	var runs []*Run
+	var idle []string
+	for i, log := range logs {
+		run, err := audit(&settings, log)
+		if logs[i] = nil; errors.Is(err, recording.ErrEmpty) && len(logs) > 1 {
+			idle = append(idle, log.Summary().Machine+" is left out: it has too few readings")
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+		if done(); len(logs) > 1 {
+			run.series = run.series.Copy(plotPoints)
+		}
+		runs = append(runs, run)
+	}
+	if runs == nil {
+		return nil, errors.New("no machine has two readings in that range")
+	}
+	slices.SortStableFunc(runs, func(a, b *Run) int { return cmp.Compare(b.MeanWearRatio, a.MeanWearRatio) })
+	runs[0].Input.Notes = append(runs[0].Input.Notes, idle...)
+	return NewResult(runs...), nil
+}
+
+func audit(s *configs.Settings, log *recording.File) (*Run, error) {
+	loop, err := daemon.NewLoop(s, time.Now())
+	if err != nil {
+		return nil, err
+	}
+	layout := log.Layout()
+	var rec *recorder
+	var sample sensors.Sample
+	err = readAhead(log, func(row *recording.Row) error {
+		row.Fill(&sample, layout)
+		if _, err := loop.Step(&sample); err != nil {
+			return fmt.Errorf("line %d: %w", row.Line, err)
+		}
+		if rec == nil {
+			rec = newRecorder(min(max(row.Span, 1e-3), 1))
+		}
+		v := loop.Vitals()
+		v.Frequency = row.Frequency
+		rec.add(row.Unobserved, row.Span, v)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	run := rec.finish(string(policy.None), loop, log.Summary())
+	if run == nil {
+		return nil, fmt.Errorf("%s: %w: it takes two readings at different times, no further apart than --gap", log.Summary().Name, recording.ErrEmpty)
+	}
+	return run, nil
+}
+
+type batch struct {
+	rows   []recording.Row
+	values []float64
+}
+
+// readAhead parses a log on another core while use books it.
+func readAhead(log *recording.File, use func(*recording.Row) error) (err error) {
+	const inFlight = 4
+	width := len(log.Columns())
+	size := max(1, batchValues/max(width, 4))
+	full, empty := make(chan *batch, inFlight), make(chan *batch, inFlight)
+	for range inFlight {
+		empty <- &batch{make([]recording.Row, 0, size), make([]float64, 0, size*width)}
+	}
+	var readErr error
+	go func() {
+		defer close(full)
+		for b := range empty {
+			for b.rows, b.values = b.rows[:0], b.values[:0]; len(b.rows) < size && readErr == nil; {
+				var row *recording.Row
+				if row, readErr = log.Next(); readErr == nil {
+					b.values = append(b.values, row.Values...)
+					b.rows = append(b.rows, *row)
+					b.rows[len(b.rows)-1].Values = b.values[len(b.values)-width:]
+				}
+			}
+			if full <- b; readErr != nil {
+				return
+			}
+		}
+	}()
+	for b := range full {
+		if err != nil {
+			continue // until the reader has stopped
+		}
+		for i := 0; i < len(b.rows) && err == nil; i++ {
+			err = use(&b.rows[i])
+		}
+		if err != nil {
+			close(empty)
+		} else {
+			empty <- b
+		}
+	}
+	if errors.Is(readErr, io.EOF) {
+		readErr = nil
+	}
+	return cmp.Or(err, readErr)
+}

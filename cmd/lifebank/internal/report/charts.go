@@ -1,0 +1,175 @@
+package report
+
+import (
+	"image/color"
+	"math"
+	"strconv"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// colours are Okabe and Ito's, which people with any colour vision tell apart.
+var colours = []color.RGBA{
+	{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255},
+	{230, 159, 0, 255}, {86, 180, 233, 255}, {70, 70, 70, 255},
+}
+
+// Style is how a series is drawn.
+type Style int
+
+// The styles. A Reference is a thin dashed grey line.
+const (
+	Line Style = iota
+	Dashed
+	Marked
+	Dots
+	Reference
+)
+
+// Series is one curve. A NaN in Y breaks it.
+type Series struct {
+	Name   string
+	X, Y   []float64
+	Style  Style
+	Colour int // counted from 1; zero takes the next
+}
+
+// Add appends a point.
+func (s *Series) Add(x, y float64) { s.X, s.Y = append(s.X, x), append(s.Y, y) }
+
+// Chart is a plot of curves, or of bars with one value for each category.
+type Chart struct {
+	Caption, XLabel, YLabel string
+	Series                  []Series
+	Categories              []string // name the places 0, 1, … on the x axis
+	LogY, Stacked           bool
+}
+
+func newPlot(xLabel, yLabel string) *plot.Plot {
+	p := plot.New()
+	p.X.Label.Text, p.Y.Label.Text = xLabel, yLabel
+	for _, style := range []*draw.TextStyle{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
+		style.Font.Variant, style.Font.Size = "Sans", 9
+	}
+	p.X.Tick.Marker, p.Y.Tick.Marker = plot.TickerFunc(roundTicks), plot.TickerFunc(roundTicks)
+	p.Legend.ThumbnailWidth, p.Legend.Padding = 14, 3
+	return p
+}
+
+// roundTicks steps by 1, 2 or 5 times a power of ten.
+func roundTicks(lo, hi float64) (ticks []plot.Tick) {
+	step := math.Pow(10, math.Floor(math.Log10((hi-lo)/7)))
+	for _, times := range []float64{2, 2.5, 2} {
+		if (hi-lo)/step > 7 {
+			step *= times
+		}
+	}
+	for n := math.Ceil(lo / step); n*step <= hi+step*1e-9 && len(ticks) < 12; n++ {
+		ticks = append(ticks, plot.Tick{Value: n * step, Label: strconv.FormatFloat(n*step+0, 'f', max(0, int(math.Ceil(-math.Log10(step)-1e-9))), 64)})
+	}
+	return ticks
+}
+
+func (c *Chart) frame() *plot.Plot {
+	p := newPlot(c.XLabel, c.YLabel)
+	grid := plotter.NewGrid()
+	grid.Vertical.Color, grid.Horizontal.Color = nil, color.Gray{228}
+	p.Add(grid)
+	if c.Categories != nil {
+		p.NominalX(c.Categories...)
+	}
+	if c.LogY {
+		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+	}
+	return p
+}
+
+func (p *Page) figure(c *Chart, build func() (*plot.Plot, error)) {
+	p.parts = append(p.parts, &part{Figure: &figure{Caption: c.Caption, width: 680, height: 190, build: build}})
+}
+
+// Curves adds a plot of lines and points.
+func (p *Page) Curves(c Chart) {
+	p.figure(&c, func() (*plot.Plot, error) {
+		out := c.frame()
+		for i, s := range c.Series {
+			if s.Colour > 0 {
+				i = s.Colour - 1
+			}
+			s.draw(out, colours[i%len(colours)], c.LogY)
+		}
+		if math.IsInf(out.Y.Min, 0) {
+			out.Y.Scale, out.Y.Tick.Marker = plot.LinearScale{}, plot.TickerFunc(roundTicks) // nothing to plot
+		} else if out.Y.Max-out.Y.Min <= 1e-9*math.Abs(out.Y.Max) && out.Y.Max != 0 {
+			out.Y.Min, out.Y.Max = out.Y.Min-math.Abs(out.Y.Min)/10, out.Y.Max+math.Abs(out.Y.Max)/10
+		}
+		return out, nil
+	})
+}
+
+func (s *Series) draw(p *plot.Plot, colour color.Color, logY bool) {
+	line := draw.LineStyle{Color: colour, Width: 1}
+	if s.Style == Reference {
+		line.Color = color.Gray{110}
+	}
+	if s.Style == Dashed || s.Style == Reference {
+		line.Dashes = []vg.Length{4, 3}
+	}
+	var run plotter.XYs
+	var legend plot.Thumbnailer
+	flush := func() {
+		if len(run) > 0 && (s.Style == Marked || s.Style == Dots || len(run) == 1) {
+			dots := &plotter.Scatter{XYs: run, GlyphStyle: draw.GlyphStyle{Color: line.Color, Radius: 1.8, Shape: draw.CircleGlyph{}}}
+			p.Add(dots)
+			legend = dots
+		}
+		if len(run) > 1 && s.Style != Dots {
+			curve := &plotter.Line{XYs: run, LineStyle: line}
+			p.Add(curve)
+			legend = curve
+		}
+		run = nil
+	}
+	for i, y := range s.Y {
+		if math.IsNaN(y) || math.IsInf(y, 0) || logY && y <= 0 {
+			flush()
+		} else {
+			run = append(run, plotter.XY{X: s.X[i], Y: y})
+		}
+	}
+	if flush(); legend != nil && s.Name != "" {
+		p.Legend.Add(s.Name, legend)
+	}
+}
+
+// Bars adds a bar chart, grouped or stacked.
+func (p *Page) Bars(c Chart) {
+	p.figure(&c, func() (*plot.Plot, error) {
+		out, across := c.frame(), len(c.Series)
+		if c.Stacked {
+			across = 1
+		}
+		width := min(40, 400/vg.Length(max(1, across*len(c.Categories))))
+		var below *plotter.BarChart
+		for i, s := range c.Series {
+			bars, err := plotter.NewBarChart(plotter.Values(s.Y), width)
+			if err != nil {
+				return nil, err
+			}
+			bars.Color, bars.LineStyle.Width = colours[i%len(colours)], 0
+			if !c.Stacked {
+				bars.Offset = width * (vg.Length(i) - vg.Length(across-1)/2)
+			} else if below != nil {
+				bars.StackOn(below)
+			}
+			below = bars
+			out.Add(bars)
+			out.Legend.Add(s.Name, bars)
+		}
+		out.X.Min, out.X.Max = -0.5, float64(len(c.Categories))-0.5
+		return out, nil
+	})
+}

@@ -1,0 +1,52 @@
+package report
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+)
+
+// CheckOutput refuses, before any work is done, an output file that has no
+// directory or that is one of the inputs.
+func CheckOutput(path string, inputs ...string) error {
+	if path == "" {
+		return nil
+	}
+	if _, err := os.Stat(filepath.Dir(path)); err != nil {
+		return fmt.Errorf("%s cannot be written: %w", path, err)
+	}
+	out, absent := os.Stat(path)
+	for _, input := range inputs {
+		if in, err := os.Stat(input); filepath.Clean(input) == filepath.Clean(path) || err == nil && absent == nil && os.SameFile(in, out) {
+			return fmt.Errorf("%s is named twice, and writing it would destroy the other", path)
+		}
+	}
+	return nil
+}
+
+// WriteFile replaces a file only once its new content is whole. An empty path
+// writes nothing.
+func WriteFile(path string, write func(io.Writer) error) error {
+	if path == "" {
+		return nil
+	}
+	var content bytes.Buffer
+	if err := write(&content); err != nil {
+		return err
+	}
+	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
+		return os.WriteFile(path, content.Bytes(), 0o644) // a device, a pipe or a link
+	}
+	scratch := fmt.Sprintf("%s.%d.part", path, os.Getpid())
+	if err := os.WriteFile(scratch, content.Bytes(), 0o644); err != nil {
+		_ = os.Remove(scratch) // it may never have been made
+		return err
+	}
+	if err := os.Rename(scratch, path); err != nil {
+		return errors.Join(err, os.Remove(scratch))
+	}
+	return nil
+}

@@ -1,0 +1,59 @@
+package report
+
+import (
+	"bytes"
+	_ "embed"
+	"html/template"
+	"io"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+//go:embed page.html
+var pageTemplate string
+
+// figure is a plot that is only drawn if the page is written as HTML.
+type figure struct {
+	Caption       string
+	Half          bool // of the page's width
+	width, height vg.Length
+	build         func() (*plot.Plot, error)
+}
+
+// SVG draws the figure. gonum escapes the text in it.
+func (f *figure) SVG() (template.HTML, error) {
+	p, err := f.build()
+	if err != nil {
+		return "", err
+	}
+	canvas := vgsvg.New(f.width, f.height)
+	area := draw.Crop(draw.New(canvas), 0, -6, 0, -4)
+	// The legend gets a margin of its own, where it hides no data.
+	if legend := p.Legend; legend.Rectangle(area).Size().Y > 0 {
+		legend.Top, legend.Left = true, true
+		room := legend.Rectangle(area).Size().X + 12
+		legend.Draw(draw.Crop(area, area.Size().X-room+10, 0, 0, 0))
+		area, p.Legend = draw.Crop(area, 0, -room, 0, 0), plot.NewLegend()
+	}
+	p.Draw(area)
+	var svg bytes.Buffer
+	if _, err := canvas.WriteTo(&svg); err != nil {
+		return "", err
+	}
+	return template.HTML(svg.Bytes()[bytes.Index(svg.Bytes(), []byte("<svg")):]), nil //nolint:gosec // see above
+}
+
+// WriteHTML writes the page with its figures. It needs no script and no network.
+func (p *Page) WriteHTML(w io.Writer) error {
+	t, err := template.New("page").Parse(pageTemplate)
+	if err != nil {
+		return err
+	}
+	return t.Execute(w, struct {
+		Title string
+		Parts []*part
+	}{p.Title, p.parts})
+}

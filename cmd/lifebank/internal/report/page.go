@@ -1,0 +1,173 @@
+// Package report lays out a command's result, for a terminal or as one
+// self-contained HTML page. Whatever is put in a page stays text.
+package report
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
+)
+
+// Page is a result: a title and its parts, in order.
+type Page struct {
+	Title string
+	parts []*part
+}
+
+type part struct {
+	Heading, Text string
+	Items         []string
+	Table         *Table
+	Figure        *figure
+	pageOnly      bool
+}
+
+// Table is rows of cells under a header.
+type Table struct {
+	Header []string
+	Rows   [][]string
+}
+
+// Heading starts a section.
+func (p *Page) Heading(text string) { p.parts = append(p.parts, &part{Heading: text}) }
+
+// Textf adds a paragraph.
+func (p *Page) Textf(format string, args ...any) {
+	p.parts = append(p.parts, &part{Text: fmt.Sprintf(format, args...)})
+}
+
+// List adds a list, unless it is empty.
+func (p *Page) List(items ...string) {
+	if len(items) > 0 {
+		p.parts = append(p.parts, &part{Items: items})
+	}
+}
+
+// Table adds a table, for the caller to fill.
+func (p *Page) Table(header ...string) *Table {
+	t := &Table{Header: header}
+	p.parts = append(p.parts, &part{Table: t})
+	return t
+}
+
+// Details adds parts that the HTML page has and a terminal is spared.
+func (p *Page) Details(add func()) {
+	from := len(p.parts)
+	add()
+	for _, part := range p.parts[from:] {
+		part.pageOnly = true
+	}
+}
+
+// Add appends a row.
+func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
+
+// Numeric reports whether a column holds figures, which are set to the right.
+func (t *Table) Numeric(column int) bool {
+	for _, row := range t.Rows {
+		if column < len(row) && row[column] != "" && (len(row[column]) > 26 || !strings.ContainsAny(row[column][:1], "0123456789+-u")) {
+			return false
+		}
+	}
+	return column > 0
+}
+
+const lineWidth = 100
+
+// WriteText writes the page for a terminal, without its figures.
+func (p *Page) WriteText(w io.Writer) error {
+	var b strings.Builder
+	if p.Title != "" {
+		b.WriteString(printable(p.Title) + "\n")
+	}
+	afterHeading := p.Title == ""
+	for _, part := range p.parts {
+		if part.pageOnly || part.Figure != nil {
+			continue
+		}
+		if !afterHeading {
+			b.WriteByte('\n')
+		}
+		switch afterHeading = part.Heading != ""; {
+		case afterHeading:
+			b.WriteString(printable(part.Heading) + "\n")
+		case part.Table != nil:
+			part.Table.writeText(&b)
+		case part.Items != nil:
+			for _, item := range part.Items {
+				wrap(&b, item, "  - ", "    ")
+			}
+		default:
+			wrap(&b, part.Text, "", "")
+		}
+	}
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+// printable keeps a name from a file from steering the terminal.
+func printable(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, s)
+}
+
+func cells(s string) (n int) {
+	for _, r := range s {
+		if n++; width.LookupRune(r).Kind() == width.EastAsianWide {
+			n++
+		}
+	}
+	return n
+}
+
+func wrap(b *strings.Builder, text, first, rest string) {
+	line := first
+	for i, word := range strings.Fields(printable(text)) {
+		if i > 0 && cells(line)+1+cells(word) > lineWidth {
+			b.WriteString(line + "\n")
+			line = rest
+		} else if i > 0 {
+			line += " "
+		}
+		line += word
+	}
+	b.WriteString(line + "\n")
+}
+
+func (t *Table) writeText(b *strings.Builder) {
+	rows := append([][]string{t.Header}, t.Rows...)
+	widths := make([]int, len(t.Header))
+	for _, row := range rows {
+		for i, cell := range row {
+			widths[i] = max(widths[i], cells(cell))
+		}
+	}
+	for _, row := range rows {
+		line := ""
+		for i, cell := range row {
+			if pad := strings.Repeat(" ", widths[i]-cells(cell)); t.Numeric(i) {
+				line += "  " + pad + printable(cell)
+			} else {
+				line += "  " + printable(cell) + pad
+			}
+		}
+		if line = strings.TrimRight(line, " "); line != "" {
+			b.WriteString(line + "\n")
+		}
+	}
+}
+
+// Percent writes a share as a percentage with one decimal.
+func Percent(share float64) string {
+	return strings.Replace(fmt.Sprintf("%.1f%%", 100*share), "-0.0%", "0.0%", 1)
+}
+
+// Fixed writes a number with so many decimals.
+func Fixed[T ~float64](v T, decimals int) string { return fmt.Sprintf("%.*f", decimals, float64(v)) }

@@ -1,0 +1,28 @@
+package main
+
+import (
+	"github.com/lifebank/lifebank/cmd/lifebank/internal/report"
+	"github.com/lifebank/lifebank/cmd/lifebank/internal/system"
+)
+
+type lifetimeCommand struct {
+	System string `arg:"" help:"YAML file of the parts."`
+	Draws  int    `placeholder:"N" help:"Use Monte Carlo with so many draws, even where the system can be integrated."`
+
+	seedFlags   `embed:""`
+	reportFlags `embed:""`
+}
+
+func (c *lifetimeCommand) Run() error {
+	if c.Draws != 0 && (c.Draws < 100 || c.Draws > 1e8) {
+		return usagef("--draws must be between 100 and 100000000")
+	}
+	if err := report.CheckOutput(c.Report, c.System); err != nil {
+		return err
+	}
+	result, err := system.Solve(c.System, c.Seed, c.Draws)
+	if err != nil {
+		return err
+	}
+	return c.publish(result, result.Page(c.System))
+}

@@ -1,0 +1,18 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/lifebank/lifebank/cmd/lifebank/internal/manual"
+)
+
+type manualCommand struct {
+	Format string `arg:"" optional:"" enum:"man,markdown,bash,zsh,fish" default:"man" help:"One of ${enum}."`
+}
+
+func (c *manualCommand) Run(ctx *kong.Context) error {
+	_, err := fmt.Print(manual.Write(c.Format, ctx.Model.Node, versionText()))
+	return err
+}

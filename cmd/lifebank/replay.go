@@ -1,0 +1,146 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lifebank/lifebank/cmd/lifebank/internal/chip"
+	"github.com/lifebank/lifebank/cmd/lifebank/internal/progress"
+	"github.com/lifebank/lifebank/cmd/lifebank/internal/replay"
+	"github.com/lifebank/lifebank/cmd/lifebank/internal/report"
+	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/policy"
+	"github.com/lifebank/lifebank/sensors/recording"
+	"github.com/lifebank/lifebank/simhw"
+	"github.com/lifebank/lifebank/simhw/thermal"
+)
+
+type replayCommand struct {
+	File   string   `arg:"" optional:"" help:"A log or a trace, plain or gzipped; - for standard input. Without one, a synthetic day."`
+	Policy []string `placeholder:"NAME" help:"Policies to compare: none, dtm, bank and paced (the default), and foresight."`
+	CSV    string   `placeholder:"FILE" help:"Also write the series."`
+
+	reportFlags `embed:""`
+	bankFlags   `embed:""`
+
+	Workload      []string         `group:"Simulating" placeholder:"NAME" help:"Built-in synthetic workloads, such as gcc,ammp, in place of a file."`
+	ContextSwitch configs.Duration `group:"Simulating" default:"5ms" help:"Time after which workloads take turns."`
+	Floorplan     string           `group:"Simulating" placeholder:"FILE" help:"HotSpot floorplan, in place of the profile's."`
+	Package       string           `group:"Simulating" placeholder:"FILE" help:"HotSpot configuration, in place of the profile's package."`
+	dieFlags      `group:"Simulating" embed:""`
+
+	readingFlags    `group:"Reading a file" embed:""`
+	prometheusFlags `group:"Reading from Prometheus" embed:""`
+}
+
+func (c *replayCommand) check() error {
+	for i, name := range c.Policy {
+		if c.Policy[i] = strings.ToLower(name); c.Policy[i] != replay.Foresight && policy.Kind(c.Policy[i]).Validate() != nil {
+			return usagef("--policy: unknown policy %q: choose from none, dtm, bank, paced and foresight", name)
+		}
+	}
+	if len(slices.DeleteFunc([]bool{c.File != "", c.Workload != nil, c.Prometheus != ""}, func(given bool) bool { return !given })) > 1 {
+		return usagef("give one of a file, --workload and --prometheus")
+	}
+	inputs := []string{c.File, c.Config, c.Profile, c.Floorplan, c.Package}
+	return errors.Join(report.CheckOutput(c.Report, inputs...), report.CheckOutput(c.CSV, append(inputs, c.Report)...))
+}
+
+func (c *replayCommand) Run() error {
+	options, err := c.options()
+	if err = cmp.Or(err, c.check()); err != nil {
+		return err
+	}
+	var files []*recording.File
+	var bar *progress.Bar
+	defer func() { bar.Finish() }()
+	done := func() {}
+	switch {
+	case c.Prometheus != "":
+		server, err := c.server(time.Now(), options.Step)
+		if err != nil {
+			return err
+		}
+		if files, err = server.Open(context.Background(), options); err != nil {
+			return err
+		}
+		bar = progress.Start("auditing", float64(len(files)))
+		done = func() { bar.Add(1) }
+	case c.File != "":
+		input, name, size, err := openInput(c.File)
+		if err != nil {
+			return err
+		}
+		defer input.Close()
+		bar = progress.Start("reading", float64(size))
+		if files, err = recording.Open(io.TeeReader(input, bar), name, options); err != nil {
+			return err
+		}
+	}
+
+	var result *replay.Result
+	var floorplan thermal.Floorplan
+	if files != nil && files[0].Summary().Kind == recording.Log {
+		result, err = c.audit(files, done)
+	} else {
+		result, floorplan, err = c.simulate(files, &bar)
+	}
+	if bar.Finish(); err != nil {
+		return err
+	}
+	if err := report.WriteFile(c.CSV, result.WriteCSV); err != nil {
+		return err
+	}
+	return c.publish(result, result.Page(floorplan))
+}
+
+func (c *replayCommand) audit(logs []*recording.File, done func()) (*replay.Result, error) {
+	settings, err := configs.Load(c.Config, c.apply, "generic")
+	if err != nil {
+		return nil, err
+	}
+	result, err := replay.Audit(settings, logs, done)
+	if err == nil && slices.ContainsFunc(c.Policy, func(name string) bool { return name != string(policy.None) }) {
+		notes := &result.Runs[0].Input.Notes
+		*notes = append(*notes, "a log is audited as it happened, so --policy has no effect; --kind load simulates its load instead")
+	}
+	return result, err
+}
+
+func (c *replayCommand) simulate(files []*recording.File, bar **progress.Bar) (*replay.Result, thermal.Floorplan, error) {
+	settings, err := configs.Load(c.Config, c.apply, "banking")
+	if err != nil {
+		return nil, nil, err
+	}
+	design, powerStep, err := chip.Build(settings, chip.Files{Floorplan: c.Floorplan, Package: c.Package})
+	if err != nil {
+		return nil, nil, err
+	}
+	if design, err = design.Draw(simhw.Die(c.Die), c.Seed); err != nil {
+		return nil, nil, err
+	}
+	input := replay.Rows("a synthetic day", simhw.Day(c.Seed))
+	if c.Workload != nil {
+		if input, err = replay.Workloads(c.Workload, c.ContextSwitch.Seconds(), design.Points[len(design.Points)-1].Frequency, c.Seed); err != nil {
+			return nil, nil, usageError{err}
+		}
+	} else if files != nil {
+		if input, err = replay.Trace(files[0], &design, powerStep); err != nil {
+			return nil, nil, err
+		}
+	}
+	defer input.Close()
+	policies := c.Policy
+	if len(policies) == 0 {
+		policies = []string{"none", "dtm", "bank", "paced"}
+	}
+	(*bar).Finish()
+	*bar = progress.Start("simulating", float64(len(policies))*float64(input.Span))
+	result, err := replay.Simulation{Settings: settings, Chip: design, Input: input, Progress: *bar}.Compare(policies)
+	return result, design.Floorplan, err
+}

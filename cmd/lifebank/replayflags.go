@@ -1,0 +1,72 @@
+package main
+
+import (
+	"cmp"
+	"time"
+	_ "time/tzdata" // --timezone must work where the system has no zone files
+
+	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors/recording"
+)
+
+type readingFlags struct {
+	Kind            string            `enum:",log,load,power,instructions" default:"" placeholder:"KIND" help:"What the file is: log, load, power or instructions. load simulates a log's load."`
+	Sensor          []string          `sep:"none" placeholder:"NAME" help:"Temperature column to audit: a name, a part of one, or a number. Can be repeated."`
+	Step            *configs.Duration `placeholder:"5m" help:"Length of a row in a file with no time column; with --prometheus, the resolution (1m)."`
+	Gap             configs.Duration  `placeholder:"10m" help:"Longest time between rows that counts as observed. By default five usual steps, and at least 10s."`
+	TimeColumn      string            `placeholder:"NAME" help:"Column of the time: a name or a number."`
+	LoadColumn      string            `placeholder:"NAME" help:"Column of the load: a name or a number."`
+	TemperatureUnit string            `enum:",c,f,k,mc,C,F,K" default:"" placeholder:"UNIT" help:"c, f, k, or mc for millidegrees."`
+	LoadUnit        string            `enum:",percent,fraction" default:"" placeholder:"UNIT" help:"percent or fraction."`
+	TimeUnit        string            `enum:",s,ms,us,ns,min,h,excel" default:"" placeholder:"UNIT" help:"Of a numeric time: s, ms, us, ns, min, h or excel."`
+	DateOrder       string            `enum:",dmy,mdy" default:"" placeholder:"ORDER" help:"Of dates like 01/02/2024: dmy or mdy."`
+	Decimal         string            `enum:",point,comma" default:"" placeholder:"MARK" help:"Decimal mark: point or comma."`
+	Timezone        string            `placeholder:"ZONE" help:"Zone of stamps that name none, such as Europe/Berlin, for daylight saving."`
+}
+
+func (f *readingFlags) options() (o recording.Options, err error) {
+	o = recording.Options{
+		Kind: recording.Kind(f.Kind), Sensors: f.Sensor, Gap: f.Gap.Seconds(), TimeColumn: f.TimeColumn, LoadColumn: f.LoadColumn,
+		TemperatureUnit: f.TemperatureUnit, LoadUnit: f.LoadUnit, TimeUnit: f.TimeUnit, DateOrder: f.DateOrder, Decimal: f.Decimal,
+	}
+	if f.Step != nil {
+		if o.Step = f.Step.Seconds(); o.Step <= 0 || o.Step > ramp.Year {
+			return o, usagef("--step must be positive, and at most 1y")
+		}
+	}
+	if f.Timezone != "" {
+		if o.Location, err = time.LoadLocation(f.Timezone); err != nil {
+			return o, usagef("--timezone: %w", err)
+		}
+	}
+	return o, nil
+}
+
+type prometheusFlags struct {
+	Prometheus string `placeholder:"URL" help:"Audit node_exporter's temperature history on this server, and rank the machines."`
+	From       string `default:"7d" help:"Start of the range: a date, an RFC 3339 time, or a time ago."`
+	To         string `default:"0" help:"End of the range, likewise."`
+	Match      string `placeholder:"MATCHERS" help:"Only these machines, such as instance=~\"edge.*\"."`
+}
+
+func (f *prometheusFlags) server(now time.Time, step ramp.Seconds) (p recording.Prometheus, err error) {
+	p = recording.Prometheus{URL: f.Prometheus, Match: f.Match, Step: time.Duration(cmp.Or(step, ramp.Minute) * ramp.Seconds(time.Second))}
+	if p.From, err = instant("--from", f.From, now); err == nil {
+		p.To, err = instant("--to", f.To, now)
+	}
+	return p, err
+}
+
+func instant(flag, text string, now time.Time) (time.Time, error) {
+	for _, layout := range []string{time.RFC3339, time.DateTime, time.DateOnly} {
+		if t, err := time.Parse(layout, text); err == nil {
+			return t, nil
+		}
+	}
+	var ago configs.Duration
+	if text != "now" && ago.UnmarshalText([]byte(text)) != nil || ago.Seconds() > 100*ramp.Year {
+		return now, usagef("%s: %q is not a date such as 2026-01-31, an RFC 3339 time, or a time ago such as 30d", flag, text)
+	}
+	return now.Add(-time.Duration(ago.Seconds()) * time.Second).Truncate(time.Second), nil
+}

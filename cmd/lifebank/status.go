@@ -1,0 +1,55 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/lifebank/lifebank/cmd/lifebank/internal/hostview"
+	"github.com/lifebank/lifebank/daemon"
+	"github.com/lifebank/lifebank/daemon/status"
+)
+
+type statusCommand struct {
+	Source  string `enum:",host,sim" default:"" placeholder:"host" help:"Whose accounts to show: host or sim."`
+	Address string `name:"web.listen-address" placeholder:"${address}" help:"Ask the daemon that listens there."`
+
+	stateFlags `embed:""`
+	jsonFlags  `embed:""`
+	// One set of flags can serve run, restore and status; these change nothing here.
+	Shared struct {
+		ratingFlags `embed:""`
+		pathFlags   `embed:""`
+	} `embed:"" hidden:""`
+}
+
+func (c *statusCommand) Run() error {
+	s, err := c.find(context.Background())
+	if err != nil {
+		return err
+	}
+	return c.print(s, hostview.Status(s))
+}
+
+// find asks where it is told to, and else the usual address and directories.
+func (c *statusCommand) find(ctx context.Context) (*status.Status, error) {
+	if c.Address != "" || c.StateDir == "" {
+		s, err := daemon.FetchStatus(ctx, cmp.Or(c.Address, daemon.DefaultAddress))
+		if err == nil && cmp.Or(c.Source, s.Source) == s.Source || err != nil && c.Address != "" && c.StateDir == "" {
+			return s, err
+		}
+	}
+	s, err := daemon.ReadStatus(ctx, c.stateDir(), c.Source)
+	if errors.Is(err, fs.ErrNotExist) && c.StateDir == "" {
+		s, err = daemon.ReadStatus(ctx, systemStateDir, c.Source)
+	}
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("no daemon answers and %s holds no account; start one with `lifebank run`, or see --state-dir", c.stateDir())
+	case errors.Is(err, fs.ErrPermission):
+		return nil, fmt.Errorf("no daemon answers, and reading its state needs root: %w", err)
+	}
+	return s, err
+}

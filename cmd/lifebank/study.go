@@ -1,0 +1,29 @@
+package main
+
+import (
+	"github.com/lifebank/lifebank/cmd/lifebank/internal/report"
+	"github.com/lifebank/lifebank/cmd/lifebank/internal/study"
+)
+
+type studyCommand struct {
+	Paper string  `arg:"" enum:"scaling,banking,correlation,variation,redundancy" help:"One of ${enum}."`
+	Dies  int     `default:"20000" help:"For variation: dies to draw."`
+	Cost  float64 `placeholder:"1.5" help:"For redundancy: also name the best design at this die cost, relative to the base."`
+
+	seedFlags   `embed:""`
+	reportFlags `embed:""`
+}
+
+func (c *studyCommand) Run() error {
+	if c.Dies < 100 || c.Dies > 1e6 || c.Cost != 0 && !(c.Cost >= 1 && c.Cost <= 100) {
+		return usagef("--dies must be between 100 and 1000000, and --cost between 1 and 100")
+	}
+	if err := report.CheckOutput(c.Report); err != nil {
+		return err
+	}
+	result, err := study.Run(c.Paper, study.Options{Seed: c.Seed, Dies: c.Dies, Cost: c.Cost})
+	if err != nil {
+		return err
+	}
+	return c.publish(result, result.Page())
+}
