@@ -8,8 +8,10 @@ import (
 )
 
 const (
-	// holdSteps must pass between lowering a cap and raising it.
-	holdSteps = 12
+	// holdSteps must pass between lowering a cap and raising it. Where a
+	// balance keeps what waiting saves, a raise that had to be taken back at
+	// once doubles that, up to longestHold.
+	holdSteps, longestHold = 12, 96
 	// holdoverSteps is how long a cap outlives the domain's last sensor.
 	holdoverSteps = 30
 	// limitMargin is how far under the hard limit the servo holds a chip.
@@ -69,11 +71,13 @@ type Controller struct {
 	guard      guard
 	pacer      *pacer
 
-	last   Decision
-	level  int // in force: the last decision's, or the ceiling
-	hold   int // steps until the cap may rise
-	blind  int // steps without a temperature
-	credit bool
+	last     Decision
+	level    int // in force: the last decision's, or the ceiling
+	hold     int // steps until the cap may rise
+	patience int // the length of that wait
+	raised   int // steps since it last rose
+	blind    int // steps without a temperature
+	credit   bool
 }
 
 // NewController checks a configuration and starts with no cap.
@@ -85,7 +89,7 @@ func NewController(cfg Config) (*Controller, error) {
 	if cfg.Nominal < 0 || cfg.Nominal > l.top() || !(cfg.Interval > 0 && cfg.Terms.Allowance > 0) {
 		return nil, errors.New("a controller needs a nominal point among its points, and a positive interval and allowance")
 	}
-	c := &Controller{cfg: cfg, ladder: l, level: l.top()}
+	c := &Controller{cfg: cfg, ladder: l, level: l.top(), patience: holdSteps, raised: longestHold}
 	c.last = c.uncapped()
 	if cfg.Policy == Paced {
 		c.pacer = newPacer(c)
@@ -124,12 +128,29 @@ func (c *Controller) Decide(o *Observation) Decision {
 	d.lower(c.byHardLimit(o.Accounts, a))
 	switch {
 	case d.Level < c.last.Level:
-		c.hold = holdSteps
+		c.holdAfter(d)
 	case d.Level > c.last.Level && c.hold > 0:
 		d = c.last
+	case d.Level > c.last.Level:
+		c.raised = 0
 	}
+	c.raised = min(c.raised+1, longestHold)
 	c.last, c.level = d, min(d.Level, max(o.Ceiling, 0))
 	return d
+}
+
+// holdAfter starts the wait that follows lowering a cap.
+func (c *Controller) holdAfter(d Decision) {
+	switch {
+	case d.Reason != ReasonFloor && d.Reason != ReasonDeficit:
+		c.patience = holdSteps
+	case c.hold > 0:
+	case c.raised < longestHold:
+		c.patience = min(2*c.patience, longestHold)
+	default:
+		c.patience = max(c.patience/2, holdSteps)
+	}
+	c.hold = c.patience
 }
 
 func (d *Decision) lower(to Decision) {

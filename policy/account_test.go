@@ -1,0 +1,58 @@
+package policy
+
+import (
+	"math"
+	"testing"
+
+	"github.com/lifebank/lifebank/ramp"
+)
+
+func TestAccountBooksTheIntegral(t *testing.T) {
+	var a Account
+	terms := Terms{Allowance: 0.5}
+	a.Book(100, 0.25, terms)
+	a.Book(10, 4, terms)
+	if a.Balance != 25-35 || a.Consumed != 25+40 || a.Observed != 110 || a.Unobserved != 0 {
+		t.Errorf("%+v", a)
+	}
+}
+
+func TestUnobservedTimeNeverDeposits(t *testing.T) {
+	for _, c := range []struct {
+		name              string
+		allowance, last   float64
+		gaps              []ramp.Seconds
+		balance, consumed ramp.Seconds
+	}{
+		{"after a cool step", 1, 0.1, []ramp.Seconds{60}, 0, 60},
+		{"under a short target", 2, 0.1, []ramp.Seconds{60}, 0, 60},
+		{"under a long target", 0.5, 0.1, []ramp.Seconds{60}, -30, 60},
+		{"a short gap after a hot step", 1, 3, []ramp.Seconds{60}, -120, 180},
+		{"a long gap after a hot step", 1, 3, []ramp.Seconds{3600}, 0, 3600},
+		{"a gap that grows long", 1, 3, []ramp.Seconds{900, 100}, -1800, 2800},
+	} {
+		a, terms := Account{Gap: 5000}, Terms{Allowance: c.allowance}
+		a.Book(0, c.last, terms)
+		for _, gap := range c.gaps {
+			a.Miss(gap, terms)
+		}
+		if a.Balance != c.balance || a.Consumed != c.consumed || a.Observed != 0 {
+			t.Errorf("%s: %+v", c.name, a)
+		}
+	}
+}
+
+func TestTenYearsOfSecondsLoseNoPrecision(t *testing.T) {
+	if testing.Short() {
+		t.Skip("316 million steps")
+	}
+	const steps = int(10 * ramp.Year)
+	var a Account
+	for range steps {
+		a.Book(1, 0.7, Terms{Allowance: 1})
+	}
+	// A plain sum is off by about a second here.
+	if math.Abs(float64(a.Balance)-0.3*float64(steps)) > 1e-6 || math.Abs(float64(a.Consumed)-0.7*float64(steps)) > 1e-6 {
+		t.Errorf("balance %.9f and consumed %.9f after %d s", a.Balance, a.Consumed, steps)
+	}
+}
