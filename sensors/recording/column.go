@@ -138,12 +138,9 @@ func (c *column) hertz() float64 {
 // findColumn resolves a column flag: a name, or a number counted from 1.
 func findColumn(columns []column, want, flag string) (*column, error) {
 	for i := range columns {
-		if columns[i].key == named(want).key {
+		if columns[i].key == named(want).key || strconv.Itoa(columns[i].index+1) == want {
 			return &columns[i], nil
 		}
-	}
-	if n, err := strconv.Atoi(want); err == nil && n >= 1 && n <= len(columns) {
-		return &columns[n-1], nil
 	}
 	return nil, fmt.Errorf("%s: no column is named %q; there are %s", flag, want, listNames(columns))
 }

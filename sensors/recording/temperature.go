@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/lifebank/lifebank/ramp"
@@ -93,10 +94,13 @@ func chooseSensors(all, temperatures []column, o *Options, s *Summary) (chosen [
 	reason := func(*column) string { return "not named by --sensor" }
 	for _, want := range o.Sensors {
 		found := matching(temperatures, want)
-		if found == nil {
+		if _, notNumber := strconv.Atoi(want); found == nil || notNumber == nil {
 			c, err := findColumn(all, want, "--sensor")
+			if err != nil && temperatures != nil {
+				err = fmt.Errorf("--sensor: no sensor is named %q; there are %s", want, listNames(temperatures))
+			}
 			if err != nil {
-				return nil, fmt.Errorf("--sensor: no sensor is named %q; there are %s", want, listNames(slices.Concat(temperatures, all)[:max(len(temperatures), min(len(all), 12))]))
+				return nil, err
 			}
 			found = []column{*c}
 		}

@@ -9,6 +9,8 @@ import (
 	"syscall"
 )
 
+var errNotNumber = errors.New("not a number")
+
 // Text returns an attribute without the space around it. It makes one raw
 // read, because os.ReadFile waits for ever on a driver that answers EAGAIN.
 func Text(path string) (string, error) {
@@ -26,7 +28,7 @@ func Int(path string) (int64, error) {
 	}
 	n, err := strconv.ParseInt(string(text), 10, 64)
 	if err != nil {
-		return 0, &fs.PathError{Op: "parse", Path: path, Err: err}
+		return 0, &fs.PathError{Op: "read", Path: path, Err: errNotNumber}
 	}
 	return n, nil
 }

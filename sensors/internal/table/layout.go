@@ -43,7 +43,7 @@ func (t *Reader) findLayout(known func(string) bool) error {
 	}
 	data := t.firstData(rows)
 	if data < 0 {
-		return t.Errorf("no rows of numbers were found")
+		return t.Errorf("the file ends, or goes on for %d lines, without a row of numbers", headLines)
 	}
 	t.Width = len(rows[data])
 	start := t.findHeader(rows[:data], known)
@@ -141,7 +141,7 @@ func (t *Reader) findHeader(rows [][][]byte, known func(string) bool) int {
 		names := texts(row)
 		isKnown := slices.ContainsFunc(names, known)
 		switch {
-		case slices.ContainsFunc(row, isValue) && len(row) < 8:
+		case isValue(row[0]) || slices.ContainsFunc(row, isValue) && len(row) < 12: // a wide header may name a column "1"
 		case len(row) < (t.Width+1)/2 || len(row) == 1 && t.Width > 1 && (!isKnown || at >= 0 || strings.Count(names[0], " ") > 1):
 		case comment(t.queue[i].text) && (!isKnown || len(row) != t.Width || at >= 0):
 		case at >= 0 && unitsRow(names):

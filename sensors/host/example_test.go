@@ -1,0 +1,22 @@
+package host_test
+
+import (
+	"fmt"
+	"log"
+
+	"github.com/lifebank/lifebank/sensors"
+	"github.com/lifebank/lifebank/sensors/host"
+)
+
+// Read a machine. Empty paths would read this one.
+func Example() {
+	h := host.Open(host.Options{Sysfs: "testdata/board", Procfs: "testdata/board"})
+	var s sensors.Sample
+	if err := h.Read(&s); err != nil {
+		log.Fatal(err)
+	}
+	for i, sensor := range s.Layout.Sensors {
+		fmt.Printf("%s: %.1f °C\n", sensor.Name, s.Sensors[i].Temperature.Celsius())
+	}
+	// Output: thermal/cpu-thermal: 54.2 °C
+}
