@@ -40,7 +40,7 @@ func (r *runner) apply(s *configs.Settings) error {
 		return err
 	}
 	if revalued != 0 {
-		r.Log.Warn("the rating changed, so the observed past was revalued", "largest_change", status.Span(revalued), "rating", r.loop.base.Basis)
+		r.Log.Warn("the rating changed, so the observed past was revalued", "largest_change", status.Span(revalued), "profile", s.Profile.Name)
 	}
 	if r.Simulator != nil {
 		r.Simulator.SetAmbient(s.Ambient())

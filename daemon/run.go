@@ -107,7 +107,7 @@ func Run(ctx context.Context, o Options) (err error) {
 		o.Log.Info("stopped")
 	}()
 	o.Log.Info("started", "version", o.Version, "source", o.source(), "policy", r.loop.settings.Config.Policy,
-		"enforcing", r.enforcing(), "rating", r.loop.base.Basis)
+		"enforcing", r.enforcing(), "profile", r.loop.settings.Profile.Name, "rating_assumed", r.loop.base.Assumed)
 	if err := r.tick(ctx, changed); err != nil {
 		return err
 	}

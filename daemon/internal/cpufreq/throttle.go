@@ -123,12 +123,13 @@ func (t *Throttle) plan(name string, want kilohertz, writes map[string]kilohertz
 		p.note = ""
 		return
 	}
-	limit, err := t.kernel.limit(name)
-	if err != nil {
-		return
-	}
 	if p.fault != nil || want == 0 {
 		p.fault = t.kernel.writable(name)
+	}
+	limit, err := t.kernel.limit(name)
+	if err != nil {
+		p.note = "its limit cannot be read, so no cap is set"
+		return
 	}
 	settled := t.observe(name, p, limit)
 	n, p.note = t.notebook.Notes[name], ""

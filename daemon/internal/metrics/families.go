@@ -25,7 +25,7 @@ type family struct {
 	read       func(*status.Status, emit)
 }
 
-func flag(b bool) float64 {
+func oneIf(b bool) float64 {
 	if b {
 		return 1
 	}
@@ -119,8 +119,8 @@ func domainFamilies() []family {
 		byClock("frequency_cap_hertz", "The cap that the policy decided, enforced or not.", func(c *status.Clock) float64 { return float64(c.Cap) }),
 		byClock("frequency_top_hertz", "The highest frequency that the kernel offers.", func(c *status.Clock) float64 { return float64(c.Top) }),
 		byClock("other_limit_hertz", "A limit that someone else set. Present only while enforcing under one.", func(c *status.Clock) float64 { return float64(c.OtherLimit) }),
-		byDomain("capped", "1 if the decision is under the top frequency.", func(d *status.Domain) float64 { return flag(d.Capped) }),
-		byDomain("cap_ineffective", "1 if an enforced cap is not in force, or the clock runs over it.", func(d *status.Domain) float64 { return flag(d.Ineffective) }),
+		byDomain("capped", "1 if the decision is under the top frequency.", func(d *status.Domain) float64 { return oneIf(d.Capped) }),
+		byDomain("cap_ineffective", "1 if an enforced cap is not in force, or the clock runs over it.", func(d *status.Domain) float64 { return oneIf(d.Ineffective) }),
 		byDomain("wear_price", "Seconds of delay that the paced policy would accept to save a second of life.", func(d *status.Domain) float64 { return d.Price }),
 		{"decision_reason", "1 for the reason of the present decision.", prometheus.GaugeValue, []string{"domain", "reason"}, func(s *status.Status, e emit) {
 			for _, d := range s.Domains {
@@ -137,8 +137,8 @@ func machineFamilies(version string) []family {
 	return []family{
 		info("build_info", "1, with the version.", []string{"version", "goversion"}, func(*status.Status) []string { return []string{version, runtime.Version()} }),
 		info("settings_info", "1, with the settings in force.", []string{"source", "profile", "policy"}, func(s *status.Status) []string { return []string{s.Source, s.Profile, s.Policy} }),
-		gauge("enforcing", "1 if decisions are applied.", func(s *status.Status) float64 { return flag(s.Enforcing) }),
-		gauge("rating_assumed", "1 if the rating is an assumption and not a source's.", func(s *status.Status) float64 { return flag(s.RatingAssumed) }),
+		gauge("enforcing", "1 if decisions are applied.", func(s *status.Status) float64 { return oneIf(s.Enforcing) }),
+		gauge("rating_assumed", "1 if the rating is an assumption and not a source's.", func(s *status.Status) float64 { return oneIf(s.RatingAssumed) }),
 		gauge("allowed_wear_ratio", "The wear ratio that neither deposits nor withdraws.", func(s *status.Status) float64 { return s.AllowedWearRatio }),
 		gauge("floor_seconds", "The lowest balance allowed: the reserve less the overdraft.", func(s *status.Status) float64 { return float64(s.Floor) }),
 		gauge("target_life_seconds", "Powered-on time that the chip is meant to last.", func(s *status.Status) float64 { return float64(s.TargetLife) }),
@@ -154,14 +154,14 @@ func machineFamilies(version string) []family {
 		}},
 		gauge("sensors_reading", "Accounts whose sensor gave a reading in the last step.", func(s *status.Status) (n float64) {
 			for _, a := range s.Accounts {
-				n += flag(a.Now != nil)
+				n += oneIf(a.Now != nil)
 			}
 			return n
 		}),
-		gauge("ready", "1 if /readyz passes.", func(s *status.Status) float64 { return flag(s.Health.Ready) }),
-		gauge("caps_writable", "0 if the daemon is enforcing and cannot write its caps.", func(s *status.Status) float64 { return flag(s.Health.CapsWork) }),
-		gauge("config_valid", "0 if the last reload was rejected.", func(s *status.Status) float64 { return flag(s.Health.ConfigValid) }),
-		gauge("state_saved", "0 if the last checkpoint failed.", func(s *status.Status) float64 { return flag(s.Health.StateSaved) }),
+		gauge("ready", "1 if /readyz passes.", func(s *status.Status) float64 { return oneIf(s.Health.Ready) }),
+		gauge("caps_writable", "0 if the daemon is enforcing and cannot write its caps.", func(s *status.Status) float64 { return oneIf(s.Health.CapsWork) }),
+		gauge("config_valid", "0 if the last reload was rejected.", func(s *status.Status) float64 { return oneIf(s.Health.ConfigValid) }),
+		gauge("state_saved", "0 if the last checkpoint failed.", func(s *status.Status) float64 { return oneIf(s.Health.StateSaved) }),
 		gauge("interval_seconds", "Time between control steps.", func(s *status.Status) float64 { return float64(s.Interval) }),
 		timestamp("last_step_timestamp_seconds", "Unix time of the last control step.", func(h *status.Health) time.Time { return h.LastStep }),
 		timestamp("last_sample_timestamp_seconds", "Unix time of the last sample with a temperature, or 0.", func(h *status.Health) time.Time { return h.LastSample }),

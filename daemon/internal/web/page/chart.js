@@ -1,11 +1,12 @@
 // A line chart of one history series, drawn into an <svg>.
 
-const UNITS = [[31557600, 'years'], [86400, 'days'], [3600, 'hours'], [60, 'minutes'], [1, 's']];
+// Each unit, and how many of it a time must reach to be told in it.
+const UNITS = [[31557600, 'years', 1], [86400, 'days', 2], [3600, 'hours', 1], [60, 'minutes', 2], [1, 's', 0]];
 
 export const figure = value => String(Number(value.toPrecision(3)));
 
 // unitFor returns the [seconds, name] in which a time reads best.
-export const unitFor = seconds => UNITS.find(([size]) => Math.abs(seconds) >= 2 * size) ?? UNITS.at(-1);
+export const unitFor = seconds => UNITS.find(([size, , from]) => Math.abs(seconds) >= from * size);
 
 export function span(seconds) {
   const [size, name] = unitFor(seconds);

@@ -1,0 +1,107 @@
+package statefile
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"testing"
+
+	"github.com/lifebank/lifebank/ramp"
+)
+
+func check(t *testing.T, errs ...error) {
+	t.Helper()
+	if err := errors.Join(errs...); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// saved returns a directory whose state has the elapsed time 2, and its previous copy 1.
+func saved(t *testing.T) (dir, path string, data []byte) {
+	dir = t.TempDir()
+	s := NewStore(dir, "host")
+	check(t, s.Save(&State{Elapsed: 1}), s.Save(&State{Elapsed: 2}))
+	data, err := os.ReadFile(s.Path())
+	check(t, err)
+	return dir, s.Path(), data
+}
+
+func loads(t *testing.T, dir string, elapsed ramp.Seconds, warnings int) *Store {
+	t.Helper()
+	s := NewStore(dir, "host")
+	if state, damage, err := s.Load(); err != nil || state == nil || state.Elapsed != elapsed || len(damage) != warnings {
+		t.Fatalf("%+v, %v, %v; want the elapsed time %v", state, damage, err, elapsed)
+	}
+	return s
+}
+
+func TestEveryTearAndFlippedBitIsCaught(t *testing.T) {
+	dir, path, data := saved(t)
+	loads(t, dir, 2, 0)
+	for at := range len(data) - 1 {
+		check(t, os.WriteFile(path, data[:at], 0o644))
+		loads(t, dir, 1, 1)
+		flipped := bytes.Clone(data)
+		flipped[at] ^= 1
+		check(t, os.WriteFile(path, flipped, 0o644))
+		loads(t, dir, 1, 1)
+	}
+}
+
+func TestAKillBetweenTheRenamesLeavesThePreviousCopy(t *testing.T) {
+	dir, path, _ := saved(t)
+	check(t, os.Rename(path, path+".previous"), os.WriteFile(path+".new", []byte("torn"), 0o644))
+	check(t, loads(t, dir, 2, 0).Save(&State{Elapsed: 3}))
+	loads(t, dir, 3, 0)
+}
+
+func TestDamagedFilesAreKeptEveryTime(t *testing.T) {
+	dir, path, _ := saved(t)
+	for _, n := range []string{"1", "2"} {
+		check(t, os.WriteFile(path, []byte("junk"+n), 0o644))
+		check(t, loads(t, dir, 1, 1).Save(&State{Elapsed: 5}))
+		loads(t, dir, 5, 0)
+	}
+	for _, n := range []string{"1", "2"} {
+		if kept, err := os.ReadFile(path + ".damaged-" + n); string(kept) != "junk"+n {
+			t.Errorf("%q, %v", kept, err)
+		}
+	}
+}
+
+func TestANewerFileIsAnError(t *testing.T) {
+	dir, path, data := saved(t)
+	check(t, os.WriteFile(path, bytes.Replace(data, []byte("state 1"), []byte("state 2"), 1), 0o644))
+	if state, _, err := NewStore(dir, "host").Load(); state != nil || !errors.Is(err, ErrNewer) {
+		t.Errorf("%+v, %v", state, err)
+	}
+}
+
+func TestAFailedWriteLosesNothingAndFollowsNoLink(t *testing.T) {
+	dir, path, _ := saved(t)
+	check(t, os.MkdirAll(path+".new/in the way", 0o755))
+	if NewStore(dir, "host").Save(&State{Elapsed: 3}) == nil {
+		t.Error("no error")
+	}
+	loads(t, dir, 2, 0)
+	check(t, os.RemoveAll(path+".new"), os.Symlink(dir+"/victim", path+".new"), NewStore(dir, "host").Save(&State{Elapsed: 3}))
+	if _, err := os.Stat(dir + "/victim"); err == nil {
+		t.Error("the save went through a link")
+	}
+}
+
+func TestLock(t *testing.T) {
+	dir := t.TempDir() + "/new"
+	lock, err := Acquire(dir)
+	check(t, err, lock.Announce("here"))
+	if _, err := Acquire(dir); !errors.Is(err, ErrLocked) {
+		t.Errorf("a second lock: %v", err)
+	}
+	if address, running := Running(dir); !running || address != "here" {
+		t.Error(address, running)
+	}
+	lock.Release()
+	if _, running := Running(dir); running {
+		t.Error("still running")
+	}
+}

@@ -1,0 +1,329 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"runtime"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/daemon/internal/statefile"
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/simhw"
+	"github.com/lifebank/lifebank/simhw/thermal"
+)
+
+const (
+	uncapped = "3000 3000 3000 3000"
+	capped   = "3000 3000 800 800"
+)
+
+func TestHeatCapsOneSocketAndCoolingOrAStopReleasesIt(t *testing.T) {
+	r := newRig(t)
+	r.start()
+	r.await("the hot socket is capped", r.limits(capped))
+	r.heat("40000")
+	r.await("it is released", r.limits(uncapped))
+	r.heat("101000")
+	r.await("it is capped again", r.limits(capped))
+	if _, err := Restore(r.options.StateDir, r.options.Paths); !errors.Is(err, statefile.ErrLocked) || !errors.Is(r.run(t.Context()), statefile.ErrLocked) {
+		t.Errorf("restore, or a second daemon, ran beside the first: %v", err)
+	}
+	if r.must(r.stop()); !r.limits(uncapped)() {
+		t.Error("a cap was left behind")
+	}
+}
+
+func TestObservingDecidesAndWritesNothing(t *testing.T) {
+	r := newRig(t)
+	r.options.Enforce = false
+	r.start()
+	r.awaitMetric(`frequency_cap_hertz{domain="policy3"} 8e+08`)
+	if r.awaitMetric("enforcing 0"); !r.limits(uncapped)() {
+		t.Error("observing set a cap")
+	}
+}
+
+func TestAPanicLiftsTheCaps(t *testing.T) {
+	r := newRig(t)
+	load, loads := r.options.Load, 0
+	r.options.Load = func() (*configs.Settings, error) {
+		if loads++; loads > 1 {
+			panic("a bug")
+		}
+		return load()
+	}
+	recovered := make(chan any)
+	go func() {
+		defer func() { recovered <- recover() }()
+		_ = r.run(t.Context())
+	}()
+	r.await("the hot socket is capped", r.limits(capped))
+	r.reload <- syscall.SIGHUP
+	if <-recovered == nil || !r.limits(uncapped)() {
+		t.Error("the panic was swallowed, or left a cap")
+	}
+}
+
+func TestLosingEverySensor(t *testing.T) {
+	r := newRig(t)
+	r.start()
+	r.await("the hot socket is capped", r.limits(capped))
+	r.must(os.Rename(r.root+"/sys/class", r.root+"/sys/gone"))
+	r.awaitMetric("ready 0")
+	r.awaitMetric("sensors_reading 0")
+	r.expectReady(false, "no sensor gives a reading")
+	r.await("the cap is lifted", r.limits(uncapped))
+	if strings.Contains(r.body("/metrics"), "temperature_celsius{account=\"coretemp.0/Core 0\"} 0") || r.account().Unobserved == 0 {
+		t.Error("missing data was booked")
+	}
+	r.must(os.Rename(r.root+"/sys/gone", r.root+"/sys/class"))
+	r.awaitMetric("ready 1")
+}
+
+func TestLosingTheRightToWrite(t *testing.T) {
+	r := newRig(t)
+	path := r.root + "/sys/devices/system/cpu/cpufreq/policy2/scaling_max_freq"
+	r.must(os.Remove(path), os.Mkdir(path, 0o755))
+	r.start()
+	r.awaitMetric("caps_writable 0")
+	r.expectReady(false, "caps cannot be written")
+}
+
+func TestADiskThatTakesNoWrites(t *testing.T) {
+	r := newRig(t)
+	r.start()
+	r.await("a checkpoint", func() bool { return r.saved() != nil })
+	r.await("the disk fails", func() bool { return os.MkdirAll(r.root+"/state/host.state.new/full", 0o755) == nil })
+	r.awaitMetric("state_saved 0")
+	r.expectReady(true, "the state cannot be saved")
+	kept := r.saved().Elapsed
+	r.must(os.RemoveAll(r.root + "/state/host.state.new"))
+	if r.awaitMetric("state_saved 1"); r.saved().Elapsed <= kept {
+		t.Error("saving did not resume")
+	}
+}
+
+func TestCheckpointsComeOnceAnInterval(t *testing.T) {
+	b := newBench(t, settings(t, "generic", nil), "a")
+	b.feed(1, 1, 50)
+	r, saves := &runner{loop: b.Loop}, 0
+	for second := range time.Duration(3600) {
+		if r.keeper.due(r, today.Add(second*time.Second)) {
+			saves++
+		}
+	}
+	if saves != 12 {
+		t.Errorf("%d checkpoints in an hour", saves)
+	}
+}
+
+func TestDowntimeIsBooked(t *testing.T) {
+	r := newRig(t)
+	r.options.Enforce = false
+	r.start()
+	r.must(r.stop())
+	for _, c := range []struct {
+		name, boot, uptime string
+		unsaved, down      ramp.Seconds
+		atLastRate         bool
+	}{
+		{"a restart", "first-boot", "1060.0 0", 0, 60, true},
+		{"a long stop", "first-boot", "9060.0 0", 0, 8000, false},
+		{"a reboot", "second-boot", "10000.0 0", 0, 10000, false},
+		{"a power cut", "third-boot", "20.0 0", 300, 320, true},
+	} {
+		state, before := r.saved(), r.account()
+		state.Unsaved = c.unsaved
+		r.must(statefile.NewStore(r.options.StateDir, SourceHost).Save(state))
+		r.put("proc/sys/kernel/random/boot_id", c.boot)
+		r.put("proc/uptime", c.uptime)
+		r.must(os.Rename(r.root+"/sys/class/hwmon/hwmon3", r.root+"/sys/class/hwmon/hwmon9"))
+		r.start()
+		r.must(r.stop(), os.Rename(r.root+"/sys/class/hwmon/hwmon9", r.root+"/sys/class/hwmon/hwmon3"))
+		after := r.account()
+		charged := float64(after.Observed - before.Observed)
+		if c.atLastRate {
+			charged += float64(c.down)
+		}
+		near(t, "unobserved time after "+c.name, after.Unobserved-before.Unobserved, float64(c.down), 0.01)
+		near(t, "the withdrawal after "+c.name, before.Balance-after.Balance, charged*(before.Now.WearRatio-1), 0.02)
+	}
+	if n := len(r.saved().Accounts); n != 4 {
+		t.Errorf("renumbering made %d accounts of 4", n)
+	}
+}
+
+func TestUnusableStateIsKept(t *testing.T) {
+	r := newRig(t)
+	r.start()
+	r.must(r.stop())
+	ours := r.read("state/host.state")
+
+	r.put("state/host.state", strings.Replace(ours, "state 1", "state 9", 1))
+	if err := r.run(t.Context()); !errors.Is(err, statefile.ErrNewer) || !strings.HasPrefix(r.read("state/host.state"), "lifebank-state 9") {
+		t.Errorf("a newer file: %v", err)
+	}
+	r.put("state/host.state", ours)
+	r.put("etc/machine-id", "a clone")
+	r.put("proc/uptime", "9000 0")
+	r.start()
+	if r.expectReady(true, "host.state.foreign-1"); r.read("state/host.state.foreign-1") != ours || r.account().Unobserved > 100 {
+		t.Error("another machine's state was lost or merged")
+	}
+}
+
+// The fixture is a file of format 1, saved on the synthetic host. It must open for ever.
+func TestFormat1Opens(t *testing.T) {
+	r := newRig(t)
+	fixture, err := os.ReadFile("testdata/format1.state")
+	r.must(err)
+	r.put("state/host.state", string(fixture))
+	r.put("etc/lifebank.yaml", "retirement_date: 2045-01-01\nprior_use: {hours: 100}\n")
+	before := r.saved()
+	again, err := statefile.Seal("state", before)
+	if r.must(err); len(again) < len(fixture) {
+		t.Error("some of the file was not read")
+	}
+	r.start()
+	r.must(r.stop())
+	after := r.saved()
+	if *after.Retirement != *before.Retirement || after.Learnt["policy2"][0] <= before.Learnt["policy2"][0] || after.History["life"].Points[0].Observed < before.History["life"].Points[0].Observed {
+		t.Errorf("%+v became %+v", before, after)
+	}
+	for i, a := range before.Accounts {
+		b := after.Accounts[i]
+		if moved := b.Observed - a.Observed; moved > 60 || max(b.Balance-a.Balance, a.Balance-b.Balance) > 3*moved || b.Prior != a.Prior || b.Cycles != a.Cycles || len(b.Exposure) < len(a.Exposure) || b.Rating != a.Rating {
+			t.Errorf("%+v became %+v", a, b)
+		}
+	}
+}
+
+func TestReload(t *testing.T) {
+	r := newRig(t)
+	r.start()
+	r.put("etc/lifebank.yaml", quickly+"target_life: 20y\n")
+	r.awaitMetric("allowed_wear_ratio 0.5")
+	for _, bad := range []string{quickly + "target_lif: 5y\n", "", "retirement_date: 2001-01-01\n"} {
+		r.put("etc/lifebank.yaml", bad)
+		r.reload <- syscall.SIGHUP
+		r.awaitMetric("config_valid 0")
+		r.awaitMetric("allowed_wear_ratio 0.5")
+		r.put("etc/lifebank.yaml", quickly+"target_life: 20y\ntextfile: "+r.root+"/metrics.prom\n")
+		r.reload <- syscall.SIGHUP
+		r.awaitMetric("config_valid 1")
+	}
+	r.expectReady(true, `line 3: unknown key \"target_lif\"`)
+	r.await("the textfile is written", func() bool { return strings.Contains(r.read("metrics.prom"), "\nlifebank_balance_seconds{") })
+	if strings.Contains(r.read("metrics.prom"), "process_") {
+		t.Error("the textfile repeats node_exporter's own metrics")
+	}
+}
+
+func TestHTTP(t *testing.T) {
+	r := newRig(t)
+	r.start()
+	for range 20 { // clients that ask and never listen, or never finish asking
+		for _, text := range []string{strings.Repeat("GET /metrics HTTP/1.1\r\nHost: x\r\n\r\n", 500), "GET /met"} {
+			c, err := net.Dial("tcp", r.address)
+			r.must(err)
+			t.Cleanup(func() { _ = c.Close() })
+			fmt.Fprint(c, text)
+		}
+	}
+	r.await("the loop goes on", r.limits(capped))
+	for _, path := range []string{"/", "/page.js", "/metrics", "/healthz", "/readyz", "/api/v1/status", "/api/v1/history"} {
+		get, _ := r.request(http.MethodGet, path)
+		if post, _ := r.request(http.MethodPost, path); get != http.StatusOK || post != http.StatusMethodNotAllowed {
+			t.Errorf("%s answers GET with %d and POST with %d", path, get, post)
+		}
+	}
+	if code, _ := r.request(http.MethodGet, "/?"+strings.Repeat("x", 1<<16)); code == http.StatusOK {
+		t.Error("a huge request was served")
+	}
+}
+
+func TestAuthentication(t *testing.T) {
+	r := newRig(t)
+	r.options.WebConfigFile = r.root + "/web.yaml"
+	r.put("web.yaml", "basic_auth_users: {a: '$2a$04$"+strings.Repeat("a", 53)+"'}")
+	r.start()
+	if code, _ := r.request(http.MethodGet, "/metrics"); code != http.StatusUnauthorized {
+		t.Errorf("/metrics answers %d", code)
+	}
+	r.await("a checkpoint", func() bool { return r.saved() != nil })
+	if s, err := ReadStatus(t.Context(), r.options.StateDir, ""); err != nil || !strings.Contains(s.Summary[0], "is running") {
+		t.Errorf("status behind a password: %+v, %v", s, err)
+	}
+}
+
+func TestSystemdIsToldAndFed(t *testing.T) {
+	r := newRig(t)
+	socket, err := net.ListenPacket("unixgram", r.root+"/notify")
+	r.must(err)
+	defer socket.Close()
+	t.Setenv("NOTIFY_SOCKET", r.root+"/notify")
+	t.Setenv("WATCHDOG_USEC", "300000")
+	r.start()
+	r.must(socket.SetDeadline(time.Now().Add(time.Minute)))
+	for _, want := range []string{"READY=1", "WATCHDOG=1\nSTATUS=Overdrawn"} {
+		buf := make([]byte, 512)
+		if _, _, err := socket.ReadFrom(buf); !strings.HasPrefix(string(buf), want) {
+			t.Errorf("got %q (%v), want %q", buf, err, want)
+		}
+	}
+}
+
+func TestAHostWithNoSensorSaysWhereToGo(t *testing.T) {
+	r := newRig(t)
+	r.must(os.RemoveAll(r.root + "/sys/class"))
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	if err := r.run(ctx); err == nil || !strings.Contains(err.Error(), "coretemp") || !strings.Contains(err.Error(), "--source sim") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAMillionSimulatedStepsLeakNothingAndLeaveTheHostAlone(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a million steps")
+	}
+	r := newRig(t)
+	r.put("etc/lifebank.yaml", "profile: power4-180nm\nnominal_temperature_celsius: 52\ncheckpoint_interval: 50ms\n")
+	chip := simhw.POWER4(ramp.Technologies()[0], thermal.DefaultPackage())
+	chip.Points = settings(t, "power4-180nm", nil).Profile.Points()
+	core, err := simhw.NewCore(chip, simhw.Days(1), 1)
+	r.must(err)
+	r.options.Simulator, r.options.Speed = core, 1e9
+	r.start()
+	after := func(steps ramp.Seconds) (heap uint64, descriptors int) {
+		for observed := ramp.Seconds(0); observed < steps; r.body("/metrics") {
+			select {
+			case r.reload <- syscall.SIGHUP:
+			default:
+			}
+			s, err := FetchStatus(t.Context(), r.address)
+			r.must(err)
+			observed = s.Accounts[0].Observed
+		}
+		var m runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&m)
+		open, _ := os.ReadDir("/proc/self/fd")
+		return m.HeapAlloc, len(open)
+	}
+	heap, descriptors := after(1e5)
+	if laterHeap, later := after(1.1e6); laterHeap > heap+1<<20 || later > descriptors+5 {
+		t.Errorf("the heap went from %d to %d bytes, and the descriptors from %d to %d", heap, laterHeap, descriptors, later)
+	}
+	if r.must(r.stop()); r.saved() != nil || r.read("state/sim.state") == "" || !r.limits(uncapped)() {
+		t.Error("the simulation touched the host, or kept no account of its own")
+	}
+}
