@@ -164,6 +164,9 @@ func (in *Input) fill(f *recording.File, format codec) error {
 	if in.Interval = min(1, max(s.Step, workStep)); s.Kind == recording.Instructions {
 		in.Interval = min(1, max(in.Span/200000, workStep))
 	}
+	if s.Kind == recording.Instructions {
+		s.Notes = append(s.Notes, "what is not listed as used takes the value of a typical integer program")
+	}
 	if s.Gaps > 0 {
 		s.Notes = append(s.Notes, "gaps in a trace are cut out: nothing is simulated or earned in them")
 	}

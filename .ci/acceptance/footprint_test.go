@@ -1,0 +1,62 @@
+package acceptance
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+)
+
+// cpuTime sums the scheduler's count over a process's threads.
+func cpuTime(cmd *exec.Cmd) (total time.Duration) {
+	for _, path := range must(filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", cmd.Process.Pid))) {
+		var own time.Duration
+		must(fmt.Sscan(string(must(os.ReadFile(path))), &own))
+		total += own
+	}
+	return total
+}
+
+func residentMB(cmd *exec.Cmd) float64 {
+	var size, pages int
+	must(fmt.Sscan(string(must(os.ReadFile(fmt.Sprintf("/proc/%d/statm", cmd.Process.Pid)))), &size, &pages))
+	return float64(pages*os.Getpagesize()) / 1e6
+}
+
+// TestFootprint is a benchmark beside node_exporter, which runs with its
+// defaults. It reports, and asserts nothing about time.
+func TestFootprint(t *testing.T) {
+	const scrapes, idle = 300, time.Minute
+	root, flags := twoSockets(t)
+	for i := range 12 { // four of the tree's sensors work already
+		stem := fmt.Sprintf("%s/sys/class/hwmon/hwmon1/temp%d_", root, 10+i)
+		write(t, stem+"label", fmt.Sprint("Core ", 8+i))
+		write(t, stem+"input", "70000")
+	}
+	address, ours := serve(t, "/readyz", build(t), append([]string{"run"}, flags...)...)
+	peerAddress, peer := serve(t, "/", "prometheus-node-exporter")
+
+	before := cpuTime(ours)
+	time.Sleep(idle)
+	t.Logf("sampling once a second: %.3f%% of a core", 100*float64(cpuTime(ours)-before)/float64(idle))
+
+	var perScrape [2]time.Duration
+	var body string
+	for i, cmd := range []*exec.Cmd{peer, ours} {
+		before := cpuTime(cmd)
+		for range scrapes {
+			body = must(get("http://" + []string{peerAddress, address}[i] + "/metrics"))
+			time.Sleep(20 * time.Millisecond)
+		}
+		perScrape[i] = (cpuTime(cmd) - before) / scrapes
+	}
+	t.Logf("CPU a scrape: %v against node_exporter's %v, a ratio of %.2f", perScrape[1], perScrape[0], float64(perScrape[1])/float64(perScrape[0]))
+	t.Logf("resident: %.1f MB against node_exporter's %.1f MB, a ratio of %.2f", residentMB(ours), residentMB(peer), residentMB(ours)/residentMB(peer))
+	t.Logf("a scrape is %d series in %d bytes", strings.Count(body, "\n")-strings.Count(body, "\n#")-1, len(body))
+	if !strings.Contains(body, "lifebank_sensors_reading 16\n") {
+		t.Error("the tree does not have 16 sensors")
+	}
+}

@@ -1,0 +1,95 @@
+package acceptance
+
+import (
+	"encoding/json"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/grafana/grafana-foundation-sdk/go/alerting"
+	"github.com/grafana/grafana-foundation-sdk/go/cog/plugins"
+	"github.com/grafana/grafana-foundation-sdk/go/dashboard"
+	"github.com/grafana/grafana-foundation-sdk/go/expr"
+	promql "github.com/grafana/grafana-foundation-sdk/go/prometheus"
+	"go.yaml.in/yaml/v3"
+)
+
+// dashboardQueries validates a dashboard against the SDK's types.
+func dashboardQueries(t *testing.T, name string) (queries []string) {
+	var d dashboard.Dashboard
+	if err := d.UnmarshalJSONStrict([]byte(read("configs/grafana/" + name))); err != nil {
+		t.Fatal(name, err)
+	}
+	if err := d.Validate(); err != nil {
+		t.Fatal(name, err)
+	}
+	for _, p := range d.Panels {
+		for _, target := range p.Panel.Targets {
+			q, ok := target.(*promql.Dataquery)
+			if !ok {
+				t.Fatalf("%s: a query is a %T", name, target)
+			}
+			queries = append(queries, q.Expr)
+		}
+	}
+	return queries
+}
+
+// alertQueries validates the provisioned rules' queries against the SDK's
+// types. The SDK has none for the file around them.
+func alertQueries(t *testing.T) (queries []string) {
+	var file struct {
+		APIVersion int `yaml:"apiVersion"`
+		Groups     []struct {
+			Name, Folder, Interval string
+			Rules                  []struct {
+				UID, Title, Condition, For string
+				Data                       []map[string]any
+			}
+		}
+	}
+	if err := yaml.Unmarshal([]byte(read("configs/grafana/alerting.yaml")), &file); err != nil || file.APIVersion != 1 {
+		t.Fatal(err, file)
+	}
+	group := file.Groups[0]
+	for _, rule := range group.Rules {
+		if group.Name == "" || group.Folder == "" || group.Interval == "" || len(rule.UID) > 40 || rule.Title == "" || rule.For == "" ||
+			rule.Condition != rule.Data[len(rule.Data)-1]["refId"] {
+			t.Errorf("%+v is not whole", group)
+		}
+		for _, data := range rule.Data {
+			var q alerting.Query
+			var threshold expr.TypeThreshold
+			var instant promql.Dataquery
+			model := must(json.Marshal(data["model"]))
+			err := q.UnmarshalJSONStrict(must(json.Marshal(data)))
+			switch {
+			case err != nil:
+			case *q.DatasourceUid == "__expr__":
+				err = threshold.UnmarshalJSONStrict(model)
+			case *q.RelativeTimeRange.From <= *q.RelativeTimeRange.To || !strings.Contains(read("configs/grafana/datasource.yaml"), "uid: "+*q.DatasourceUid):
+				err = fmt.Errorf("bad range or data source")
+			default:
+				err = instant.UnmarshalJSONStrict(model)
+				queries = append(queries, instant.Expr)
+			}
+			if err != nil {
+				t.Errorf("%v: %v", data, err)
+			}
+		}
+	}
+	return queries
+}
+
+func TestPrometheusAnswersGrafana(t *testing.T) {
+	plugins.RegisterDefaultPlugins()
+	queries := append(append(dashboardQueries(t, "lifebank-machine.json"), dashboardQueries(t, "lifebank-fleet.json")...), alertQueries(t)...)
+	address, _ := serve(t, "/readyz", build(t), "run", "--source", "sim")
+	server := prometheus(t, t.TempDir(), "rule_files: ["+must(filepath.Abs(project+"/configs/prometheus/lifebank.rules.yml"))+"]", address)
+	for _, q := range append(queries, "lifebank_build_info") {
+		await(t, q+" has an answer", time.Minute, func() bool { return len(query(server, strings.ReplaceAll(q, "$instance", address), "")) > 0 })
+	}
+	t.Logf("%d queries answered", len(queries))
+}

@@ -1,0 +1,121 @@
+#!/bin/bash
+# Runs inside the guest, once on each of two boots, and reports on the console.
+exec >/dev/ttyS0 2>&1
+cpufreq=/sys/devices/system/cpu/cpufreq
+cooler=$(dirname "$(grep -l cpufreq-cpu0 /sys/class/thermal/cooling_device*/type)")
+
+heat() { echo $(($1 * 1000)) >/sys/module/testcpu/parameters/millidegrees; }
+limits() { [ "$(cat $cpufreq/policy[01]/scaling_max_freq | xargs)" = "${1}000 ${2}000" ]; }
+page() { curl -s "http://127.0.0.1:10931/$1"; }
+metric() { page metrics | awk -v m="lifebank_$1" '$1 == m || index($1, m "{") == 1 { print $2; exit }'; }
+metric_is() { awk -v v="$(metric "$1")" "BEGIN { exit !(v != \"\" && v $2) }"; }
+says() { page "$1" | grep -q "$2"; }
+pid() { systemctl show -p MainPID --value lifebank; }
+replaced() { [ "$(pid)" != "$1" ] && systemctl is-active --quiet lifebank; }
+logged() { journalctl -b -u lifebank | grep -q "$1"; }
+unprivileged() { [ "$(stat -c %u "/proc/$(pid)")" != 0 ] && grep -q 'CapEff:.0*$' "/proc/$(pid)/status"; }
+# see WHAT COMMAND... waits for the command to succeed.
+see() {
+	local what=$1 deadline=$((SECONDS + 90))
+	shift
+	until "$@"; do
+		if ((SECONDS > deadline)); then
+			echo "RESULT FAIL $what: limits $(cat $cpufreq/policy[01]/scaling_max_freq | xargs)"
+			lifebank status
+			journalctl -b -u lifebank -n 20 --no-pager
+			poweroff -f
+		fi
+		sleep 0.3
+	done
+	echo "RESULT ok $what"
+}
+
+if [ -f /root/balance ]; then
+	see "the service starts at boot" says readyz ok
+	balance=$(cat /root/balance)
+	see "the balance survives a reboot" metric_is balance_seconds "> $balance && v < $balance + 20 && ($balance > 20 || $balance < -20)"
+	see "the time before it started is unobserved" metric_is unobserved_seconds_total "> $(cat /root/unobserved)"
+	heat 110
+	see "capped again" limits 600 600
+	before=$(metric observed_seconds_total) old=$(pid)
+	dpkg -i /root/new.deb
+	see "an upgrade restarts it" replaced "$old"
+	see "an upgrade keeps the account" metric_is observed_seconds_total "> $before"
+	see "capped after the upgrade" limits 600 600
+	dpkg --purge lifebank
+	see "removal leaves no cap" limits 2100 2100
+	see "removal keeps the account" test -s /var/lib/lifebank/host.state
+	echo "RESULT done"
+	poweroff -f
+fi
+
+dpkg -i /root/old.deb
+see "installing starts it" says readyz ok
+see "observing needs no privileges" unprivileged
+see "hwmon's copy of the zone is not counted" metric_is sensors_reading "== 1"
+echo 'interval: 250ms' >>/etc/lifebank/lifebank.yaml
+see "a changed configuration is reloaded" metric_is interval_seconds "== 0.25"
+heat 110
+see "observing decides on a cap" metric_is capped "== 1"
+see "and sets none" limits 2100 2100
+heat 40
+
+install -D -t /etc/systemd/system/lifebank.service.d /usr/share/lifebank/enforce.conf
+systemctl daemon-reload
+systemctl restart lifebank
+see "the drop-in makes it enforce" metric_is enforcing "== 1"
+heat 110
+see "heat leads to a cap" limits 600 600
+heat 40
+see "cooling releases it" limits 2100 2100
+
+heat 110
+see "capped" limits 600 600
+heat -1
+see "a lost sensor fails readiness" says readyz "no sensor"
+see "and lifts the cap" limits 2100 2100
+
+heat 110
+see "capped" limits 600 600
+old=$(pid)
+kill -9 "$old"
+heat 40
+see "after kill -9, restore lifts the cap" logged "lifebank.*: policy0: cap lifted"
+see "no cap is left" limits 2100 2100
+see "it is restarted" replaced "$old"
+
+heat 110
+see "capped" limits 600 600
+old=$(pid)
+kill -STOP "$old"
+heat 40
+see "the watchdog notices a stopped loop" logged "Watchdog timeout"
+see "it is restarted" replaced "$old"
+see "no cap is left" limits 2100 2100
+
+echo 1500000 >$cpufreq/policy1/scaling_max_freq
+see "an administrator's limit is reported" metric_is other_limit_hertz "== 1.5e9"
+heat 110
+see "capped under it" limits 600 600
+systemctl stop lifebank
+see "the administrator's limit is kept" limits 2100 1500
+echo 2100000 >$cpufreq/policy1/scaling_max_freq
+
+echo 3 >"$cooler/cur_state"
+see "the kernel throttles" limits 1200 2100
+systemctl start lifebank
+see "a start during that caps only the other policy" limits 1200 600
+see "and says why" says api/v1/status "kernel's own throttling"
+echo 0 >"$cooler/cur_state"
+see "the cap follows when the kernel lets go" limits 600 600
+echo 3 >"$cooler/cur_state"
+systemctl stop lifebank
+echo 0 >"$cooler/cur_state"
+see "the kernel's limit was not taken for the administrator's" limits 2100 2100
+
+heat 40
+systemctl start lifebank
+sleep 5
+metric balance_seconds >/root/balance
+metric unobserved_seconds_total >/root/unobserved
+reboot

@@ -1,0 +1,91 @@
+package acceptance
+
+import (
+	"strings"
+	"testing"
+)
+
+// TestPackageLifeCycle installs, upgrades and purges the .deb in a root with no
+// running systemd, whose /sys is a synthetic tree.
+func TestPackageLifeCycle(t *testing.T) {
+	root := debianRoot(t)
+	host, _ := twoSockets(t)
+	sh(t, `cp -a "$2/sys" "$2/proc" "$1"
+		chroot "$1" bash -euxo pipefail -c '
+		limit=/sys/devices/system/cpu/cpufreq/policy2/scaling_max_freq
+		dpkg -i /root/old.deb
+		lifebank --version | grep "^lifebank 0.0.1 "
+		systemctl is-enabled lifebank
+		lifebank check-config
+		lifebank doctor
+		. /usr/share/bash-completion/completions/lifebank
+		COMP_WORDS=(lifebank run --so) COMP_CWORD=2; _lifebank || true
+		[ "${COMPREPLY[*]}" = --source ]
+		printf "interval: 20ms\ncheckpoint_interval: 50ms\n" >>/etc/lifebank/lifebank.yaml
+		lifebank run --enforce --web.listen-address= &
+		for _ in $(seq 100); do [ $(<$limit) = 3000000 ] || break; sleep 0.1; done
+		sleep 0.3; kill -9 $!; wait $! || true
+		[ $(<$limit) -lt 3000000 ]
+		account=$(sha256sum /var/lib/lifebank/host.state*)
+		dpkg -i /root/new.deb
+		lifebank --version | grep "^lifebank 0.0.2 "
+		grep 20ms /etc/lifebank/lifebank.yaml
+		lifebank status | grep Overdrawn
+		dpkg --purge lifebank
+		[ $(<$limit) = 3000000 ]
+		[ "$account" = "$(sha256sum /var/lib/lifebank/host.state*)" ]'`, root, host)
+}
+
+// TestPackageArchitectures runs each binary, the ARM ones in QEMU's user mode.
+func TestPackageArchitectures(t *testing.T) {
+	sh(t, `LIFEBANK_VERSION=0.0.3 .ci/package`)
+	t.Cleanup(func() { sh(t, `rm dist/lifebank[-_]0.0.3* dist/lifebank-linux-*`) })
+	root, flags := twoSockets(t)
+	const figures = `replay --policy bank --interval 10s | grep -E 'slowdown|wear ratio'`
+	native := sh(t, `dist/lifebank-linux-amd64 `+figures)
+	for arch, names := range map[string][3]string{"amd64": {"x86_64", "amd64", "x86_64"}, "arm64": {"aarch64", "arm64", "aarch64"}, "armv7": {"arm", "armhf", "armv7hl"}} {
+		run := "qemu-" + names[0] + "-static dist/lifebank-linux-" + arch + " "
+		if got := sh(t, run+figures); got != native {
+			t.Errorf("%s replays\n%s\nand amd64\n%s", arch, got, native)
+		}
+		// They share one state directory, so each also resumes another's file.
+		sh(t, `timeout --preserve-status 4 `+run+`run --enforce --interval 50ms --web.listen-address= "$@" 2>&1 | grep 'cap lifted'`, flags...)
+		sh(t, run+`status --state-dir "$1/state" | grep Overdrawn`, root)
+		listings := sh(t, `dpkg -c dist/lifebank_0.0.3_$1.deb; rpm -qlp dist/lifebank-0.0.3-1.$2.rpm`, names[1], names[2])
+		for _, file := range []string{"/usr/bin/lifebank", "/lifebank.service", "/etc/lifebank/lifebank.yaml", "/lifebank.1.gz", "/completions/lifebank"} {
+			if strings.Count(listings+"\n", file+"\n") != 2 {
+				t.Errorf("%s: %s is not in both packages", arch, file)
+			}
+		}
+	}
+	if warnings := sh(t, `dist/lifebank-linux-amd64 manual | man --warnings -l - 2>&1 >/dev/null`); warnings != "" {
+		t.Errorf("the manual page: %s", warnings)
+	}
+}
+
+// TestInstall fetches the committed tree by its git URL, which git is told to
+// look for in a local clone.
+func TestInstall(t *testing.T) {
+	version := sh(t, `git clone -q . "$1/origin" && git -C "$1/origin" tag v0.0.9
+		export GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0="url.file://$1/origin.insteadOf" GIT_CONFIG_VALUE_0=https://github.com/lifebank/lifebank
+		export GOPROXY="file://$(go env GOMODCACHE)/cache/download" GOPRIVATE=github.com/lifebank GOSUMDB=off GOFLAGS=-modcacherw
+		cd "$1" && GOMODCACHE="$1/modules" GOBIN="$1" go install github.com/lifebank/lifebank/cmd/lifebank@v0.0.9 2>"$1/log" || cat "$1/log"
+		./lifebank --version`, t.TempDir())
+	if !strings.HasPrefix(version, "lifebank v0.0.9 ") {
+		t.Errorf("--version says %q", version)
+	}
+}
+
+// TestUnit checks the unit, observing and enforcing, with systemd's own tools.
+func TestUnit(t *testing.T) {
+	binary := build(t)
+	for _, dropIn := range []string{"", "configs/systemd/enforce.conf"} {
+		out := sh(t, `mkdir "$1/lifebank.service.d"
+			sed "s|/usr/bin/lifebank|$2|" configs/systemd/lifebank.service >"$1/lifebank.service"
+			[ -z "$3" ] || sed "s|/usr/bin/lifebank|$2|" "$3" >"$1/lifebank.service.d/enforce.conf"
+			complaints=$(systemd-analyze verify --man=no "$1/lifebank.service" 2>&1)
+			[ -z "$complaints" ] || { echo "$complaints"; exit 1; }
+			systemd-analyze security --offline=true --threshold=25 "$1/lifebank.service" | tail -n 1`, t.TempDir(), binary, dropIn)
+		t.Log(out)
+	}
+}

@@ -1,0 +1,112 @@
+package acceptance
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"net/url"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+)
+
+// prometheus starts a server that scrapes the targets every second.
+func prometheus(t *testing.T, dir, extra string, targets ...string) string {
+	config := write(t, dir+"/prometheus.yml", fmt.Sprintf(
+		"global: {scrape_interval: 1s, evaluation_interval: 1s}\nscrape_configs: [{job_name: lifebank, static_configs: [{targets: %s}]}]\n%s",
+		must(json.Marshal(append([]string{}, targets...))), extra))
+	address, _ := serve(t, "/-/ready", "prometheus", "--config.file", config, "--storage.tsdb.path", dir+"/data", "--rules.alert.resend-delay", "1s")
+	return "http://" + address
+}
+
+// query returns each series' value by one of its labels.
+func query(server, expression, label string) map[string]float64 {
+	var answer struct {
+		Data struct {
+			Result []struct {
+				Metric map[string]string
+				Value  [2]any
+			}
+		}
+	}
+	if err := json.Unmarshal([]byte(must(get(server+"/api/v1/query?query="+url.QueryEscape(expression)))), &answer); err != nil {
+		panic(err)
+	}
+	values := map[string]float64{}
+	for _, r := range answer.Data.Result {
+		values[r.Metric[label]] = must(strconv.ParseFloat(fmt.Sprint(r.Value[1]), 64))
+	}
+	return values
+}
+
+// black is the banking paper's wear ratio at the top operating point.
+func black(celsius float64) float64 {
+	t := celsius + 273.15
+	return 383.15 / t * math.Exp((1/383.15-1/t)/8.617333e-5)
+}
+
+func TestPrometheusRules(t *testing.T) {
+	sh(t, `cd configs/prometheus && promtool check config prometheus.yml && promtool test rules lifebank.rules_test.yml`)
+}
+
+func TestPrometheusScrapesAHost(t *testing.T) {
+	_, flags := twoSockets(t)
+	address, _ := serve(t, "/readyz", build(t), append([]string{"run", "--profile", "banking"}, flags...)...)
+	sh(t, `promtool check metrics <"$1"`, write(t, t.TempDir()+"/metrics", must(get("http://"+address+"/metrics"))))
+	server := prometheus(t, t.TempDir(), "", address)
+	var wear map[string]float64
+	await(t, "it was scraped", time.Minute, func() bool { wear = query(server, "lifebank_wear_ratio", "account"); return len(wear) > 0 })
+	want := map[string]float64{"coretemp.0/Package id 0": 60, "coretemp.0/Core 0": 55, "coretemp.1/Package id 1": 95, "coretemp.1/Core 0": 90}
+	for account, celsius := range want {
+		if len(wear) != len(want) || math.Abs(wear[account]/black(celsius)-1) > 1e-6 {
+			t.Errorf("%s should wear at %g; scraped %v", account, black(celsius), wear)
+		}
+	}
+}
+
+// TestPrometheusHistoryIsAudited backfills synthetic node_exporter series that
+// take two pages to fetch. One machine has a gap and a hot disk.
+func TestPrometheusHistoryIsAudited(t *testing.T) {
+	const points, step, gap = 12000, 5, 1440
+	dir, end := t.TempDir(), time.Now().Add(-4*time.Hour).Unix()
+	var text strings.Builder
+	series := func(name, instance, labels string, value float64) {
+		for i := range int64(points) {
+			if instance != "cool" || i < 3000 || i >= 3000+gap {
+				fmt.Fprintf(&text, "%s{instance=%q,%s} %g %d\n", name, instance, labels, value, end-(points-1-i)*step)
+			}
+		}
+	}
+	series("node_hwmon_temp_celsius", "hot", `chip="pci0000:00_0000:00:18_3",sensor="temp1"`, 110)
+	series("node_hwmon_temp_celsius", "hot", `chip="pci0000:00_0000:00:18_3",sensor="temp2"`, 100)
+	series("node_hwmon_temp_celsius", "cool", `chip="nvme_nvme0",sensor="temp1"`, 120)
+	series("node_hwmon_sensor_label", "hot", `chip="pci0000:00_0000:00:18_3",sensor="temp1",label="Tctl"`, 1)
+	series("node_hwmon_sensor_label", "hot", `chip="pci0000:00_0000:00:18_3",sensor="temp2",label="Tdie"`, 1)
+	series("node_thermal_zone_temp", "cool", `type="cpu-thermal",zone="0"`, 60)
+	sh(t, `promtool tsdb create-blocks-from openmetrics --max-block-duration 48h "$1" "$2/data"`, write(t, filepath.Join(dir, "history"), text.String()+"# EOF\n"), dir)
+
+	var result struct {
+		Runs []struct {
+			Machine    string
+			Seconds    float64
+			Wear       float64 `json:"mean_wear_ratio"`
+			Unobserved float64 `json:"unobserved_seconds"`
+		}
+	}
+	out := sh(t, `"$1" replay --prometheus "$2" --from 2d --step 5s --profile banking --json`, build(t), prometheus(t, dir, ""))
+	if err := json.Unmarshal([]byte(out), &result); err != nil || len(result.Runs) != 2 {
+		t.Fatal(err, out)
+	}
+	for i, want := range []struct {
+		machine             string
+		celsius, unobserved float64
+	}{{"hot", 100, 0}, {"cool", 60, gap * step}} {
+		got := result.Runs[i]
+		if got.Machine != want.machine || math.Abs(got.Wear/black(want.celsius)-1) > 1e-6 ||
+			math.Abs(got.Seconds-points*step) > 2*step || math.Abs(got.Unobserved-want.unobserved) > 2*step {
+			t.Errorf("place %d is %+v, want %+v", i+1, got, want)
+		}
+	}
+}

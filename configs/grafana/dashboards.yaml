@@ -1,0 +1,8 @@
+# For Grafana's provisioning/dashboards.
+apiVersion: 1
+providers:
+  - name: lifebank
+    folder: Lifebank
+    type: file
+    options:
+      path: /usr/share/lifebank/grafana

@@ -1,0 +1,14 @@
+# A whole configuration for a trial. In your own, add the rule file and the job.
+global:
+  scrape_interval: 1m
+  evaluation_interval: 1m
+rule_files:
+  - lifebank.rules.yml
+alerting:
+  alertmanagers:
+    - static_configs:
+        - targets: [127.0.0.1:9093]
+scrape_configs:
+  - job_name: lifebank
+    static_configs:
+      - targets: [127.0.0.1:10931]
