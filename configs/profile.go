@@ -7,8 +7,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"go.yaml.in/yaml/v3"
 )
 
 //go:embed profiles/*.yaml
@@ -31,24 +29,15 @@ type Profile struct {
 
 // Rating is how long a chip lasts, by mechanisms or by a vendor's table.
 type Rating struct {
-	Source               string         `yaml:"source"` // empty for an assumption
-	Life                 Duration       `yaml:"life"`
-	TemperatureCelsius   float64        `yaml:"temperature_celsius"`
-	BelowCriticalKelvins float64        `yaml:"below_critical_kelvins"`
-	Activity             float64        `yaml:"activity"`
-	EMForm               string         `yaml:"em_form"`
-	Shares               Shares         `yaml:"shares"`
-	QualifiedIn          string         `yaml:"qualified_in"`
-	PowerOnHours         []PowerOnHours `yaml:"power_on_hours"`
-}
-
-// Shares weigh the mechanisms, by name, at the nominal point.
-type Shares map[string]float64
-
-// UnmarshalYAML replaces the shares of an extended profile, rather than add to them.
-func (s *Shares) UnmarshalYAML(n *yaml.Node) error {
-	*s = nil
-	return n.Decode((*map[string]float64)(s))
+	Source               string             `yaml:"source"` // empty for an assumption
+	Life                 Duration           `yaml:"life"`
+	TemperatureCelsius   float64            `yaml:"temperature_celsius"`
+	BelowCriticalKelvins float64            `yaml:"below_critical_kelvins"`
+	Activity             float64            `yaml:"activity"`
+	EMForm               string             `yaml:"em_form"`
+	Shares               map[string]float64 `yaml:"shares"`
+	QualifiedIn          string             `yaml:"qualified_in"`
+	PowerOnHours         []PowerOnHours     `yaml:"power_on_hours"`
 }
 
 // PowerOnHours is one row of a vendor's table.
@@ -119,6 +108,9 @@ func LoadProfile(name string) (*Profile, error) {
 		}
 		if p, err = LoadProfile(p.Extends); err != nil {
 			return nil, doc.Errorf("extends", "%w", err)
+		}
+		if own.Shares != nil {
+			p.Rating.Shares = nil // they are replaced, where other maps are added to
 		}
 		if own.TemperatureCelsius != 0 {
 			p.Rating.BelowCriticalKelvins = 0

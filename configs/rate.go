@@ -125,16 +125,16 @@ func (p *Profile) model(nominal ramp.Stress) (*ramp.Model, error) {
 	default:
 		return nil, fmt.Errorf("em_form must be ramp or banking, not %q", p.Rating.EMForm)
 	}
-	sum := 0.0
 	for name, share := range p.Rating.Shares {
 		m, _ := mechanism(name)
 		q.Budget[m] = ramp.FIT(share)
 	}
-	if sum = float64(q.Budget.Total()); p.Rating.Life <= 0 || sum <= 0 {
+	sum := q.Budget.Total()
+	if p.Rating.Life <= 0 || sum <= 0 {
 		return nil, errors.New("the rating needs a life and shares, or a table of power_on_hours")
 	}
 	for m := range q.Budget {
-		q.Budget[m] *= p.Rating.Life.Seconds().FIT() / ramp.FIT(sum)
+		q.Budget[m] *= p.Rating.Life.Seconds().FIT() / sum
 	}
 	if p.Rating.QualifiedIn != "" {
 		from, err := technology(p.Rating.QualifiedIn)

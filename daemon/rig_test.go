@@ -115,7 +115,7 @@ func (r *rig) start() {
 	r.stop = func() error { cancel(); <-done; return *finished }
 	r.Cleanup(func() { cancel(); <-done })
 	r.await("it listens", func() bool { r.address = r.read("state/address"); return r.address != "" })
-	r.await("it steps", func() bool { return !strings.Contains(r.body("/metrics"), "last_step_timestamp_seconds 0") })
+	r.await("it steps", func() bool { return !strings.Contains(r.scrape(), "last_step_timestamp_seconds 0") })
 }
 
 func (r *rig) request(method, path string) (code int, body string) {
@@ -131,14 +131,14 @@ func (r *rig) request(method, path string) (code int, body string) {
 	return response.StatusCode, string(data)
 }
 
-func (r *rig) body(path string) string {
-	_, body := r.request(http.MethodGet, path)
+func (r *rig) scrape() string {
+	_, body := r.request(http.MethodGet, "/metrics")
 	return body
 }
 
 func (r *rig) awaitMetric(line string) {
 	r.Helper()
-	r.await(line, func() bool { return strings.Contains(r.body("/metrics"), "\nlifebank_"+line+"\n") })
+	r.await(line, func() bool { return strings.Contains(r.scrape(), "\nlifebank_"+line+"\n") })
 }
 
 func (r *rig) expectReady(ready bool, logged string) {

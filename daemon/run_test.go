@@ -81,7 +81,7 @@ func TestLosingEverySensor(t *testing.T) {
 	r.awaitMetric("sensors_reading 0")
 	r.expectReady(false, "no sensor gives a reading")
 	r.await("the cap is lifted", r.limits(uncapped))
-	if strings.Contains(r.body("/metrics"), "temperature_celsius{account=\"coretemp.0/Core 0\"} 0") || r.account().Unobserved == 0 {
+	if strings.Contains(r.scrape(), "temperature_celsius{account=\"coretemp.0/Core 0\"} 0") || r.account().Unobserved == 0 {
 		t.Error("missing data was booked")
 	}
 	r.must(os.Rename(r.root+"/sys/gone", r.root+"/sys/class"))
@@ -115,8 +115,8 @@ func TestCheckpointsComeOnceAnInterval(t *testing.T) {
 	b := newBench(t, settings(t, "generic", nil), "a")
 	b.feed(1, 1, 50)
 	r, saves := &runner{loop: b.Loop}, 0
-	for second := range time.Duration(3600) {
-		if r.keeper.due(r, today.Add(second*time.Second)) {
+	for second := range 3600 {
+		if r.keeper.due(r, today.Add(time.Duration(second)*time.Second)) {
 			saves++
 		}
 	}
@@ -304,7 +304,7 @@ func TestAMillionSimulatedStepsLeakNothingAndLeaveTheHostAlone(t *testing.T) {
 	r.options.Simulator, r.options.Speed = core, 1e9
 	r.start()
 	after := func(steps ramp.Seconds) (heap uint64, descriptors int) {
-		for observed := ramp.Seconds(0); observed < steps; r.body("/metrics") {
+		for observed := ramp.Seconds(0); observed < steps; r.scrape() {
 			select {
 			case r.reload <- syscall.SIGHUP:
 			default:

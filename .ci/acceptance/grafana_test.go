@@ -18,7 +18,7 @@ import (
 
 // dashboardQueries validates a dashboard against the SDK's types.
 func dashboardQueries(t *testing.T, name string) (queries []string) {
-	var d dashboard.Dashboard
+	var d dashboard.Dashboard //nolint:staticcheck // the classic schema is the one that every Grafana provisions
 	if err := d.UnmarshalJSONStrict([]byte(read("configs/grafana/" + name))); err != nil {
 		t.Fatal(name, err)
 	}

@@ -1,18 +1,37 @@
 package main
 
 import (
+	"fmt"
+	"strconv"
+	"strings"
+
 	"github.com/lifebank/lifebank/cmd/lifebank/internal/fit"
 	"github.com/lifebank/lifebank/configs"
 )
 
 type fitCommand struct {
-	Temperature []float64 `required:"" placeholder:"CELSIUS" help:"Temperature. Several share the time equally."`
-	Voltage     *float64  `placeholder:"VOLTS" help:"Supply voltage. By default the profile's, at that frequency."`
-	Frequency   *float64  `placeholder:"MHZ" help:"Clock. By default the nominal one."`
-	Activity    *float64  `placeholder:"SHARE" help:"Share of cycles at work, from 0 to 1. By default the nominal one."`
+	Temperature numbers  `required:"" placeholder:"CELSIUS" help:"Temperature. Several share the time equally."`
+	Voltage     *float64 `placeholder:"VOLTS" help:"Supply voltage. By default the profile's, at that frequency."`
+	Frequency   *float64 `placeholder:"MHZ" help:"Clock. By default the nominal one."`
+	Activity    *float64 `placeholder:"SHARE" help:"Share of cycles at work, from 0 to 1. By default the nominal one."`
 
 	ratingFlags `embed:""`
 	jsonFlags   `embed:""`
+}
+
+// numbers is a list of which any may be negative. kong's own lists would take
+// -30 for a flag.
+type numbers []float64
+
+func (n *numbers) UnmarshalText(text []byte) error {
+	for item := range strings.SplitSeq(string(text), ",") {
+		v, err := strconv.ParseFloat(item, 64)
+		if err != nil {
+			return fmt.Errorf("%q is not a number", item)
+		}
+		*n = append(*n, v)
+	}
+	return nil
 }
 
 func (c *fitCommand) Run() error {

@@ -42,9 +42,9 @@ func (f Floorplan) Bounds() Block {
 	return Block{Width: right - left, Height: top - bottom, Left: left, Bottom: bottom}
 }
 
-// Add appends a block, unless it is malformed, repeats a name, overlaps
+// add appends a block, unless it is malformed, repeats a name, overlaps
 // another or is one too many.
-func (f *Floorplan) Add(b Block) error {
+func (f *Floorplan) add(b Block) error {
 	switch {
 	case len(*f) == MaxBlocks:
 		return fmt.Errorf("more blocks than the limit of %d", MaxBlocks)

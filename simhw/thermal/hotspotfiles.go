@@ -53,7 +53,7 @@ func ReadFloorplan(r io.Reader, name string) (Floorplan, error) {
 				return fmt.Errorf("block %q: %w", cells[0], err)
 			}
 		}
-		return plan.Add(Block{cells[0], Metres(v[0]), Metres(v[1]), Metres(v[2]), Metres(v[3])})
+		return plan.add(Block{cells[0], Metres(v[0]), Metres(v[1]), Metres(v[2]), Metres(v[3])})
 	})
 	if err == nil && plan == nil {
 		err = fmt.Errorf("%s: the floorplan has no blocks", name)

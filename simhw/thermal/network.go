@@ -43,7 +43,7 @@ func NewNetwork(blocks Floorplan, p Package) (*Network, error) {
 	nodes := 4*len(blocks) + rimNodes
 	n := &Network{ambient: p.Ambient}
 	for _, b := range blocks {
-		if err := n.floorplan.Add(b); err != nil {
+		if err := n.floorplan.add(b); err != nil {
 			return nil, err
 		}
 	}

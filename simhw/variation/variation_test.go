@@ -21,7 +21,7 @@ func TestFieldHasTheSphericalCovariance(t *testing.T) {
 	stat.CovarianceMatrix(&covariance, field.Draw(rand.New(rand.NewPCG(1, 1)), 100000), nil)
 	// Die to die is common to all; at half the reach the spherical function is 0.3125.
 	for other, want := range []float64{2, 1.3125, 1} {
-		if got := covariance.At(0, other) / math.Pow(0.052*0.18, 2); math.Abs(got-want) > 0.03 {
+		if got := covariance.At(0, other) / (0.052 * 0.18 * 0.052 * 0.18); math.Abs(got-want) > 0.03 {
 			t.Errorf("covariance with place %d is %.3f σ², want %g", other, got, want)
 		}
 	}

@@ -29,7 +29,7 @@ type Record struct {
 
 // Add books a cell's worth of time.
 func (r *Record) Add(c Cell) {
-	band := min(max(int((c.Temperature.Celsius()-coldest)*(1/float64(BandWidth))), 0), bands-1)
+	band := min(max(int((c.Temperature.Celsius()-coldest)*(1/float64(BandWidth))+1e-9), 0), bands-1)
 	// The bands of speed are narrowest around the nominal one, where TDDB is steepest.
 	speed := 0
 	for _, from := range [speeds - 1]float32{1.08, 1.001, 0.999, 0.95, 0.88, 0.78, 0.6} {

@@ -41,7 +41,10 @@ func File(ctx context.Context, path string, changed func()) (wait func(), err er
 			case <-ctx.Done():
 				return
 			case <-w.Events:
-			case <-w.Errors: // events were lost, so look
+			case _, open := <-w.Errors: // events were lost, so look
+				if !open {
+					return
+				}
 			case <-due:
 				due = nil
 				if now := digest(path); now == applied {

@@ -2,7 +2,7 @@ package table
 
 import "bytes"
 
-// Spaces, as a separator, stands for any run of spaces and tabs.
+// Spaces is the separator that stands for any run of spaces and tabs.
 const Spaces = ' '
 
 // Split appends a line's cells to cells, without quotes and outer spaces. A

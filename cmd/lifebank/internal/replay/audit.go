@@ -11,6 +11,7 @@ import (
 	"github.com/lifebank/lifebank/configs"
 	"github.com/lifebank/lifebank/daemon"
 	"github.com/lifebank/lifebank/policy"
+	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/recording"
 )
@@ -55,6 +56,7 @@ func audit(s *configs.Settings, log *recording.File) (*Run, error) {
 	layout := log.Layout()
 	var rec *recorder
 	var sample sensors.Sample
+	var frequency ramp.Hertz // the last that the log gave
 	err = readAhead(log, func(row *recording.Row) error {
 		row.Fill(&sample, layout)
 		if _, err := loop.Step(&sample); err != nil {
@@ -64,7 +66,10 @@ func audit(s *configs.Settings, log *recording.File) (*Run, error) {
 			rec = newRecorder(min(max(row.Span, 1e-3), 1))
 		}
 		v := loop.Vitals()
-		v.Frequency = row.Frequency
+		if row.Frequency > 0 {
+			frequency = row.Frequency
+		}
+		v.Frequency = frequency
 		rec.add(row.Unobserved, row.Span, v)
 		return nil
 	})

@@ -8,6 +8,7 @@ import (
 	"github.com/lifebank/lifebank/daemon/history"
 	"github.com/lifebank/lifebank/daemon/status"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors/recording"
 	"github.com/lifebank/lifebank/simhw/thermal"
 )
 
@@ -29,9 +30,16 @@ func unitFor(s ramp.Seconds) (ramp.Seconds, string) {
 	return 1e-3, "milliseconds"
 }
 
+func (r *Run) label() string {
+	if r.Input.Kind == recording.Log {
+		return cmp.Or(r.Machine, "as logged")
+	}
+	return r.Policy
+}
+
 // Curve returns one quantity of a run over time, broken where nothing was observed.
 func (r *Run) Curve(unit ramp.Seconds, read func(*history.Point) float64) report.Series {
-	curve, series := report.Series{Name: cmp.Or(r.Machine, r.Policy)}, r.Series(plotPoints)
+	curve, series := report.Series{Name: r.label()}, r.Series(plotPoints)
 	end := ramp.Seconds(math.Inf(1))
 	for i := range series.Points {
 		p := &series.Points[i]
@@ -107,7 +115,7 @@ func (r *Run) exposureChart() report.Chart {
 		damage[i] += 100 * float64(b.Consumed/max(consumed, 1e-300))
 	}
 	chart := report.Chart{
-		Caption: cmp.Or(r.Machine, r.Policy) + ", " + r.PoorestAccount + ": share of the time and of the wear in each band of temperature",
+		Caption: r.label() + ", " + r.PoorestAccount + ": share of the time and of the wear in each band of temperature",
 		XLabel:  "°C, from", YLabel: "%", Series: []report.Series{{Name: "time", Y: time}, {Name: "wear", Y: damage}},
 	}
 	for i := range count {

@@ -1,10 +1,10 @@
 package report
 
 import (
-	"bytes"
 	_ "embed"
 	"html/template"
 	"io"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -39,11 +39,12 @@ func (f *figure) SVG() (template.HTML, error) {
 		area, p.Legend = draw.Crop(area, 0, -room, 0, 0), plot.NewLegend()
 	}
 	p.Draw(area)
-	var svg bytes.Buffer
+	var svg strings.Builder
 	if _, err := canvas.WriteTo(&svg); err != nil {
 		return "", err
 	}
-	return template.HTML(svg.Bytes()[bytes.Index(svg.Bytes(), []byte("<svg")):]), nil //nolint:gosec // see above
+	_, element, _ := strings.Cut(svg.String(), "<svg") // without the XML prologue
+	return template.HTML("<svg" + element), nil
 }
 
 // WriteHTML writes the page with its figures. It needs no script and no network.

@@ -91,7 +91,7 @@ func wearOf(w simhw.Workload, seed uint64) (*replay.Run, *configs.Profile, error
 		return nil, nil, err
 	}
 	rating := &sim.Settings.Profile.Rating
-	rating.QualifiedIn, rating.TemperatureCelsius, rating.Shares = "", 72, configs.Shares{"em": 1, "sm": 1, "tddb": 1, "tc": 1, "nbti": 1}
+	rating.QualifiedIn, rating.TemperatureCelsius, rating.Shares = "", 72, map[string]float64{"em": 1, "sm": 1, "tddb": 1, "tc": 1, "nbti": 1}
 	run, err := sim.Run("none")
 	return run, sim.Settings.Profile, err
 }
