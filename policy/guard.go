@@ -18,8 +18,9 @@ const (
 
 // slack is how far, in log wear, an account may run under what it is allowed
 // before its cap is raised. The balance keeps the difference, so nothing is
-// lost, and the cap rests for minutes where it would otherwise hunt.
-const slack = 0.35
+// lost, and the cap rests for minutes where it would otherwise hunt. Past
+// that the cap rises with haste, so that a chip which has cooled is soon free.
+const slack, haste = 0.35, 3
 
 // guard keeps a domain's balances above their floor. The paper's rule switches
 // between full speed and DTM as the balance crosses zero, which averages out
@@ -65,7 +66,7 @@ func (g *guard) step(c *Controller, accounts []Standing, a actuator) (logPower f
 	}
 	err := math.Log(max(worst, 1e-6))
 	if err < 0 {
-		err = min(0, err+slack)
+		err = haste * min(0, err+slack)
 	}
 	err /= g.gain
 	// A burst that would use up the headroom before the servo catches it

@@ -20,6 +20,9 @@ const (
 	// ditherSteps sets how slowly a plan that lies between two operating
 	// points alternates between them.
 	ditherSteps = 100
+	// A chip counts as cool once it would wear under the first share of its
+	// allowance at full speed, and until it would wear the second.
+	coolUnder, coolUntil = 0.35, 0.5
 	// A stretch of the past is presumed to go on for outlook times its length,
 	// but for no more than youth times all that has been seen. On even load
 	// saving for later gains nothing, so both shrink for a load that is less
@@ -48,6 +51,7 @@ type pacer struct {
 
 	target float64 // the plan's level, smoothed
 	level  int
+	cool   bool
 	owed   float64 // the sum of target − level
 }
 
@@ -78,8 +82,25 @@ func (p *pacer) step(o *Observation, poorest int) int {
 		p.level, p.target, p.owed = l.top(), float64(l.top()), 0
 		return p.level
 	}
-	p.follow((1-towards)*p.plan.level[bin] + towards*p.plan.level[next])
+	if p.follow((1-towards)*p.plan.level[bin] + towards*p.plan.level[next]); p.isCool(o, s) {
+		return l.top()
+	}
 	return p.level
+}
+
+// isCool reports whether the chip, going by its present temperature and not by
+// what was learnt, would wear little even at full speed. Capping it then would
+// save next to nothing, and would outlast a repaired fan or a cold front.
+func (p *pacer) isCool(o *Observation, s *Standing) bool {
+	l, ambient := &p.c.ladder, p.c.cfg.Ambient
+	use := 1.0
+	if o.Use <= saturatedUse {
+		use = o.Use * l.speed[o.Level]
+	}
+	t := ambient + (s.Temperature-ambient)*ramp.Kelvin(heat(1, use)/heat(l.power[o.Level], o.Use))
+	wear := s.Rating.Wear(ramp.Stress{Temperature: min(max(t, s.Temperature), 439), Point: l.points[l.top()], Activity: use}) / p.c.cfg.Terms.Allowance
+	p.cool = wear < coolUnder || p.cool && wear < coolUntil
+	return p.cool
 }
 
 // follow moves the level at once for a real change of plan, and otherwise

@@ -43,6 +43,17 @@ func TestNoServoWindsUp(t *testing.T) {
 	}
 }
 
+func TestACoolChipIsFreedEvenInDeficit(t *testing.T) {
+	bankers(t, nil, func(w *world) {
+		w.load, w.deaf = 1, true
+		w.run(ramp.Hour, nil)
+		w.sinkRise, w.sink, w.dieRise = 10, 10, 5 // a far better cooler
+		if w.run(90, nil); w.decision.Level != w.top() || w.account.Balance > 0 {
+			t.Errorf("%s at 50 °C, with a balance of %.0f s: %+v", w.config.Policy, w.account.Balance, w.decision)
+		}
+	})
+}
+
 func TestHardLimitStandsAboveEveryPolicy(t *testing.T) {
 	for _, kind := range []Kind{None, Bank, Paced} {
 		w := newWorld(t, kind, nil)
