@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"image/color"
 	"math"
 	"strconv"
@@ -141,7 +142,7 @@ func (s *Series) draw(p *plot.Plot, colour color.Color, logY bool) {
 		}
 	}
 	if flush(); legend != nil && s.Name != "" {
-		p.Legend.Add(s.Name, legend)
+		p.Legend.Add(fmt.Sprintf("%.36s", s.Name), legend)
 	}
 }
 

@@ -34,7 +34,7 @@ func (f *figure) SVG() (template.HTML, error) {
 	// The legend gets a margin of its own, where it hides no data.
 	if legend := p.Legend; legend.Rectangle(area).Size().Y > 0 {
 		legend.Top, legend.Left = true, true
-		room := legend.Rectangle(area).Size().X + 12
+		room := 1.2*legend.Rectangle(area).Size().X + 12 // the reader's font may be wider than ours
 		legend.Draw(draw.Crop(area, area.Size().X-room+10, 0, 0, 0))
 		area, p.Legend = draw.Crop(area, 0, -room, 0, 0), plot.NewLegend()
 	}

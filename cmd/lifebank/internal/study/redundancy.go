@@ -161,7 +161,7 @@ func (r *Redundancy) compareWithPaper() {
 	}
 	const (
 		spares = "A spare doubles a group's mean life, and the chip gains more only as the sum of two lives is narrower than one. The paper does not give its failure rates by structure, or how many lives it drew for each."
-		cheap  = "With failure rates by area, the two small groups that this cost buys seldom fail first. The paper finds the same."
+		cheap  = "With failure rates by area, the small groups that this cost buys seldom fail first. The paper finds the same."
 	)
 	lsu := r.Designs[1<<3]
 	speed := fmt.Sprintf("Our failure rates put most of the gain in one group: halving the LSU alone gives %.2f×. In our timing model that costs %.0f%% of the guaranteed "+
