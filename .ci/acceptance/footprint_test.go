@@ -20,10 +20,11 @@ func cpuTime(cmd *exec.Cmd) (total time.Duration) {
 	return total
 }
 
-func residentMB(cmd *exec.Cmd) float64 {
-	var size, pages int
-	must(fmt.Sscan(string(must(os.ReadFile(fmt.Sprintf("/proc/%d/statm", cmd.Process.Pid)))), &size, &pages))
-	return float64(pages*os.Getpagesize()) / 1e6
+// memoryMB returns what is resident, and the part of it that no file backs.
+func memoryMB(cmd *exec.Cmd) (resident, private float64) {
+	var size, pages, shared int
+	must(fmt.Sscan(string(must(os.ReadFile(fmt.Sprintf("/proc/%d/statm", cmd.Process.Pid)))), &size, &pages, &shared))
+	return float64(pages*os.Getpagesize()) / 1e6, float64((pages-shared)*os.Getpagesize()) / 1e6
 }
 
 // TestFootprint is a benchmark beside node_exporter, which runs with its
@@ -54,7 +55,10 @@ func TestFootprint(t *testing.T) {
 		perScrape[i] = (cpuTime(cmd) - before) / scrapes
 	}
 	t.Logf("CPU a scrape: %v against node_exporter's %v, a ratio of %.2f", perScrape[1], perScrape[0], float64(perScrape[1])/float64(perScrape[0]))
-	t.Logf("resident: %.1f MB against node_exporter's %.1f MB, a ratio of %.2f", residentMB(ours), residentMB(peer), residentMB(ours)/residentMB(peer))
+	resident, private := memoryMB(ours)
+	peerResident, peerPrivate := memoryMB(peer)
+	t.Logf("resident: %.1f MB against node_exporter's %.1f MB, a ratio of %.2f", resident, peerResident, resident/peerResident)
+	t.Logf("private: %.1f MB against node_exporter's %.1f MB, a ratio of %.2f", private, peerPrivate, private/peerPrivate)
 	t.Logf("a scrape is %d series in %d bytes", strings.Count(body, "\n")-strings.Count(body, "\n#")-1, len(body))
 	if !strings.Contains(body, "lifebank_sensors_reading 16\n") {
 		t.Error("the tree does not have 16 sensors")

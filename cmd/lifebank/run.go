@@ -8,6 +8,7 @@ import (
 	"syscall"
 
 	"github.com/lifebank/lifebank/cmd/lifebank/internal/chip"
+	"github.com/lifebank/lifebank/cmd/lifebank/internal/lean"
 	"github.com/lifebank/lifebank/configs"
 	"github.com/lifebank/lifebank/daemon"
 	"github.com/lifebank/lifebank/ramp"
@@ -57,6 +58,7 @@ func (c *runCommand) Run(logging *logFlags) error {
 	}
 	if c.Source == daemon.SourceHost {
 		c.useSystemConfig(c.Rootfs)
+		lean.Settle()
 	} else if err := c.simulate(&o); err != nil {
 		return err
 	}
