@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"flag"
 	"math"
@@ -90,7 +91,7 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 
 // shared returns the path of a file of real data, or skips the test without it.
 func shared(t *testing.T, name string) string {
-	path := filepath.Join("../../../shared/data", name)
+	path := filepath.Join(cmp.Or(os.Getenv("LIFEBANK_DATA"), "../../../shared/data"), name)
 	if _, err := os.Stat(path); err != nil {
 		t.Skip("the reference data is not beside this checkout")
 	}

@@ -1,0 +1,71 @@
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func pages(t *testing.T) map[string]string {
+	paths, err := filepath.Glob("../../docs/*.md")
+	must(t, err)
+	texts := map[string]string{}
+	for _, path := range append(paths, "../../README.md") {
+		text, err := os.ReadFile(path)
+		must(t, err)
+		texts[path] = string(text)
+	}
+	return texts
+}
+
+func TestTheManualsLinks(t *testing.T) {
+	texts, link := pages(t), regexp.MustCompile(`\]\(([\w./-]*)(?:#([\w-]+))?\)`)
+	for path, text := range texts {
+		for _, m := range link.FindAllStringSubmatch(text, -1) {
+			target := filepath.Join(filepath.Dir(path), m[1])
+			heading := "# " + strings.ReplaceAll(m[2], "-", " ") + "\n"
+			if _, err := os.Stat(target); err != nil || m[2] != "" && !strings.Contains(strings.ToLower(texts[target]), heading) {
+				t.Errorf("%s: the link %s leads nowhere", path, m[0])
+			}
+		}
+	}
+}
+
+// TestTheManualsCommands saves each file that a page spells out, and runs the
+// page's commands that need neither a host nor a server.
+func TestTheManualsCommands(t *testing.T) {
+	files := regexp.MustCompile("(?s)`([\\w.]+)`:\n\n```(?:yaml|csv)\n(.*?)```")
+	commands := regexp.MustCompile(`(?m)^lifebank (?:fit|replay|lifetime|study) [^\[<\n]*$`)
+	ran := 0
+	for path, text := range pages(t) {
+		dir := t.TempDir()
+		for _, m := range files.FindAllStringSubmatch(text, -1) {
+			must(t, os.WriteFile(filepath.Join(dir, m[1]), []byte(m[2]), 0o644))
+		}
+		for _, line := range commands.FindAllString(text, -1) {
+			args := strings.Fields(line)[1:]
+			if strings.HasSuffix(path, "commands.md") || slices.Contains(args, "--prometheus") || testing.Short() && args[0] != "fit" {
+				continue
+			}
+			cmd := exec.Command("lifebank", args...)
+			cmd.Dir = dir
+			out, err := cmd.CombinedOutput()
+			want := map[string]string{"chip.yaml --temperature 85": "22.8 years", "105 --frequency 2000": "2.28 years"}
+			for ending, figure := range want {
+				if strings.HasSuffix(line, ending) && !strings.Contains(string(out), figure) {
+					t.Errorf("%s: %s does not show %s:\n%s", path, line, figure, out)
+				}
+			}
+			if ran++; err != nil {
+				t.Errorf("%s: %s: %v\n%s", path, line, err, out)
+			}
+		}
+	}
+	if ran < 3 {
+		t.Errorf("only %d commands were found", ran)
+	}
+}
