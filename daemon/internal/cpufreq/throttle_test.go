@@ -240,3 +240,11 @@ func TestLosingTheRightToWriteIsReported(t *testing.T) {
 	m.refuse = nil
 	m.restores(top)
 }
+
+func TestNothingIsWrittenUnlessItWasNoted(t *testing.T) {
+	m := newModel(t)
+	m.throttle.notebook.dir += "/gone"
+	if err := m.want(1000000, 5, top); err == nil || m.writes != 0 {
+		t.Errorf("%d writes: %v", m.writes, err)
+	}
+}

@@ -1,0 +1,66 @@
+package policy
+
+import (
+	"testing"
+
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// decider returns a controller of forty points, with the last as overdrive, as
+// a function of one step's temperature and each account's balance.
+func decider(t *testing.T) func(temperature ramp.Kelvin, balances ...ramp.Seconds) Decision {
+	var points []ramp.Point
+	for i := range 40 {
+		points = append(points, ramp.Point{Frequency: ramp.Hertz(i+1) * ramp.Gigahertz / 10, Voltage: 1})
+	}
+	model, err := ramp.NewModel(ramp.Qualification{
+		Stress: ramp.Stress{Temperature: ramp.Celsius(85), Point: points[38], Activity: 1}, Budget: ramp.Rates{ramp.EM: 1000},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, err := NewController(Config{Policy: Bank, Points: points, Nominal: 38, Interval: 1, Ambient: ramp.Celsius(25), Terms: Terms{Allowance: 1}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return func(temperature ramp.Kelvin, balances ...ramp.Seconds) Decision {
+		o := &Observation{Level: 38, Use: 1, Ceiling: 39}
+		for _, balance := range balances {
+			o.Accounts = append(o.Accounts, Standing{Rating: model, Limit: ramp.Celsius(110), Temperature: temperature, Wear: 0.1, Balance: balance})
+		}
+		return c.Decide(o)
+	}
+}
+
+func TestOverdriveNeedsCreditInEveryAccount(t *testing.T) {
+	for _, c := range []struct {
+		balances []ramp.Seconds
+		want     Reason
+	}{
+		{[]ramp.Seconds{ramp.Day, ramp.Day}, ReasonOverdrive},
+		{[]ramp.Seconds{ramp.Day, 0}, ReasonNoCredit},
+		{[]ramp.Seconds{0, ramp.Day}, ReasonNoCredit},
+	} {
+		if d := decider(t)(ramp.Celsius(50), c.balances...); d.Reason != c.want {
+			t.Errorf("balances %v: %+v, want %s", c.balances, d, c.want)
+		}
+	}
+}
+
+func TestReachingTheHardLimitGivesTheLowestPointAtOnce(t *testing.T) {
+	if d := decider(t)(ramp.Celsius(110), ramp.Year); d.Level != 0 || d.Reason != ReasonHardLimit {
+		t.Errorf("%+v", d)
+	}
+}
+
+func TestEachDropoutHasItsOwnHoldover(t *testing.T) {
+	decide := decider(t)
+	for dropout := range 3 {
+		decide(ramp.Celsius(110), ramp.Year)
+		for step := range holdoverSteps - 1 {
+			if d := decide(0, ramp.Year); d.Level != 0 || d.Reason != ReasonHoldover {
+				t.Fatalf("dropout %d, step %d: %+v", dropout, step, d)
+			}
+		}
+	}
+}
