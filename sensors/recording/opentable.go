@@ -74,6 +74,9 @@ func (r *rowReader) plan(f *File, o *Options) (err error) {
 	default:
 		err = fmt.Errorf("--kind: %q is not log, load, power or instructions", o.Kind)
 	}
+	if err == nil && len(chosen) == 0 {
+		err = errors.New("it has no column of numbers besides the time")
+	}
 	for _, c := range chosen {
 		r.cells, f.columns = append(r.cells, c.index), append(f.columns, c.name)
 	}

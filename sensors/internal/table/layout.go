@@ -141,6 +141,7 @@ func (t *Reader) findHeader(rows [][][]byte, known func(string) bool) int {
 		names := texts(row)
 		isKnown := slices.ContainsFunc(names, known)
 		switch {
+		case len(row) == 0: // a bare comment mark
 		case isValue(row[0]) || slices.ContainsFunc(row, isValue) && len(row) < 12: // a wide header may name a column "1"
 		case len(row) < (t.Width+1)/2 || len(row) == 1 && t.Width > 1 && (!isKnown || at >= 0 || strings.Count(names[0], " ") > 1):
 		case comment(t.queue[i].text) && (!isKnown || len(row) != t.Width || at >= 0):
