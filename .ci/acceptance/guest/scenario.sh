@@ -9,6 +9,9 @@ limits() { [ "$(cat $cpufreq/policy[01]/scaling_max_freq | xargs)" = "${1}000 ${
 page() { curl -s "http://127.0.0.1:10931/$1"; }
 metric() { page metrics | awk -v m="lifebank_$1" '$1 == m || index($1, m "{") == 1 { print $2; exit }'; }
 metric_is() { awk -v v="$(metric "$1")" "BEGIN { exit !(v != \"\" && v $2) }"; }
+standing() { page metrics | awk '/^lifebank_balance_seconds/ { b = $2 } /^lifebank_observed_seconds_total/ { o = $2 } END { print b, o }'; }
+# At 40 °C each observed second deposits 0.9 s, however long the reboot took.
+carried_on() { standing | awk -v b="$1" -v o="$2" '{ d = $1 - b - 0.9 * ($2 - o); exit !($2 > o && d * d < 9) }'; }
 says() { page "$1" | grep -q "$2"; }
 pid() { systemctl show -p MainPID --value lifebank; }
 replaced() { [ "$(pid)" != "$1" ] && systemctl is-active --quiet lifebank; }
@@ -32,8 +35,7 @@ see() {
 
 if [ -f /root/balance ]; then
 	see "the service starts at boot" says readyz ok
-	balance=$(cat /root/balance)
-	see "the balance survives a reboot" metric_is balance_seconds "> $balance && v < $balance + 20 && ($balance > 20 || $balance < -20)"
+	see "the balance survives a reboot" carried_on $(cat /root/balance)
 	see "the time before it started is unobserved" metric_is unobserved_seconds_total "> $(cat /root/unobserved)"
 	heat 110
 	see "capped again" limits 600 600
@@ -115,7 +117,7 @@ see "the kernel's limit was not taken for the administrator's" limits 2100 2100
 
 heat 40
 systemctl start lifebank
-sleep 5
-metric balance_seconds >/root/balance
+see "a cool chip saves" metric_is balance_seconds "> 20"
+standing >/root/balance
 metric unobserved_seconds_total >/root/unobserved
 reboot
