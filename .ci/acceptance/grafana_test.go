@@ -2,6 +2,7 @@ package acceptance
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
@@ -16,13 +17,26 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
+// faults is err, unless it is the empty list that the SDK's decoders return on success.
+func faults(err error) error {
+	if err == nil || err.Error() == "" {
+		return nil
+	}
+	return err
+}
+
 // dashboardQueries validates a dashboard against the SDK's types.
 func dashboardQueries(t *testing.T, name string) (queries []string) {
 	var d dashboard.Dashboard //nolint:staticcheck // the classic schema is the one that every Grafana provisions
-	if err := d.UnmarshalJSONStrict([]byte(read("configs/grafana/" + name))); err != nil {
+	spoilt := strings.Replace(read("configs/grafana/"+name), `"gridPos"`, `"gridPosition"`, 1)
+	if blank := d; faults(blank.UnmarshalJSONStrict([]byte(spoilt))) == nil {
+		t.Fatal(name, "passes with an unknown key")
+	}
+	if err := faults(d.UnmarshalJSONStrict([]byte(read("configs/grafana/" + name)))); err != nil {
 		t.Fatal(name, err)
 	}
-	if err := d.Validate(); err != nil {
+	// That empty list also keeps the strict decoder from filling in the panels.
+	if err := errors.Join(json.Unmarshal([]byte(read("configs/grafana/"+name)), &d), d.Validate()); err != nil {
 		t.Fatal(name, err)
 	}
 	for _, p := range d.Panels {
@@ -64,15 +78,15 @@ func alertQueries(t *testing.T) (queries []string) {
 			var threshold expr.TypeThreshold
 			var instant promql.Dataquery
 			model := must(json.Marshal(data["model"]))
-			err := q.UnmarshalJSONStrict(must(json.Marshal(data)))
+			err := faults(q.UnmarshalJSONStrict(must(json.Marshal(data))))
 			switch {
 			case err != nil:
 			case *q.DatasourceUid == "__expr__":
-				err = threshold.UnmarshalJSONStrict(model)
+				err = faults(threshold.UnmarshalJSONStrict(model))
 			case *q.RelativeTimeRange.From <= *q.RelativeTimeRange.To || !strings.Contains(read("configs/grafana/datasource.yaml"), "uid: "+*q.DatasourceUid):
 				err = fmt.Errorf("bad range or data source")
 			default:
-				err = instant.UnmarshalJSONStrict(model)
+				err = faults(instant.UnmarshalJSONStrict(model))
 				queries = append(queries, instant.Expr)
 			}
 			if err != nil {
