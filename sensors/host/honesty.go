@@ -18,8 +18,9 @@ const (
 )
 
 var (
-	errZero  = errors.New("reads exactly 0, as a failed read does")
-	errStuck = errors.New("does not move whatever the load, as in a virtual machine")
+	errFaulty = errors.New("its driver reports a fault, such as an open diode")
+	errZero   = errors.New("reads exactly 0, as a failed read does")
+	errStuck  = errors.New("does not move whatever the load, as in a virtual machine")
 )
 
 // witness judges whether one sensor's readings can be believed.

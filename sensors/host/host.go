@@ -137,6 +137,9 @@ func (h *Host) reading(inputs []probe, results []result, span ramp.Seconds) (r s
 			w = &witness{}
 			h.witnesses[p.name] = w
 		}
+		if p.faulty {
+			results[i].err = errFaulty
+		}
 		t, err := w.judge(results[i], span, r.Activity.Share())
 		h.verdicts[p.name] = verdict{t, err}
 		h.lost = h.lost || errors.Is(err, fs.ErrNotExist)

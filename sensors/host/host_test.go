@@ -218,6 +218,16 @@ func TestNoSensorStallsTheOthers(t *testing.T) {
 	}
 }
 
+func TestASensorThatItsDriverDistrustsIsMissing(t *testing.T) {
+	for fault, want := range map[string]ramp.Kelvin{"0": ramp.Celsius(40), "1": 0} {
+		m := newTree(t)
+		m.set("sys/class/hwmon/hwmon0", "name=cpu_thermal", "temp1_input=40000", "temp1_fault="+fault)
+		if s := m.read(m.open()); len(s.Sensors) != 1 || s.Sensors[0].Temperature != want {
+			t.Errorf("with temp1_fault %s: %+v, want %v", fault, s.Sensors, want)
+		}
+	}
+}
+
 func TestSensorsComeAndGo(t *testing.T) {
 	m := newTree(t)
 	h := m.open()

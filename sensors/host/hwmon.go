@@ -91,6 +91,7 @@ func hwmonProbes(root string, cpus topology, zones map[string]bool) (probes []pr
 		for i, label := range c.labels {
 			p := probe{name: c.prefix() + "/" + label, path: c.inputs[i], reason: "not the processor's"}
 			p.critical = func() ramp.Kelvin { return criticalAt(strings.TrimSuffix(c.inputs[i], "input") + "crit") }
+			p.faulty = text(strings.TrimSuffix(c.inputs[i], "input")+"fault") == "1"
 			switch {
 			case c.driver == "coretemp":
 				c.classifyIntel(&p, label, cpus)

@@ -18,6 +18,7 @@ type probe struct {
 	critical   func() ramp.Kelvin // read only for the chosen
 	chosen     bool
 	duplicate  bool
+	faulty     bool // by its driver's word, as of the last scan
 	reason     string
 	chip       string // the device, for a per-core sensor
 	cpus       []int  // whose work heats it; nil for all
