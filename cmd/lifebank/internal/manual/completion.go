@@ -37,7 +37,7 @@ func cases(b *strings.Builder, root *kong.Node) {
 func bash(b *strings.Builder, root *kong.Node) {
 	b.WriteString("_lifebank() {\n\tlocal offer= command=\n\t((COMP_CWORD > 1)) && command=${COMP_WORDS[1]}\n\tcase \"$command ${COMP_WORDS[COMP_CWORD-1]}\" in\n")
 	cases(b, root)
-	b.WriteString("\tmapfile -t COMPREPLY < <(compgen -W \"$offer\" -- \"${COMP_WORDS[COMP_CWORD]}\")\n}\ncomplete -o default -F _lifebank lifebank\n")
+	b.WriteString("\tCOMPREPLY=($(compgen -W \"$offer\" -- \"${COMP_WORDS[COMP_CWORD]}\"))\n}\ncomplete -o default -F _lifebank lifebank\n")
 }
 
 func zsh(b *strings.Builder, root *kong.Node) {
