@@ -1,0 +1,86 @@
+package daemon
+
+import (
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
+)
+
+// stepper returns one step of a 16-sensor host under a changing load.
+func stepper(t testing.TB, policy string) func() {
+	b := newBench(t, settings(t, "generic", func(c *configs.Config) { c.Policy = policy }), "a", "b", "c", "d", "e", "f", "g", "h", "i", "j", "k", "l", "m", "n", "o", "p")
+	b.sample.Span = 1
+	n := 0
+	step := func() {
+		n++
+		for i := range b.sample.Sensors {
+			b.sample.Sensors[i] = sensors.Reading{Temperature: ramp.Celsius(float64(70 + (n+i)%31)), Activity: sensors.Busy(0.7)}
+		}
+		decisions, err := b.Step(&b.sample)
+		if err != nil {
+			t.Fatal(err)
+		}
+		b.sample.Domains[0] = sensors.DomainReading{Frequency: decisions[0].Cap, Use: sensors.Busy(float64(n%10) / 9)}
+	}
+	step()
+	return step
+}
+
+// allocationsInStep counts what f allocates under [Loop.Step]. It reads the heap
+// profile because [testing.AllocsPerRun] counts the whole process, in which the
+// runtime's scavenger and collector allocate when they please.
+func allocationsInStep(f func()) int64 {
+	defer func(rate int) { runtime.MemProfileRate = rate }(runtime.MemProfileRate)
+	runtime.MemProfileRate = 1
+	before := profiledInStep()
+	f()
+	return profiledInStep() - before
+}
+
+func profiledInStep() (objects int64) {
+	runtime.GC() // the profile lags by up to two collections
+	runtime.GC()
+	var records []runtime.MemProfileRecord
+	n, whole := runtime.MemProfile(nil, true)
+	for !whole {
+		records = make([]runtime.MemProfileRecord, n+100)
+		n, whole = runtime.MemProfile(records, true)
+	}
+	for _, r := range records[:n] {
+		for frames, more := runtime.CallersFrames(r.Stack()), true; more; {
+			var frame runtime.Frame
+			if frame, more = frames.Next(); strings.HasSuffix(frame.Function, "/daemon.(*Loop).Step") {
+				objects += r.AllocObjects
+			}
+		}
+	}
+	return objects
+}
+
+func TestAStepAllocatesNothing(t *testing.T) {
+	for _, policy := range []string{"none", "dtm", "bank", "paced"} {
+		var step func()
+		if allocationsInStep(func() { step = stepper(t, policy) }) == 0 {
+			t.Fatal("the first step opens the accounts, and even that was not counted")
+		}
+		if n := allocationsInStep(func() {
+			for range 4000 {
+				step()
+			}
+		}); n != 0 {
+			t.Errorf("%s allocates %d times in 4000 steps", policy, n)
+		}
+	}
+}
+
+func BenchmarkStep(b *testing.B) {
+	step := stepper(b, "paced")
+	b.ReportAllocs()
+	for b.Loop() {
+		step()
+	}
+}
