@@ -89,7 +89,9 @@ func (h *Host) Read(s *sensors.Sample) error {
 	h.paths = h.paths[:0:0] // a stalled worker may still hold the old list
 	for _, inputs := range inv.inputs {
 		for _, p := range inputs {
-			h.paths = append(h.paths, p.path)
+			if h.paths = append(h.paths, p.path); p.fault != "" {
+				h.paths = append(h.paths, p.fault)
+			}
 		}
 	}
 	leaders := make([]*clock, len(inv.domains))
@@ -101,8 +103,7 @@ func (h *Host) Read(s *sensors.Sample) error {
 
 	h.lost = len(inv.inputs) == 0
 	for i, inputs := range inv.inputs {
-		s.Sensors[i] = h.reading(inputs, results, s.Span)
-		results = results[len(inputs):]
+		s.Sensors[i], results = h.reading(inputs, results, s.Span)
 	}
 	for d, r := range results {
 		if first := inv.domains[d][0]; r.err == nil && r.value > 0 {
@@ -127,25 +128,30 @@ func (h *Host) busiest(clocks []clock) (*clock, sensors.Use) {
 	return leader, all.mean()
 }
 
-func (h *Host) reading(inputs []probe, results []result, span ramp.Seconds) (r sensors.Reading) {
+// reading makes one sensor's reading from the first results, and returns the rest.
+func (h *Host) reading(inputs []probe, results []result, span ramp.Seconds) (r sensors.Reading, rest []result) {
 	var use tally
 	use.add(h.use, inputs[0].cpus)
 	r.Activity = use.busiest()
-	for i, p := range inputs {
+	for _, p := range inputs {
 		w := h.witnesses[p.name]
 		if w == nil {
 			w = &witness{}
 			h.witnesses[p.name] = w
 		}
-		if p.faulty {
-			results[i].err = errFaulty
+		input := results[0]
+		if results = results[1:]; p.fault != "" {
+			if results[0].value == 1 {
+				input.err = errFaulty
+			}
+			results = results[1:]
 		}
-		t, err := w.judge(results[i], span, r.Activity.Share())
+		t, err := w.judge(input, span, r.Activity.Share())
 		h.verdicts[p.name] = verdict{t, err}
 		h.lost = h.lost || errors.Is(err, fs.ErrNotExist)
 		r.Temperature = max(r.Temperature, t)
 	}
-	return r
+	return r, results
 }
 
 // rescan keeps the old inventory if the scan hangs, and the old layout if

@@ -219,11 +219,13 @@ func TestNoSensorStallsTheOthers(t *testing.T) {
 }
 
 func TestASensorThatItsDriverDistrustsIsMissing(t *testing.T) {
-	for fault, want := range map[string]ramp.Kelvin{"0": ramp.Celsius(40), "1": 0} {
-		m := newTree(t)
-		m.set("sys/class/hwmon/hwmon0", "name=cpu_thermal", "temp1_input=40000", "temp1_fault="+fault)
-		if s := m.read(m.open()); len(s.Sensors) != 1 || s.Sensors[0].Temperature != want {
-			t.Errorf("with temp1_fault %s: %+v, want %v", fault, s.Sensors, want)
+	m := newTree(t)
+	m.set("sys/class/hwmon/hwmon0", "name=cpu_thermal", "temp1_input=40000", "temp1_fault=0", "temp2_input=50000")
+	h := m.open()
+	for fault, want := range []ramp.Kelvin{ramp.Celsius(40), 0, ramp.Celsius(40)} {
+		m.set("sys/class/hwmon/hwmon0", fmt.Sprint("temp1_fault=", fault%2))
+		if s := m.read(h); len(s.Sensors) != 2 || s.Sensors[0].Temperature != want || s.Sensors[1].Temperature != ramp.Celsius(50) {
+			t.Errorf("with temp1_fault %d: %+v, want %v and its neighbour unchanged", fault%2, s.Sensors, want)
 		}
 	}
 }

@@ -14,8 +14,8 @@ import (
 // chip is one hwmon device.
 type chip struct {
 	driver string
-	device string // stable across boots, unlike hwmonN; may be empty
-	inputs []string
+	device string   // stable across boots, unlike hwmonN; may be empty
+	stems  []string // each sensor's path, less the "_input"
 	labels []string
 }
 
@@ -24,11 +24,13 @@ func readChips(root string) (chips []chip) {
 	for _, dir := range dirs {
 		dir = resolved(dir)
 		c := chip{driver: cmp.Or(text(dir, "name"), text(dir, "device/name")), device: deviceOf(dir)}
-		if c.inputs, _ = numbered(dir, "temp", "_input"); len(c.inputs) == 0 {
-			c.inputs, _ = numbered(filepath.Join(dir, "device"), "temp", "_input") // old kernels
+		inputs, _ := numbered(dir, "temp", "_input")
+		if len(inputs) == 0 {
+			inputs, _ = numbered(filepath.Join(dir, "device"), "temp", "_input") // old kernels
 		}
-		for _, input := range c.inputs {
+		for _, input := range inputs {
 			stem := strings.TrimSuffix(input, "_input")
+			c.stems = append(c.stems, stem)
 			c.labels = append(c.labels, cmp.Or(text(stem+"_label"), filepath.Base(stem)))
 		}
 		if n, ok := c.packageID(); ok && c.device == "" {
@@ -89,9 +91,9 @@ func hwmonProbes(root string, cpus topology, zones map[string]bool) (probes []pr
 	}
 	for _, c := range chips {
 		for i, label := range c.labels {
-			p := probe{name: c.prefix() + "/" + label, path: c.inputs[i], reason: "not the processor's"}
-			p.critical = func() ramp.Kelvin { return criticalAt(strings.TrimSuffix(c.inputs[i], "input") + "crit") }
-			p.faulty = text(strings.TrimSuffix(c.inputs[i], "input")+"fault") == "1"
+			stem := c.stems[i]
+			p := probe{name: c.prefix() + "/" + label, path: stem + "_input", fault: stem + "_fault", reason: "not the processor's"}
+			p.critical = func() ramp.Kelvin { return criticalAt(stem + "_crit") }
 			switch {
 			case c.driver == "coretemp":
 				c.classifyIntel(&p, label, cpus)

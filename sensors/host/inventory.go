@@ -3,6 +3,7 @@ package host
 import (
 	"cmp"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -91,6 +92,9 @@ func (inv *inventory) openSensors() {
 	for _, p := range inv.probes {
 		if !p.chosen {
 			continue
+		}
+		if _, err := os.Stat(p.fault); err != nil {
+			p.fault = "" // most drivers have none
 		}
 		name := p.name
 		if p.chip != "" && cores > maxCoreAccounts {

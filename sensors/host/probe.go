@@ -15,10 +15,10 @@ import (
 // probe is one temperature file, whether or not it becomes an account.
 type probe struct {
 	name, path string
+	fault      string             // where its driver flags a broken sensor, if it can
 	critical   func() ramp.Kelvin // read only for the chosen
 	chosen     bool
 	duplicate  bool
-	faulty     bool // by its driver's word, as of the last scan
 	reason     string
 	chip       string // the device, for a per-core sensor
 	cpus       []int  // whose work heats it; nil for all
