@@ -12,6 +12,11 @@ import (
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
 )
 
+// openThrottle reads the caps noted in a state directory during this boot.
+func openThrottle(p machine.Paths, stateDir string, log *slog.Logger) (*cpufreq.Throttle, error) {
+	return cpufreq.Open(p.Sysfs, stateDir, machine.Now(p.Procfs).ID, log)
+}
+
 // takeOverCaps lifts what a killed daemon left behind, whether or not this one
 // will enforce.
 func (r *runner) takeOverCaps() {
@@ -21,7 +26,7 @@ func (r *runner) takeOverCaps() {
 		}
 		return
 	}
-	t, err := cpufreq.Open(r.paths.Sysfs, r.StateDir, machine.Now(r.paths.Procfs).ID, r.Log)
+	t, err := openThrottle(r.paths, r.StateDir, r.Log)
 	if r.throttle = t; errors.Join(err, r.liftCaps()) != nil {
 		r.Log.Error("caps of an earlier run may remain; run `lifebank restore` as root", "policies", t.Noted(), "err", err)
 	}
@@ -82,8 +87,7 @@ func Restore(stateDir string, p Paths) ([]string, error) {
 		return nil, err
 	}
 	defer lock.Release()
-	paths := p.settled()
-	t, err := cpufreq.Open(paths.Sysfs, stateDir, machine.Now(paths.Procfs).ID, slog.Default())
+	t, err := openThrottle(p.settled(), stateDir, slog.Default())
 	if err != nil {
 		return nil, err
 	}

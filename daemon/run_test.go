@@ -105,7 +105,7 @@ func TestADiskThatTakesNoWrites(t *testing.T) {
 	r.awaitMetric("state_saved 0")
 	r.expectReady(true, "the state cannot be saved")
 	kept := r.saved().Elapsed
-	r.must(os.RemoveAll(r.root + "/state/host.state.new"))
+	r.must(os.Rename(r.root+"/state/host.state.new", r.root+"/obstacle")) // at one stroke, since the daemon tries the name
 	if r.awaitMetric("state_saved 1"); r.saved().Elapsed <= kept {
 		t.Error("saving did not resume")
 	}
