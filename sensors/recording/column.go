@@ -102,7 +102,7 @@ func (c *column) isTemperature(timed bool) bool {
 	case strings.HasPrefix(c.key, "util:") || strings.HasPrefix(c.key, "frequency:") || strings.HasPrefix(c.key, "power:"):
 		return false
 	case words().temperature.MatchString(c.key):
-		return !strings.Contains(c.key, "throttl")
+		return !strings.Contains(c.key, "throttl") && !strings.Contains(c.key, "%")
 	}
 	return timed && !c.isLoad() && !words().frequency.MatchString(c.key) && !strings.Contains(c.key, "watt") &&
 		!strings.Contains(c.key, "power") && names.Column(c.name) == names.Die
@@ -148,7 +148,7 @@ func findColumn(columns []column, want, flag string) (*column, error) {
 func listNames(columns []column) string {
 	var list []string
 	for _, c := range columns[:min(len(columns), 12)] {
-		list = append(list, strconv.Quote(c.name))
+		list = append(list, fmt.Sprintf("%.64q", c.name))
 	}
 	if len(columns) > len(list) {
 		list = append(list, fmt.Sprintf("and %d more", len(columns)-len(list)))

@@ -39,7 +39,7 @@ func openTable(t *table.Reader, o Options) (*File, error) {
 			f.summary.notef("there is no time column, so each row is taken to last %g s; --step changes that", f.spans.step)
 		}
 	}
-	if r.label >= 0 || r.newestFirst() {
+	if r.label >= 0 || r.outOfOrder() {
 		return f, r.sortInMemory(f, &o)
 	}
 	return f, nil
@@ -62,6 +62,15 @@ func (r *rowReader) plan(f *File, o *Options) (err error) {
 		r.label, temperatures = columns[at].index, numeric
 	}
 	f.summary.Kind = cmp.Or(o.Kind, r.kind(numeric, temperatures, o))
+	if r.time != nil && r.time.unread {
+		if r.label >= 0 {
+			return errors.New("a table with one row for each sensor and time needs time stamps that can be read")
+		}
+		r.time = nil
+	}
+	if numeric == nil && o.Sensors == nil && o.LoadColumn == "" && temperatures == nil {
+		return fmt.Errorf("line %d: there is no column of numbers besides the time", r.t.FirstLine())
+	}
 
 	var chosen []column
 	switch f.summary.Kind {

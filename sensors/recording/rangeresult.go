@@ -77,7 +77,9 @@ func (l labels) sensorName() string {
 
 func openRangeResult(r io.Reader, name string, o Options) (files []*File, err error) {
 	var m matrix
-	if err := decodeAnswer(r, &m); err != nil {
+	if err := decodeAnswer(r, &m); errors.As(err, new(*json.SyntaxError)) {
+		return nil, fmt.Errorf("%s: %w; the only JSON that is read is one result of a Prometheus range query", name, err)
+	} else if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	if m.ResultType != "matrix" || len(m.Result) == 0 {

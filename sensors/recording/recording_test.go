@@ -88,18 +88,27 @@ func TestEverySpellingGivesTheCleanResult(t *testing.T) {
 		"Windows-1252": values("CPU [\xb0C]", "50.5", "60.25", "70"), "GBK": values("CPU [\xa1\xe6]", "50.5", "60.25", "70"),
 		"Fahrenheit": values("CPU (°F)", "122.9", "140.45", "158"), "kelvins": values("temp", "323.65", "333.4", "343.15"), "millidegrees": values("temp", "50500", "60250", "70000"),
 		"units in cells": values("cpu", "50.5 °C", "140.45°F", "70℃"), "vcgencmd": values("temp", "temp=50.5'C", "temp=60.25'C", "temp=70.0'C")[10:],
-		"T and zones":    stamps("2024-02-13T23:59:50Z", "2024-02-14T01:00:00.000+01:00", "2024-02-13T19:00:10-0500"),
-		"day first":      stamps("13/02/2024 23:59:50", "14/02/2024 00:00:00", "14/02/2024 00:00:10"),
-		"either order":   stamps("01/02/2024 23:59:50", "02/02/2024 00:00:00", "02/02/2024 00:00:10"),
-		"twelve hours":   stamps("2/13/24 11:59:50 PM", "2/14/24 12:00:00 AM", "2/14/24 12:00:10 AM"),
-		"date(1)":        stamps("Tue Feb 13 23:59:50 CET 2024", "Wed Feb 14 00:00:00 CET 2024", "Wed 14 Feb 2024 12:00:10 AM CET"),
-		"compact":        stamps("20240213_235950", "20240214_000000", "20240214_000010"),
-		"midnight":       stamps("23:59:50", "0:0:0", "00:00:10"),
-		"epoch":          stamps("1707868790", "1707868800", "1707868810"),
-		"milliseconds":   stamps("1707868790000", "1707868800000", "1707868810000"),
-		"serial numbers": stamps("45335.99988426", "45336", "45336.00011574"),
-		"spring":         stamps("2024-03-31 01:59:40", "2024-03-31 01:59:50", "2024-03-31 03:00:00"),
-		"autumn":         stamps("2024-10-27 02:59:40", "2024-10-27 02:59:50", "2024-10-27 02:00:00"),
+		"T and zones":        stamps("2024-02-13T23:59:50Z", "2024-02-14T01:00:00.000+01:00", "2024-02-13T19:00:10-0500"),
+		"day first":          stamps("13/02/2024 23:59:50", "14/02/2024 00:00:00", "14/02/2024 00:00:10"),
+		"either order":       stamps("01/02/2024 23:59:50", "02/02/2024 00:00:00", "02/02/2024 00:00:10"),
+		"twelve hours":       stamps("2/13/24 11:59:50 PM", "2/14/24 12:00:00 AM", "2/14/24 12:00:10 AM"),
+		"date(1)":            stamps("Tue Feb 13 23:59:50 CET 2024", "Wed Feb 14 00:00:00 CET 2024", "Wed 14 Feb 2024 12:00:10 AM CET"),
+		"compact":            stamps("20240213_235950", "20240214_000000", "20240214_000010"),
+		"midnight":           stamps("23:59:50", "0:0:0", "00:00:10"),
+		"epoch":              stamps("1707868790", "1707868800", "1707868810"),
+		"milliseconds":       stamps("1707868790000", "1707868800000", "1707868810000"),
+		"serial numbers":     stamps("45335.99988426", "45336", "45336.00011574"),
+		"spaced colons":      stamps("2024-02-13 23: 59: 50", "2024-02-14 00: 00: 00", "2024-02-14 00: 00: 10"),
+		"dotted":             stamps("13.2.2024 23.59.50", "14.2.2024 0.00.00", "14.2.2024 0.00.10"),
+		"letters":            stamps("23h59m50s", "00h00m00s", "00h00m10s"),
+		"colons all through": stamps("2024:02:13 23:59:50", "2024:02:14 00:00:00", "2024:02:14 00:00:10"),
+		"a web server's":     stamps("[13/Feb/2024:23:59:50 +0000]", "[14/Feb/2024:00:00:00 +0000]", "[14/Feb/2024:00:00:10 +0000]"),
+		"time first":         stamps("23:59:50 02/13/24", "00:00:00 02/14/24", "00:00:10 02/14/24"),
+		"tuples":             "('2024-02-13 23:59:50', 50.5)\n('2024-02-14 00:00:00', 60.25)\n('2024-02-14 00:00:10', '70')\n",
+		"labels in cells":    values("cpu", "CPU Temp: 50.5°C", "<Sensor temperature=60.25>", `b"temp=70.0'C\n"`),
+		"a spoilt first row": rows[0] + "13 23:5?,49\n" + rows[1] + rows[2] + rows[3],
+		"spring":             stamps("2024-03-31 01:59:40", "2024-03-31 01:59:50", "2024-03-31 03:00:00"),
+		"autumn":             stamps("2024-10-27 02:59:40", "2024-10-27 02:59:50", "2024-10-27 02:00:00"),
 	} {
 		expect(t, name, text, Options{}, cleanRows)
 		if got, _, err := digest(iotest.OneByteReader(strings.NewReader(text)), Options{}); !strings.HasSuffix(got, cleanRows) {
@@ -152,6 +161,31 @@ func TestGapsRepeatsAndBadCells(t *testing.T) {
 	}
 }
 
+func TestRowsSortedByAnotherColumnCountOnce(t *testing.T) {
+	text, want := "t,temp\n", ":"
+	for i := range 20 {
+		text += fmt.Sprintf("%d,%d\n", i*7%20, 50+i*7%20)
+		want += fmt.Sprintf(" %d=%d", min(1, 19-i), 50+i)
+	}
+	expect(t, "shuffled", text, Options{}, want)
+}
+
+func TestUnknownStampsAreNeverPassedOver(t *testing.T) {
+	for text, want := range map[string]string{
+		"14. März 2024 10:00:00;50\n14. März 2024 10:00:10;51\n":     `line 1: "14. März 2024 10:00:00" in column 1`,
+		"when,temp\n0 days 00:00:00,50\n0 days 00:00:10,51\n":        `line 2: "0 days 00:00:00" in when`,
+		"Date,Time,temp\n1.2.2024,14:58.7,50\n1.2.2024,15:00.7,51\n": `line 2: "14:58.7" in Time`,
+		"time,temp\nnoon,50\nlater,51\n":                             `line 2: "noon" in time`,
+	} {
+		if _, _, err := digest(strings.NewReader(text), Options{}); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "--step") {
+			t.Errorf("%q: %v, want %s", text, err, want)
+		}
+		if s := expect(t, "with --step", text, Options{Step: 7}, ": 7=50 7=51"); s.Kind != Log {
+			t.Errorf("%q is taken for %s", text, s.Kind)
+		}
+	}
+}
+
 func TestLoadTraces(t *testing.T) {
 	const both = "time,cpu_temp,cpu_load\n0,50,0.5\n60,51,0.25\n"
 	for _, c := range []struct {
@@ -176,25 +210,27 @@ func TestLoadTraces(t *testing.T) {
 
 func TestErrorsNameTheFileTheLineAndTheCause(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                                       "f: the file is empty",
-		"cpu\n10\n20\nabc\n":                     `f: line 4: "abc" in the column "cpu" is not a number`,
-		"cpu\nabc\n20\n":                         `f: line 2: "abc"`,
-		"timestamp,value\n0,oops\n1,20\n2,20\n":  `f: line 2: "oops"`,
-		"time,cpu\n0,10\nsoon,20\n2,30\n":        `f: line 3: "soon" in time is not a time stamp`,
-		"time,cpu\n0,10\n1,-5\n":                 "f: line 3: -5 in the column \"cpu\" is negative",
-		"time,cpu\n0,10\n1,150\n":                "f: line 3: a load of 150 is over 100%",
-		"time,cpu\n0,10\n1\n2,10\n":              "f: line 3: the row ends before",
-		"time,cpu\n0,10\n9,10\n5,10\n":           "f: line 4: the time goes back",
-		"cpu\n0.5\n1.3\n":                        "f: line 3: the highest load, 1.3, could be a fraction or percent; set --load-unit",
-		"t,temp\n0,50,5\n1,51,5\n":               "f: line 2: the row has 3 cells but the header has 2",
-		"t,temp\n0,150\n1,151\n":                 "set --temperature-unit",
-		"t,GPU temp\n0,50\n1,51\n":               "choose with --sensor",
-		"t,temp\n01/02/2024,50\n03/04/2024,51\n": "f: line 3: \"03/04/2024\" could have the day or the month first; set --date-order",
-		"instructions;load\n1,000;0\n":           "set --decimal",
-		"{\n\"data\": [}":                        "f: line 2: invalid character",
-		`{"status":"error","error":"too many"}`:  "too many",
-		"PK\x03\x04":                             "save it as CSV",
-		"\x1f\x8bnot gzip":                       "damaged gzip",
+		"":                                             "f: the file is empty",
+		"cpu\n10\n20\nabc\n":                           `f: line 4: "abc" in the column "cpu" is not a number`,
+		"cpu\nabc\n20\n":                               `f: line 2: "abc"`,
+		"timestamp,value\n0,oops\n1,20\n2,20\n":        `f: line 2: "oops"`,
+		"time,cpu\n0,10\nsoon,20\n2,30\n":              `f: line 3: "soon" in time is not a time stamp`,
+		"time,cpu\n0,10\n1,-5\n":                       "f: line 3: -5 in the column \"cpu\" is negative",
+		"time,cpu\n0,10\n1,150\n":                      "f: line 3: a load of 150 is over 100%",
+		"time,cpu\n0,10\n1\n2,10\n":                    "f: line 3: the row ends before",
+		"time,cpu\n0,10\n9,10\n5,10\n":                 "f: line 4: the time goes back",
+		"cpu\n0.5\n1.3\n":                              "f: line 3: the highest load, 1.3, could be a fraction or percent; set --load-unit",
+		"t,temp\n0,50,5\n1,51,5\n":                     "f: line 2: the row has 3 cells but the header has 2",
+		"t,temp\n0,150\n1,151\n":                       "set --temperature-unit",
+		"t,GPU temp\n0,50\n1,51\n":                     "choose with --sensor",
+		"t,temp\n01/02/2024,50\n03/04/2024,51\n":       "f: line 3: \"03/04/2024\" could have the day or the month first; set --date-order",
+		"instructions;load\n1,000;0\n":                 "set --decimal",
+		"{\n\"data\": [}":                              "f: line 2: invalid character",
+		`{"status":"error","error":"too many"}`:        "too many",
+		"time,state\n10:00:00,on\n":                    "f: line 2: there is no column of numbers",
+		"(\xb5/\xfd" + strings.Repeat("\x041,a\n", 20): "f: this is not text",
+		"PK\x03\x04":                                   "save it as CSV",
+		"\x1f\x8bnot gzip":                             "damaged gzip",
 	} {
 		if _, _, err := digest(strings.NewReader(text), Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: %v, want %s", text, err, want)

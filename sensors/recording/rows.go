@@ -61,9 +61,14 @@ func (r *rowReader) skip() error {
 	return errSkip
 }
 
+// perCPU reports whether a row is turbostat's for one CPU, not for the machine.
+func (r *rowReader) perCPU(row [][]byte) bool {
+	return r.summaryRow >= 0 && (r.summaryRow >= len(row) || string(row[r.summaryRow]) != "-")
+}
+
 func (r *rowReader) row(p *point) (err error) {
 	t, isLog := r.t, r.thermometers != nil
-	if r.summaryRow >= 0 && (r.summaryRow >= len(t.Cells) || string(t.Cells[r.summaryRow]) != "-") {
+	if r.perCPU(t.Cells) {
 		return errSkip
 	}
 	if len(t.Cells) > 0 && len(t.Cells[0]) > 0 && t.Cells[0][0] > '9' && r.label != 0 && words().footer.Match(t.Cells[0]) || t.Cut && r.cutShort() {

@@ -61,8 +61,9 @@ func sortByTime(s []timed) {
 	slices.SortStableFunc(s, func(a, b timed) int { return cmp.Compare(a.at, b.at) })
 }
 
-// newestFirst reports whether the first rows run backwards in time.
-func (r *rowReader) newestFirst() bool {
+// outOfOrder reports whether the first rows run backwards in time, or were
+// sorted by another column. A few steps back are restarts, not disorder.
+func (r *rowReader) outOfOrder() bool {
 	if r.time == nil {
 		return false
 	}
@@ -70,7 +71,7 @@ func (r *rowReader) newestFirst() bool {
 	probe.clock.Order = r.time.clock.Order
 	last, back, forth := math.NaN(), 0, 0
 	for _, row := range r.t.Head {
-		if at, err := probe.seconds(row, r.t.Mark); err == nil {
+		if at, err := probe.seconds(row, r.t.Mark); err == nil && !r.perCPU(row) {
 			if at < last {
 				back++
 			} else if at > last {
@@ -79,10 +80,10 @@ func (r *rowReader) newestFirst() bool {
 			last = at
 		}
 	}
-	return back > 1 && back > 10*forth
+	return back > 1 && back > 10*forth || back > 4 && 4*back > forth
 }
 
-// sortInMemory reads a table that has the newest row first, or one row for
+// sortInMemory reads a table that is out of order, or has one row for
 // each sensor and time, and makes f yield it in order.
 func (r *rowReader) sortInMemory(f *File, o *Options) error {
 	series := make([][]timed, len(r.cells))

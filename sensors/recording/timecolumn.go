@@ -30,8 +30,12 @@ type timeColumn struct {
 	scale  float64
 	clock  stamp.Clock
 	joined []byte
-	first  float64
-	begun  bool
+
+	dateOnly bool
+	unread   bool // its spelling is unknown, and --step stands in for it
+
+	first float64
+	begun bool
 }
 
 // findTime returns nil if the table has no time.
@@ -43,7 +47,14 @@ func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error
 		}
 		columns = []column{*c}
 	}
-	tc := findCalendar(t, columns)
+	// The first row may be spoilt.
+	tc := cmp.Or(findCalendar(t, t.Head[0], columns), findCalendar(t, t.Head[len(t.Head)/2], columns))
+	if tc != nil && tc.dateOnly {
+		// Read by the date alone, a day's rows would all share one instant.
+		if c := unreadClock(t, columns, tc.cells[0]); c != nil {
+			return unreadable(t, c, o)
+		}
+	}
 	if tc != nil {
 		tc.clock.Order, tc.clock.Location = stamp.Order(o.DateOrder), o.Location
 		for _, row := range t.Head {
@@ -62,10 +73,35 @@ func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error
 		}
 	}
 	if at := slices.IndexFunc(columns, func(c column) bool { return o.TimeColumn != "" || words().time.MatchString(c.key) }); at >= 0 {
-		// Its stamps are in no known spelling, and the first row will say so.
-		return &timeColumn{cells: []int{columns[at].index}, name: columns[at].name}, nil
+		return unreadable(t, &columns[at], o)
+	}
+	if c := unreadClock(t, columns, -1); c != nil {
+		return unreadable(t, c, o)
 	}
 	return nil, nil
+}
+
+// unreadable refuses stamps in no known spelling, unless the user has given
+// the length of a row.
+func unreadable(t *table.Reader, c *column, o *Options) (*timeColumn, error) {
+	tc := &timeColumn{cells: []int{c.index}, name: c.name, unread: true}
+	if o.Step == 0 {
+		return nil, fmt.Errorf("line %d: %.64q in %s is not a time stamp that can be read; --time-column chooses another column, and --step does without one",
+			t.FirstLine(), table.Text(tc.text(t.Head[0])), c.name)
+	}
+	return tc, nil
+}
+
+// unreadClock finds a column of text that changes and looks like times of day.
+func unreadClock(t *table.Reader, columns []column, except int) *column {
+	first, last := t.Head[0], t.Head[len(t.Head)-1]
+	for i, c := range columns {
+		if at := c.index; at != except && c.values == 0 && at < min(len(first), len(last)) &&
+			stamp.Alike(first[at]) && !bytes.Equal(first[at], last[at]) {
+			return &columns[i]
+		}
+	}
+	return nil
 }
 
 // countsUp reports whether the first of several columns only ever rises.
@@ -81,8 +117,7 @@ func countsUp(t *table.Reader, c *column) bool {
 	return c.index == 0 && t.Width > 1 && len(t.Head) > 2
 }
 
-func findCalendar(t *table.Reader, columns []column) *timeColumn {
-	row := t.Head[min(len(t.Head)-1, 1)/2]
+func findCalendar(t *table.Reader, row [][]byte, columns []column) *timeColumn {
 	if t.Separator == table.Spaces && t.Header == nil {
 		// The output of date(1) is several cells.
 		for n := min(len(row)-1, 7); n > 2; n-- {
@@ -108,7 +143,7 @@ func findCalendar(t *table.Reader, columns []column) *timeColumn {
 	parts := slices.Concat(dates[:min(1, len(dates))], clocks[:min(1, len(clocks))])
 	switch len(parts) {
 	case 1:
-		return &timeColumn{cells: []int{parts[0].index}, name: parts[0].name}
+		return &timeColumn{cells: []int{parts[0].index}, name: parts[0].name, dateOnly: clocks == nil}
 	case 2:
 		return &timeColumn{cells: []int{parts[0].index, parts[1].index}, name: parts[0].name + " and " + parts[1].name}
 	}

@@ -30,8 +30,7 @@ type frame struct {
 	offset           float64 // seconds east
 }
 
-var patterns = sync.OnceValue(func() (p struct{ compact, token, zone *regexp.Regexp }) {
-	p.compact = regexp.MustCompile(`^(\d{4})-?(\d\d)-?(\d\d)[T_ -]?(\d\d)[-.]?(\d\d)[-.]?(\d\d)(\.\d+)?(Z?)$`)
+var patterns = sync.OnceValue(func() (p struct{ token, zone *regexp.Regexp }) {
 	p.token = regexp.MustCompile(`\d+|\pL+`)
 	p.zone = regexp.MustCompile(`[+-](\d\d):?(\d\d)?`)
 	return p
@@ -49,7 +48,7 @@ func cut(text []byte) (before []byte, seconds float64, after []byte, ok bool) {
 		start--
 	}
 	var parts [3]int
-	i := start
+	i, given := start, 0
 	for n := range parts {
 		from := i
 		for ; i < len(text) && i < from+2 && text[i]-'0' <= 9; i++ {
@@ -58,24 +57,22 @@ func cut(text []byte) (before []byte, seconds float64, after []byte, ok bool) {
 		if i == from {
 			return nil, 0, nil, false
 		}
-		if n == 2 || i == len(text) || text[i] != ':' {
+		if given++; n == 2 || i == len(text) || text[i] != ':' {
 			break
 		}
 		i++
 	}
 	seconds = float64(parts[0]*3600 + parts[1]*60 + parts[2])
 	if i+1 < len(text) && (text[i] == '.' || text[i] == ',') {
+		if given < 3 && text[i+1]-'0' <= 9 {
+			return nil, 0, nil, false // a spreadsheet's mm:ss.0, which has lost its hour
+		}
 		scale := 0.1
 		for i++; i < len(text) && text[i]-'0' <= 9; i, scale = i+1, scale/10 {
 			seconds += scale * float64(text[i]-'0')
 		}
 	}
 	return text[:start], seconds, text[i:], parts[0] <= 24 && parts[1] < 60 && parts[2] <= 60
-}
-
-// expand rewrites stamps that have no colons, such as 20240301_100000.
-func expand(text []byte) []byte {
-	return patterns().compact.ReplaceAll(text, []byte("$1-$2-$3 $4:$5:$6$7$8"))
 }
 
 func month(word string) int {
@@ -178,7 +175,7 @@ func (f *frame) midnight(order Order) float64 {
 
 // Calendar reports whether text is a date, a time of day or both.
 func Calendar(text []byte) (date, clock bool) {
-	before, _, after, ok := cut(expand(text))
+	before, _, after, ok := cut(respell(text))
 	if !ok || len(text) > 64 {
 		return false, false
 	}

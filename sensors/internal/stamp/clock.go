@@ -34,7 +34,7 @@ type Clock struct {
 
 // Learn takes the order of day and month from a stamp that shows it.
 func (c *Clock) Learn(text []byte) {
-	if before, _, after, ok := cut(text); ok && c.Order == "" {
+	if before, _, after, ok := cut(respell(text)); ok && c.Order == "" {
 		if f, ok := parseFrame(string(before), string(after)); ok {
 			c.Order = f.order
 		}
@@ -53,7 +53,7 @@ func (c *Clock) Seconds(text []byte) (float64, error) {
 	before, clock, after, ok := cut(text)
 	fresh := !ok || !c.started || !bytes.Equal(before, c.before) || !bytes.Equal(after, c.after)
 	if fresh {
-		if before, clock, after, ok = cut(expand(text)); !ok || len(text) == 0 || len(text) > 64 {
+		if before, clock, after, ok = cut(respell(text)); !ok || len(text) == 0 || len(text) > 64 {
 			return 0, ErrNotTime
 		}
 		f, ok := parseFrame(string(before), string(after))

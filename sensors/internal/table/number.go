@@ -2,8 +2,10 @@ package table
 
 import (
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 
 	"golang.org/x/text/width"
 )
@@ -79,9 +81,7 @@ func Number(cell []byte, mark byte) (v float64, unit string, ok bool) {
 		return 0, "", false
 	}
 	s := strings.ReplaceAll(width.Narrow.String(Text(cell)), "\u2212", "-")
-	if _, value, found := strings.Cut(s, "="); found {
-		s = value
-	}
+	s = unlabel(s)
 	end := strings.IndexFunc(s, func(r rune) bool { return !strings.ContainsRune("0123456789+-.,eE \u202f", r) })
 	if end < 0 {
 		end = len(s)
@@ -93,6 +93,17 @@ func Number(cell []byte, mark byte) (v float64, unit string, ok bool) {
 	}
 	v, err := strconv.ParseFloat(ungroup(digits, mark), 64)
 	return v, unit, err == nil && !math.IsInf(v, 0)
+}
+
+var label = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(?:[^=]*=|(?i:.*temp[\pL ]*): +)`) })
+
+// unlabel drops what a script printed around a number: a name, and the
+// brackets and quotes of a list or an object.
+func unlabel(s string) string {
+	if strings.ContainsAny(s, "=:") {
+		s = s[len(label().FindString(s)):]
+	}
+	return strings.TrimSuffix(strings.TrimRight(strings.TrimLeft(s, "'"), `'")]>`), `\n`)
 }
 
 // ungroup takes out the marks between thousands, and makes the decimal mark a

@@ -143,7 +143,7 @@ func Columns(plan thermal.Floorplan, columns []string, traceName string) ([]int,
 		}
 		switch {
 		case block < 0:
-			return nil, fmt.Errorf("%s: the header names %q, which is not a block of the floorplan (see --floorplan)", traceName, name)
+			return nil, fmt.Errorf("%s: the header names %.64q, which is not a block of the floorplan (see --floorplan)", traceName, name)
 		case at[block] >= 0:
 			return nil, fmt.Errorf("%s: the header names %q twice", traceName, name)
 		}

@@ -1,0 +1,52 @@
+package stamp
+
+import (
+	"bytes"
+	"regexp"
+	"sync"
+)
+
+// spelling is a way of writing a stamp, and how to rewrite it.
+type spelling struct {
+	pattern *regexp.Regexp
+	usual   []byte
+}
+
+var spellings = sync.OnceValue(func() (all []spelling) {
+	for _, s := range [][2]string{
+		// 20240301_100000 and 2024-03-01_10-00-00
+		{`^(\d{4})-?(\d\d)-?(\d\d)[T_ -]?(\d\d)[-.]?(\d\d)[-.]?(\d\d)(\.\d+)?(Z?)$`, "$1-$2-$3 $4:$5:$6$7$8"},
+		// 1.3.2024 10.00.00, as in Finland and Denmark
+		{`^(\d{1,4}[-/.]\d\d?[-/.]\d{1,4},? +\d\d?)[-.](\d\d)[-.](\d\d)`, "$1:$2:$3"},
+		// 10h00m00s and 10: 00: 00
+		{`(\d)(?:h|: )(\d\d)(?:m|: )(\d\d)s?`, "$1:$2:$3"},
+		// 2024:03:01 10:00:00
+		{`^(\d{4}):(\d\d):(\d\d)[ :]`, "$1-$2-$3 "},
+		// 01/Mar/2024:10:00:00
+		{`^(\d\d?/\w+/\d{4}):`, "$1 "},
+		// 10:00:00 03/01/24
+		{`^(\d\d?:[\d:.]+(?: ?[AaPp][Mm])?),? +(\d{1,4}[-/.]\w{1,9}[-/.]\d{1,4})$`, "$2 $1"},
+	} {
+		all = append(all, spelling{regexp.MustCompile(s[0]), []byte(s[1])})
+	}
+	return all
+})
+
+// respell puts a stamp in the form that [cut] reads: bare, with the date first
+// and with colons in the time of day alone.
+func respell(text []byte) []byte {
+	text = bytes.Trim(text, "[]()' ")
+	for _, s := range spellings() {
+		if s.pattern.Match(text) {
+			return s.pattern.ReplaceAll(text, s.usual)
+		}
+	}
+	return text
+}
+
+var alike = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(^|[^\d:])\d\d?[:h] ?\d\d($|[^\d:]|:)|(^|[^\d.])\d\d?\.\d\d\.\d\d($|[^\d.])|(19|20)\d\d\D+\d\d?\D+\d\d?\D+\d`)
+})
+
+// Alike reports whether text seems to hold a time of day, readable or not.
+func Alike(text []byte) bool { return len(text) <= 64 && alike().Match(text) }
