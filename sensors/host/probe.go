@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/lifebank/lifebank/ramp"
-	"github.com/lifebank/lifebank/sensors"
+	"github.com/lifebank/lifebank/sensors/internal/critical"
 	"github.com/lifebank/lifebank/sensors/sysfs"
 )
 
@@ -58,14 +58,10 @@ func resolved(path string) string {
 	return path
 }
 
-// criticalAt reads a critical temperature. Drivers report 0, 255 °C and the
-// like when they have none.
+// criticalAt reads a critical temperature, or zero if there is none.
 func criticalAt(path string) ramp.Kelvin {
-	milli, err := sysfs.Int(path)
-	if t := ramp.Celsius(float64(milli) / 1000); err == nil && milli >= 60000 && sensors.Plausible(t) {
-		return t
-	}
-	return 0
+	milli, _ := sysfs.Int(path) // unreadable, it is none
+	return critical.Celsius(float64(milli) / 1000)
 }
 
 // numberAfter parses the number that follows prefix in s.

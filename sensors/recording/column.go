@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors/internal/names"
 	"github.com/lifebank/lifebank/sensors/internal/table"
 )
@@ -39,6 +40,8 @@ type column struct {
 	median float64 // of the first rows
 	most   float64
 	values int // among the first rows
+
+	critical ramp.Kelvin // known only from Prometheus
 }
 
 func keyOf(name string) string {

@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/lifebank/lifebank/sensors/internal/critical"
 )
 
 const (
@@ -20,6 +22,7 @@ const (
 	requestTimeout = 2 * time.Minute
 
 	hwmonMetric = "node_hwmon_temp_celsius"
+	critMetric  = "node_hwmon_temp_crit_celsius"
 	zoneMetric  = "node_thermal_zone_temp"
 	labelMetric = "node_hwmon_sensor_label"
 	chipMetric  = "node_hwmon_chip_names"
@@ -45,13 +48,16 @@ func (p Prometheus) Open(ctx context.Context, o Options) ([]*File, error) {
 	}
 	c := &client{p, base}
 	var all []labels
-	selector := `{__name__=~"` + strings.Join([]string{hwmonMetric, zoneMetric, labelMetric, chipMetric}, "|") + `",` + strings.Trim(p.Match, "{}") + `}`
+	selector := `{__name__=~"` + strings.Join([]string{hwmonMetric, critMetric, zoneMetric, labelMetric, chipMetric}, "|") + `",` + strings.Trim(p.Match, "{}") + `}`
 	if err := c.get(ctx, "series", url.Values{"match[]": {selector}}, p.From, p.To, &all); err != nil {
 		return nil, err
 	}
 	machines, series := describe(all)
 	if len(machines) == 0 {
 		return nil, fmt.Errorf("%s has no %s or %s in that range", base.Redacted(), hwmonMetric, zoneMetric)
+	}
+	if err := c.addCriticals(ctx, all, machines, series); err != nil {
+		return nil, err
 	}
 	return openMachines(base.Redacted(), machines, &o, func(chosen []column) func() ([][]timed, error) {
 		from := p.From
@@ -72,7 +78,9 @@ func (p Prometheus) Open(ctx context.Context, o Options) ([]*File, error) {
 func describe(all []labels) (machines map[string][]column, series []labels) {
 	known := map[string]string{}
 	for _, l := range all {
-		known[l["instance"]+"\x00"+l["chip"]+"\x00"+l["sensor"]] += l["label"] + l["chip_name"]
+		if name := l["label"] + l["chip_name"]; name != "" && (l["__name__"] == labelMetric || l["__name__"] == chipMetric) {
+			known[l["instance"]+"\x00"+l["chip"]+"\x00"+l["sensor"]] = name
+		}
 	}
 	found := map[string]labels{}
 	for _, l := range all {
@@ -116,14 +124,44 @@ type client struct {
 	base *url.URL
 }
 
+// addCriticals gives each sensor the last critical temperature that it had in
+// the range, so that it is rated as the daemon would rate it.
+func (c *client) addCriticals(ctx context.Context, all []labels, machines map[string][]column, series []labels) error {
+	asked := map[string]bool{}
+	for _, l := range all {
+		machine := l["instance"]
+		if l["__name__"] != critMetric || asked[machine] {
+			continue
+		}
+		asked[machine] = true
+		var m matrix
+		query := c.lastOver(labels{"__name__": critMetric, "instance": machine}, c.To.Sub(c.From))
+		if err := c.get(ctx, "query_range", url.Values{"query": {"min by (chip, sensor) (" + query + ")"}, "step": {"1"}}, c.To, c.To, &m); err != nil {
+			return err
+		}
+		for _, r := range m.Result {
+			for i, sensor := range machines[machine] {
+				if id := series[sensor.index]; len(r.Values) > 0 && id["chip"] == r.Metric["chip"] && id["sensor"] == r.Metric["sensor"] {
+					machines[machine][i].critical = critical.Celsius(r.Values[0].value)
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// lastOver is the query for a series' last sample within a window.
+func (c *client) lastOver(series labels, window time.Duration) string {
+	return fmt.Sprintf("last_over_time(%s,%s}[%dms])", strings.TrimSuffix(series.selector(), "}"), strings.Trim(c.Match, "{}"), max(1, window.Milliseconds()))
+}
+
 // page asks for the last sample within each step. A bare selector would repeat
 // a sample for five minutes, and so fill gaps with readings that nobody took.
 func (c *client) page(ctx context.Context, chosen []column, series []labels, from, to time.Time) ([][]timed, error) {
 	page := make([][]timed, len(chosen))
 	for i, sensor := range chosen {
-		selector := strings.TrimSuffix(series[sensor.index].selector(), "}") + "," + strings.Trim(c.Match, "{}") + "}"
 		query := url.Values{
-			"query": {fmt.Sprintf("max(last_over_time(%s[%dms]))", selector, c.Step.Milliseconds())},
+			"query": {"max(" + c.lastOver(series[sensor.index], c.Step) + ")"},
 			"step":  {strconv.FormatFloat(c.Step.Seconds(), 'f', -1, 64)},
 		}
 		var m matrix

@@ -5,9 +5,13 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 func TestPrometheusIsPagedUnderItsLimit(t *testing.T) {
@@ -42,5 +46,34 @@ func TestPrometheusIsPagedUnderItsLimit(t *testing.T) {
 	if s := files[0].Summary(); s.Rows != 25001 || s.Gaps != 0 || s.Machine != "a" || !s.Start.Equal(from) ||
 		strings.Contains(s.Name, "secret") || !strings.HasPrefix(s.Notes[0], "b is left out") {
 		t.Errorf("%+v: %v", s, err)
+	}
+}
+
+func TestPrometheusSensorsKeepTheirNamesAndCriticalTemperatures(t *testing.T) {
+	const core = `"instance":"a","chip":"platform_coretemp_0","sensor":"temp%d"`
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/api/v1/query_range" {
+			fmt.Fprintf(w, `{"data":{"result":[{"metric":{`+core+`},"values":[[1,"100"]]},{"metric":{`+core+`},"values":[[1,"255"]]}]}}`, 1, 2)
+			return
+		}
+		var all []string
+		for _, job := range []string{"node", "renamed"} {
+			for _, name := range []string{hwmonMetric, critMetric, labelMetric} {
+				for n := 1; n <= 2; n++ {
+					label := map[string]string{labelMetric: fmt.Sprint("Core ", n)}[name]
+					all = append(all, fmt.Sprintf(`{"__name__":%q,"job":%q,"label":%q,`+core+`}`, name, job, label, n))
+				}
+			}
+		}
+		fmt.Fprintf(w, `{"data":[%s]}`, strings.Join(all, ","))
+	}))
+	defer server.Close()
+	files, err := Prometheus{URL: server.URL, From: time.Unix(0, 0), To: time.Unix(60, 0), Step: time.Minute}.Open(t.Context(), Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := []sensors.Sensor{{Name: "platform_coretemp_0/Core 1/temp1", Critical: ramp.Celsius(100)}, {Name: "platform_coretemp_0/Core 2/temp2"}}
+	if got := files[0].Layout().Sensors; !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, want %+v", got, want)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/internal/table"
 )
 
@@ -140,11 +141,13 @@ func openMachine(name, machine string, all []column, o *Options, pages func([]co
 		return nil, err
 	}
 	thermometers := make([]thermometer, len(chosen))
+	f.layout = &sensors.Layout{}
 	for i := range chosen {
 		if thermometers[i].degrees, err = degreesOf(&chosen[i], o); err != nil {
 			return nil, err
 		}
 		f.columns = append(f.columns, chosen[i].name)
+		f.layout.Sensors = append(f.layout.Sensors, sensors.Sensor{Name: chosen[i].name, Critical: chosen[i].critical})
 		f.summary.Used = append(f.summary.Used, Column{Name: chosen[i].name, Unit: thermometers[i].name})
 	}
 	m := &merger{refill: pages(chosen)}

@@ -34,7 +34,7 @@ func (r *Result) Page(floorplan thermal.Floorplan) *report.Page {
 	p.Heading("What was read")
 	p.List(r.whatWasRead()...)
 	p.Heading("Assumptions")
-	assumptions := []string{"Every figure is relative to the rating: " + r.Rating + "."}
+	assumptions := r.ratings()
 	if audited {
 		assumptions = append(assumptions, "A log is valued at the top operating point and full activity, whatever its load and frequency were.",
 			"A reading stands until the next. A gap is charged as nominal wear or worse, and earns nothing.")
@@ -43,6 +43,22 @@ func (r *Result) Page(floorplan thermal.Floorplan) *report.Page {
 	}
 	p.List(append(assumptions, "Projections take this duty to go on for ever. The chance of wear-out takes each mechanism's life to be lognormal, with σ = 0.5.")...)
 	return p
+}
+
+// ratings says what the figures are relative to. Machines' ratings differ where
+// they follow their sensors' critical temperatures.
+func (r *Result) ratings() (lines []string) {
+	machines := map[string][]recording.Column{}
+	for _, run := range r.Runs {
+		machines[run.Rating] = append(machines[run.Rating], recording.Column{Name: run.Machine})
+	}
+	if len(machines) == 1 {
+		return []string{"Every figure is relative to the rating: " + r.Rating + "."}
+	}
+	for _, rating := range slices.Sorted(maps.Keys(machines)) {
+		lines = append(lines, fmt.Sprintf("The figures of %s are relative to the rating: %s.", listColumns(machines[rating]), rating))
+	}
+	return lines
 }
 
 func (r *Run) totalFIT() (total ramp.FIT) {

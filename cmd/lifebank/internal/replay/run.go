@@ -36,6 +36,7 @@ type Run struct {
 
 	// These are the poorest account's.
 	PoorestAccount               string        `json:"poorest_account"`
+	Rating                       string        `json:"rating"`
 	MeanWearRatio                float64       `json:"mean_wear_ratio"`
 	Balance                      ramp.Seconds  `json:"balance_seconds"`
 	MinBalance                   ramp.Seconds  `json:"min_balance_seconds"`
@@ -81,7 +82,7 @@ type Hour struct {
 // Series returns the run's vitals over time, in at most so many points.
 func (r *Run) Series(points int) *history.Series { return r.series.Copy(points) }
 
-// NewResult gathers runs that share a rating.
+// NewResult gathers runs that share a profile. Its rating is the first run's.
 func NewResult(runs ...*Run) *Result {
 	s := runs[0].status
 	return &Result{Runs: runs, Profile: s.Profile, Rating: s.Rating, RatingAssumed: s.RatingAssumed}
@@ -134,7 +135,7 @@ func (r *recorder) finish(policy string, loop *daemon.Loop, input recording.Summ
 		return nil
 	}
 	run := &Run{
-		Policy: policy, Machine: input.Machine, Seconds: r.elapsed, PoorestAccount: a.Name,
+		Policy: policy, Machine: input.Machine, Seconds: r.elapsed, PoorestAccount: a.Name, Rating: s.Rating,
 		MeanWearRatio: a.Past.MeanWearRatio, Balance: a.Balance, MinBalance: a.MinBalance,
 		Consumed: a.Consumed, Observed: a.Observed, Unobserved: a.Unobserved,
 		MaxTemperatureCelsius: a.Past.MaxTemperatureCelsius, EquivalentTemperatureCelsius: a.Past.EquivalentTemperatureCelsius,
