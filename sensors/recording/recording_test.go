@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/lifebank/lifebank/ramp"
 )
 
 // digest reads a whole file as "columns: span=values ...", with ~ for a gap and
@@ -263,13 +265,14 @@ func TestLimitsAreRefusedAtOnce(t *testing.T) {
 func FuzzOpen(f *testing.F) {
 	for _, seed := range []string{
 		clean, "a\tb\n1\t2\n", "Series;Time;Value\ncpu;1/2/24 1:00 PM;1,5\n", " 0.1,5,,instructions,9,100,,\n", "instructions,load\n5,0.5\n",
+		"[01/Mar/2024:10:00:00 +0000] Temp: 50°C\n", "Date,Time,temp\n1.2.2024,14:58.7,50\n1.2.2024,15:00.7,51\n",
 		"CPU\tPkgTmp\n-\t50\n", ",/amdcpu/0/temperature/0\nTime,x\n01/02/2024 10:00:00,30\n", "Tue Feb 13 23:59:50 CET 2024 50\n",
 		`{"data":{"resultType":"matrix","result":[{"metric":{},"values":[[1,"60"]]}]}}`,
 	} {
 		f.Add(seed, uint8(0))
 	}
 	f.Fuzz(func(t *testing.T, text string, kind uint8) {
-		files, err := Open(strings.NewReader(text), "f", Options{Kind: []Kind{"", Log, Load, Power, Instructions}[kind%5]})
+		files, err := Open(strings.NewReader(text), "f", Options{Kind: []Kind{"", Log, Load, Power, Instructions}[kind%5], Step: ramp.Seconds(kind / 128)})
 		for _, file := range files {
 			for err == nil {
 				var row *Row
