@@ -74,7 +74,7 @@ func readColumns(t *table.Reader) []column {
 			*c = named(t.Header[i])
 		}
 		if c.index = i; i < len(t.Above) && strings.HasPrefix(t.Above[i], "/") {
-			c.id = t.Above[i]
+			c.id = strings.ToLower(t.Above[i])
 		}
 		var values []float64
 		for _, row := range t.Head {

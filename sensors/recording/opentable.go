@@ -132,7 +132,7 @@ func (r *rowReader) kind(numeric, temperatures []column, o *Options) Kind {
 		return Log // kelvins, as HotSpot writes, or millidegrees
 	case filter(numeric, (*column).isLoad) != nil:
 		return Load
-	case r.t.Header == nil && r.time != nil && all(func(c *column) bool { return c.most > 1 && !c.isPercent() }):
+	case r.time != nil && all(func(c *column) bool { return c.key == "" && c.most > 1 && !c.isPercent() }):
 		r.summary.notef("there is no header, so the values are taken for temperatures; --kind load reads them as load")
 		return Log
 	case r.t.Header != nil && r.time == nil && len(numeric) > 1:

@@ -90,27 +90,31 @@ func TestEverySpellingGivesTheCleanResult(t *testing.T) {
 		"Windows-1252": values("CPU [\xb0C]", "50.5", "60.25", "70"), "GBK": values("CPU [\xa1\xe6]", "50.5", "60.25", "70"),
 		"Fahrenheit": values("CPU (°F)", "122.9", "140.45", "158"), "kelvins": values("temp", "323.65", "333.4", "343.15"), "millidegrees": values("temp", "50500", "60250", "70000"),
 		"units in cells": values("cpu", "50.5 °C", "140.45°F", "70℃"), "vcgencmd": values("temp", "temp=50.5'C", "temp=60.25'C", "temp=70.0'C")[10:],
-		"T and zones":        stamps("2024-02-13T23:59:50Z", "2024-02-14T01:00:00.000+01:00", "2024-02-13T19:00:10-0500"),
-		"day first":          stamps("13/02/2024 23:59:50", "14/02/2024 00:00:00", "14/02/2024 00:00:10"),
-		"either order":       stamps("01/02/2024 23:59:50", "02/02/2024 00:00:00", "02/02/2024 00:00:10"),
-		"twelve hours":       stamps("2/13/24 11:59:50 PM", "2/14/24 12:00:00 AM", "2/14/24 12:00:10 AM"),
-		"date(1)":            stamps("Tue Feb 13 23:59:50 CET 2024", "Wed Feb 14 00:00:00 CET 2024", "Wed 14 Feb 2024 12:00:10 AM CET"),
-		"compact":            stamps("20240213_235950", "20240214_000000", "20240214_000010"),
-		"midnight":           stamps("23:59:50", "0:0:0", "00:00:10"),
-		"epoch":              stamps("1707868790", "1707868800", "1707868810"),
-		"milliseconds":       stamps("1707868790000", "1707868800000", "1707868810000"),
-		"serial numbers":     stamps("45335.99988426", "45336", "45336.00011574"),
-		"spaced colons":      stamps("2024-02-13 23: 59: 50", "2024-02-14 00: 00: 00", "2024-02-14 00: 00: 10"),
-		"dotted":             stamps("13.2.2024 23.59.50", "14.2.2024 0.00.00", "14.2.2024 0.00.10"),
-		"letters":            stamps("23h59m50s", "00h00m00s", "00h00m10s"),
-		"colons all through": stamps("2024:02:13 23:59:50", "2024:02:14 00:00:00", "2024:02:14 00:00:10"),
-		"a web server's":     stamps("[13/Feb/2024:23:59:50 +0000]", "[14/Feb/2024:00:00:00 +0000]", "[14/Feb/2024:00:00:10 +0000]"),
-		"time first":         stamps("23:59:50 02/13/24", "00:00:00 02/14/24", "00:00:10 02/14/24"),
-		"tuples":             "('2024-02-13 23:59:50', 50.5)\n('2024-02-14 00:00:00', 60.25)\n('2024-02-14 00:00:10', '70')\n",
-		"labels in cells":    values("cpu", "CPU Temp: 50.5°C", "<Sensor temperature=60.25>", `b"temp=70.0'C\n"`),
-		"a spoilt first row": rows[0] + "13 23:5?,49\n" + rows[1] + rows[2] + rows[3],
-		"spring":             stamps("2024-03-31 01:59:40", "2024-03-31 01:59:50", "2024-03-31 03:00:00"),
-		"autumn":             stamps("2024-10-27 02:59:40", "2024-10-27 02:59:50", "2024-10-27 02:00:00"),
+		"T and zones":                 stamps("2024-02-13T23:59:50Z", "2024-02-14T01:00:00.000+01:00", "2024-02-13T19:00:10-0500"),
+		"day first":                   stamps("13/02/2024 23:59:50", "14/02/2024 00:00:00", "14/02/2024 00:00:10"),
+		"either order":                stamps("01/02/2024 23:59:50", "02/02/2024 00:00:00", "02/02/2024 00:00:10"),
+		"twelve hours":                stamps("2/13/24 11:59:50 PM", "2/14/24 12:00:00 AM", "2/14/24 12:00:10 AM"),
+		"date(1)":                     stamps("Tue Feb 13 23:59:50 CET 2024", "Wed Feb 14 00:00:00 CET 2024", "Wed 14 Feb 2024 12:00:10 AM CET"),
+		"compact":                     stamps("20240213_235950", "20240214_000000", "20240214_000010"),
+		"midnight":                    stamps("23:59:50", "0:0:0", "00:00:10"),
+		"epoch":                       stamps("1707868790", "1707868800", "1707868810"),
+		"milliseconds":                stamps("1707868790000", "1707868800000", "1707868810000"),
+		"serial numbers":              stamps("45335.99988426", "45336", "45336.00011574"),
+		"spaced colons":               stamps("2024-02-13 23: 59: 50", "2024-02-14 00: 00: 00", "2024-02-14 00: 00: 10"),
+		"dotted":                      stamps("13.2.2024 23.59.50", "14.2.2024 0.00.00", "14.2.2024 0.00.10"),
+		"letters":                     stamps("23h59m50s", "00h00m00s", "00h00m10s"),
+		"colons all through":          stamps("2024:02:13 23:59:50", "2024:02:14 00:00:00", "2024:02:14 00:00:10"),
+		"a web server's":              stamps("[13/Feb/2024:23:59:50 +0000]", "[14/Feb/2024:00:00:00 +0000]", "[14/Feb/2024:00:00:10 +0000]"),
+		"time first":                  stamps("23:59:50 02/13/24", "00:00:00 02/14/24", "00:00:10 02/14/24"),
+		"tuples":                      "('2024-02-13 23:59:50', 50.5)\n('2024-02-14 00:00:00', 60.25)\n('2024-02-14 00:00:10', '70')\n",
+		"labels in cells":             values("cpu", "CPU Temp: 50.5°C", "<Sensor temperature=60.25>", `b"temp=70.0'C\n"`),
+		"a spoilt first row":          rows[0] + "13 23:5?,49\n" + rows[1] + rows[2] + rows[3],
+		"a title, no header":          "Night run,\n,\n" + clean[16:],
+		"a title that names a sensor": "CPU temperature,\n" + clean[16:],
+		"a title over epochs":         "Night run,\n" + stamps("1707868790", "1707868800", "1707868810")[16:],
+		"serial numbers, no header":   stamps("45335.99988426", "45336", "45336.00011574")[16:],
+		"spring":                      stamps("2024-03-31 01:59:40", "2024-03-31 01:59:50", "2024-03-31 03:00:00"),
+		"autumn":                      stamps("2024-10-27 02:59:40", "2024-10-27 02:59:50", "2024-10-27 02:00:00"),
 	} {
 		expect(t, name, text, Options{}, cleanRows)
 		if got, _, err := digest(iotest.OneByteReader(strings.NewReader(text)), Options{}); !strings.HasSuffix(got, cleanRows) {
@@ -130,6 +134,7 @@ func TestProducers(t *testing.T) {
 			"1.2.2024,9:5:2.5,10,40,60,80,No,\n1.2.2024,9:5:4.5,10,39,61,80,No,\n,,CPU,CPU,CPU,GPU,CPU,\n", "CPU Package: 2=60 0=61"},
 		{"turbostat", strings.Repeat("Core\tCPU\tBusy%\tBzy_MHz\tCoreTmp\tPkgTmp\n-\t-\t12.5\t4198\t61\t63\n0\t0\t1.0\t4081\t50\t63\n0\t4\t1.0\t4081\n1\t1\t9.0\t4081\t61\n", 2), "CoreTmp|PkgTmp: 5=61,63 5=61,63"},
 		{"turbostat", "Time_Of_Day_Seconds\tBusy%\tPkgTmp\n1707868790.25\t1\t50\n1707868792.25\t1\t51\n", "PkgTmp: 2=50 0=51"},
+		{"turbostat", "Bzy MHz\tCore Tmp\tPkg Tmp\n800\t50\t51\n", "Core Tmp|Pkg Tmp: 5=50,51"},
 		{"s-tui", "Time,Frequency:Avg,\"Temp:Acpitz,0\",\"Temp:PackageId0,0\",\"Temp:Composite,0\",Util:Core 0,\"Power:package-0,0\"\n2024-02-13_10:00:00,800,27,60,40,5,9\n2024-02-13_10:00:02,800,27,61,40,5,9\n",
 			"Temp:PackageId0,0: 2=60 0=61"},
 		{"Open or LibreHardwareMonitor", ",/lpc/nct6798d/temperature/0,/intelcpu/0/load/1,/intelcpu/0/temperature/0,/gpu-nvidia/0/temperature/0\nTime,\"CPU Core\",\"CPU Core #1\",\"CPU Core #1\",\"GPU Core\"\n" +
@@ -144,6 +149,9 @@ func TestProducers(t *testing.T) {
 	} {
 		if s := expect(t, c.format, c.text, Options{}, c.want); s.Format != c.format {
 			t.Errorf("%s was taken for %s", c.format, s.Format)
+		}
+		if got, _, err := digest(strings.NewReader(strings.ToUpper(c.text)), Options{}); c.format != "Prometheus" && !strings.HasSuffix(strings.ToUpper(got), strings.ToUpper(c.want)) {
+			t.Errorf("%s in capitals: %s (%v), want %s", c.format, got, err, c.want)
 		}
 	}
 }

@@ -138,7 +138,7 @@ func chooseSensors(all, temperatures []column, o *Options, s *Summary) (chosen [
 // matching returns the columns with this very name, or else those that contain it.
 func matching(columns []column, want string) []column {
 	key := named(want).key
-	if exact := filter(columns, func(c *column) bool { return c.key == key || c.id == want }); exact != nil {
+	if exact := filter(columns, func(c *column) bool { return c.key == key || c.id == strings.ToLower(want) }); exact != nil {
 		return exact
 	}
 	return filter(columns, func(c *column) bool { return strings.Contains(c.key, key) && c.rank() != names.NotTemperature })

@@ -162,7 +162,7 @@ func timeUnit(t *table.Reader, c *column) string {
 		return "us"
 	case c.median > 1e11:
 		return "ms"
-	case c.median > 30000 && c.median < 60000 && perRow < 0.05 && t.Header != nil && !strings.Contains(c.key, "uptime"):
+	case c.median > 30000 && c.median < 60000 && perRow < 0.05 && !strings.Contains(c.key, "uptime"):
 		return "excel"
 	}
 	return "s"

@@ -138,6 +138,9 @@ func (t *Reader) firstData(rows [][][]byte) int {
 func (t *Reader) findHeader(rows [][][]byte, known func(string) bool) int {
 	at, atKnown := -1, false
 	for i, row := range rows {
+		if len(row) > 1 && !slices.ContainsFunc(row[1:], func(cell []byte) bool { return len(cell) > 0 }) {
+			row = row[:1] // a spreadsheet pads a title to the table's width
+		}
 		names := texts(row)
 		isKnown := slices.ContainsFunc(names, known)
 		switch {
