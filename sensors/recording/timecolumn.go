@@ -65,7 +65,7 @@ func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error
 	for _, c := range columns {
 		epoch := c.median > 1e9 && t.Header == nil && c.index == 0 && len(columns) > 1
 		if c.values > 0 && (epoch || o.TimeColumn != "" || words().time.MatchString(c.key)) || t.Header == nil && countsUp(t, &c) {
-			tc = &timeColumn{cells: []int{c.index}, name: c.name, unit: cmp.Or(o.TimeUnit, timeUnit(t, &c))}
+			tc = &timeColumn{cells: []int{c.index}, name: c.name, unit: cmp.Or(o.TimeUnit, timeUnit(&c))}
 			if tc.scale = secondsIn[tc.unit]; tc.scale == 0 {
 				return nil, fmt.Errorf("--time-unit: %q is not s, ms, us, ns, min, h or excel", tc.unit)
 			}
@@ -151,7 +151,7 @@ func findCalendar(t *table.Reader, row [][]byte, columns []column) *timeColumn {
 }
 
 // timeUnit tells a numeric time's unit from its header or its size.
-func timeUnit(t *table.Reader, c *column) string {
+func timeUnit(c *column) string {
 	perRow := (c.most - c.median) / float64(max(1, (c.values-1)/2))
 	switch {
 	case secondsIn[c.unit] != 0:
