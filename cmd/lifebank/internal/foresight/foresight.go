@@ -24,7 +24,7 @@ const (
 	// A slot of a load trace is long enough for the sink to come near its
 	// steady state, which is what the plan reckons with.
 	settledSlot  = 5 * ramp.Minute
-	maxSlots     = 8192
+	maxSlots     = 1 << 17 // fifteen months of those; wider slots would average spikes away
 	stepsPerSlot = 10
 )
 

@@ -86,3 +86,31 @@ func TestAgainstExhaustiveSearch(t *testing.T) {
 		}
 	}
 }
+
+// A load that repeats every hour costs as much in a month as in a day, unless
+// long traces get slots so wide that its spikes are averaged away.
+func TestALongTraceKeepsItsSpikes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a month, forty times over")
+	}
+	settings := must(configs.Load("", func(c *configs.Config) { c.NominalTemperatureCelsius = new(88.0) }, "banking"))
+	design, _, err := chip.Build(settings, chip.Files{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	bound := func(days int) float64 {
+		rows := make([]simhw.Row, days*288)
+		for i := range rows {
+			if rows[i] = simhw.LoadRow(settledSlot, 0.3); i%12 == 11 {
+				rows[i].Load = 0.9
+			}
+		}
+		return must(Solve(&Problem{
+			Chip: design, Trace: func() simhw.Trace { return simhw.Play(rows) }, Span: ramp.Seconds(days) * ramp.Day, Interval: 30,
+			Rating: must(settings.Rate(0)).Rating, Hottest: 500, Terms: policy.Terms{Allowance: 1},
+		})).Bound
+	}
+	if day, month := bound(1), bound(31); day < 0.002 || math.Abs(month/day-1) > 0.05 {
+		t.Errorf("the bound is %.5f for a day and %.5f for a month", day, month)
+	}
+}
