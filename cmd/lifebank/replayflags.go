@@ -19,7 +19,7 @@ type readingFlags struct {
 	LoadColumn      string            `placeholder:"NAME" help:"Column of the load: a name or a number."`
 	TemperatureUnit string            `enum:",c,f,k,mc,C,F,K" default:"" placeholder:"UNIT" help:"c, f, k, or mc for millidegrees."`
 	LoadUnit        string            `enum:",percent,fraction" default:"" placeholder:"UNIT" help:"percent or fraction."`
-	TimeUnit        string            `enum:",s,ms,us,ns,min,h,excel" default:"" placeholder:"UNIT" help:"Of a numeric time: s, ms, us, ns, min, h or excel."`
+	TimeUnit        string            `enum:",s,ms,us,ns,min,h,excel" default:"" placeholder:"UNIT" help:"Of a numeric time: s, ms, us, ns, min, h or excel. With min, 12:30 is minutes and seconds."`
 	DateOrder       string            `enum:",dmy,mdy" default:"" placeholder:"ORDER" help:"Of dates like 01/02/2024: dmy or mdy."`
 	Decimal         string            `enum:",point,comma" default:"" placeholder:"MARK" help:"Decimal mark: point or comma."`
 	Timezone        string            `placeholder:"ZONE" help:"Zone of stamps that name none, such as Europe/Berlin, for daylight saving."`

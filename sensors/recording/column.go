@@ -14,7 +14,7 @@ import (
 )
 
 var words = sync.OnceValue(func() (p struct {
-	bracket, suffix, time, temperature, load, notLoad, whole, frequency, label, footer *regexp.Regexp
+	bracket, suffix, time, temperature, load, notLoad, whole, frequency, label, place, footer *regexp.Regexp
 },
 ) {
 	p.bracket = regexp.MustCompile(`\s*(\[([^\[\]]*)\]|\((.?[cfkCFK]|℃|℉|(?i:deg ?[cf]|celsius|fahrenheit|kelvins?|%|[mµun]?s|sec(onds)?|min(utes)?|h(ours)?|[mgk]?hz|w|v|rpm))\))$`)
@@ -26,6 +26,7 @@ var words = sync.OnceValue(func() (p struct {
 	p.whole = regexp.MustCompile(`total|avg|average|\ball\b|总|busy`)
 	p.frequency = regexp.MustCompile(`bzy mhz|^frequency[: ]avg|(core|cpu).*(clock|freq)|^freq|核心频率`)
 	p.label = regexp.MustCompile(`^(series|sensor|metric|label|name|zone|channel)( name| id)?$`)
+	p.place = regexp.MustCompile(`^(device|chip|adapter|host|hostname|instance|machine|node|socket|package|core|cpu|type|source|location|id|index)( name| id)?$`)
 	p.footer = regexp.MustCompile(`(?i)^\W*(total|sum|average|avg|mean|min|max|end|generated|exported|source|note|rows)`)
 	return p
 })
@@ -41,6 +42,7 @@ type column struct {
 	most   float64
 	values int // among the first rows
 
+	ordinal  bool        // it numbers the sensors, though named like a temperature
 	critical ramp.Kelvin // known only from Prometheus
 }
 
@@ -91,6 +93,10 @@ func readColumns(t *table.Reader) []column {
 			c.values, c.median, c.most = len(values), values[len(values)/2], values[len(values)-1]
 		}
 	}
+	// So sar heads its columns.
+	if at := slices.Index(t.Header, "TEMP"); at >= 0 && slices.Contains(t.Header, "degC") {
+		columns[at].ordinal = true
+	}
 	return columns
 }
 
@@ -98,6 +104,8 @@ func readColumns(t *table.Reader) []column {
 // In a timed file a bare "Core 0" is a temperature; in a power trace it is not.
 func (c *column) isTemperature(timed bool) bool {
 	switch {
+	case c.ordinal:
+		return false
 	case c.id != "":
 		return strings.Contains(c.id, "/temperature/")
 	case c.unit != "":

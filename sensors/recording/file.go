@@ -40,7 +40,7 @@ type Options struct {
 	TimeColumn, LoadColumn string
 	TemperatureUnit        string // c, f, k or mc
 	LoadUnit               string // percent or fraction
-	TimeUnit               string // of a numeric time: s, ms, us, ns, min, h or excel
+	TimeUnit               string // of a numeric time: s, ms, us, ns, min, h or excel; min also reads mm:ss
 	DateOrder              string // dmy or mdy
 	Decimal                string // point or comma
 	Location               *time.Location

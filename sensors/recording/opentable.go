@@ -39,7 +39,7 @@ func openTable(t *table.Reader, o Options) (*File, error) {
 			f.summary.notef("there is no time column, so each row is taken to last %g s; --step changes that", f.spans.step)
 		}
 	}
-	if r.label >= 0 || r.outOfOrder() {
+	if r.labels != nil || r.outOfOrder() {
 		return f, r.sortInMemory(f, &o)
 	}
 	return f, nil
@@ -47,7 +47,7 @@ func openTable(t *table.Reader, o Options) (*File, error) {
 
 func (r *rowReader) plan(f *File, o *Options) (err error) {
 	columns := readColumns(r.t)
-	if r.label = -1; o.Kind != Power || slices.ContainsFunc(columns, func(c column) bool { return strings.HasPrefix(c.key, "time") }) {
+	if o.Kind != Power || slices.ContainsFunc(columns, func(c column) bool { return strings.HasPrefix(c.key, "time") }) {
 		if r.time, err = findTime(r.t, columns, o); err != nil {
 			return err
 		}
@@ -59,14 +59,19 @@ func (r *rowReader) plan(f *File, o *Options) (err error) {
 	numeric := filter(columns, func(c *column) bool { return c.values > 0 })
 	temperatures := filter(columns, func(c *column) bool { return c.isTemperature(r.time != nil) && (c.values > 0 || len(r.t.Head) > 100) })
 	if at := slices.IndexFunc(columns, func(c column) bool { return c.values == 0 && words().label.MatchString(c.key) }); at >= 0 && len(numeric) == 1 && r.time != nil && o.Kind != Load {
-		r.label, temperatures = columns[at].index, numeric
+		r.labels, temperatures = labelColumns{columns[at]}, numeric
 	}
 	f.summary.Kind = cmp.Or(o.Kind, r.kind(numeric, temperatures, o))
 	if r.time != nil && r.time.unread {
-		if r.label >= 0 {
+		if r.labels != nil {
 			return errors.New("a table with one row for each sensor and time needs time stamps that can be read")
 		}
 		r.time = nil
+	}
+	if f.summary.Kind == Log && r.time != nil && r.summaryRow < 0 {
+		if found := r.findLabels(columns); found != nil {
+			r.labels, numeric = found, filter(numeric, func(c *column) bool { return !found.has(c.index) })
+		}
 	}
 	if numeric == nil && o.Sensors == nil && o.LoadColumn == "" && temperatures == nil {
 		return fmt.Errorf("line %d: there is no column of numbers besides the time", r.t.FirstLine())
@@ -147,10 +152,12 @@ func (r *rowReader) planLog(columns, numeric, temperatures []column, o *Options)
 			return nil, errors.New("there is no header to say which column is the temperature; set --sensor to its number")
 		}
 	}
-	if chosen = temperatures; r.label < 0 {
+	if chosen = temperatures; r.labels == nil {
 		if chosen, err = chooseSensors(columns, temperatures, o, r.summary); err != nil {
 			return nil, err
 		}
+	} else if values, rest := valueColumns(numeric, o.Sensors); values != nil {
+		chosen, o.Sensors = values, rest
 	}
 	for i := range chosen {
 		d, err := degreesOf(&chosen[i], o)

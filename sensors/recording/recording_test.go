@@ -180,6 +180,22 @@ func TestRowsSortedByAnotherColumnCountOnce(t *testing.T) {
 	expect(t, "shuffled", text, Options{}, want)
 }
 
+func TestStopwatches(t *testing.T) {
+	expect(t, "past a day", stamps("24:59:50", "25:00:00", "25:00:10"), Options{}, cleanRows)
+	expect(t, "a spoilt hour", "t,temp\n10:00:00,50\n93:00:01,90\n10:00:02,51\n", Options{}, ": 2=50 0=51")
+	for _, text := range []string{
+		stamps("24:50", "25:00", "25:10"), stamps("59:50", "00:00", "00:10"), stamps("59:50.5", "00:00.5", "00:10.5"), stamps("119:50", "120:00", "120:10"),
+	} {
+		if got, _, err := digest(strings.NewReader(text), Options{}); err == nil || !strings.Contains(err.Error(), "--time-unit min") {
+			t.Errorf("%q: %s (%v)", text, got, err)
+		}
+		expect(t, text, text, Options{TimeUnit: "min"}, cleanRows)
+	}
+	if s := expect(t, "hours and minutes", stamps("12:00", "12:01", "12:02"), Options{}, ": 60=50.5 60=60.25 0=70"); !strings.Contains(fmt.Sprint(s.Notes), "--time-unit min") {
+		t.Error(s.Notes)
+	}
+}
+
 func TestUnknownStampsAreNeverPassedOver(t *testing.T) {
 	for text, want := range map[string]string{
 		"14. März 2024 10:00:00;50\n14. März 2024 10:00:10;51\n":     `line 1: "14. März 2024 10:00:00" in column 1`,
@@ -274,6 +290,7 @@ func FuzzOpen(f *testing.F) {
 	for _, seed := range []string{
 		clean, "a\tb\n1\t2\n", "Series;Time;Value\ncpu;1/2/24 1:00 PM;1,5\n", " 0.1,5,,instructions,9,100,,\n", "instructions,load\n5,0.5\n",
 		"[01/Mar/2024:10:00:00 +0000] Temp: 50°C\n", "Date,Time,temp\n1.2.2024,14:58.7,50\n1.2.2024,15:00.7,51\n",
+		"t,chip,core,temp,gpu temp\n0,a,0,50,40\n0,a,1,51,40\n1,a,0,50,40\n1,a,1,51,40\n", "t,temp\n24:59:59,50\n25:00:00,51\n",
 		"CPU\tPkgTmp\n-\t50\n", ",/amdcpu/0/temperature/0\nTime,x\n01/02/2024 10:00:00,30\n", "Tue Feb 13 23:59:50 CET 2024 50\n",
 		`{"data":{"resultType":"matrix","result":[{"metric":{},"values":[[1,"60"]]}]}}`,
 	} {

@@ -30,7 +30,7 @@ type rowReader struct {
 	frequency    int // a column, or -1
 	hertz        float64
 	summaryRow   int // a column in which turbostat puts a dash, or -1
-	label        int // a column that names each row's sensor, or -1
+	labels       labelColumns
 	readings     int
 
 	loadUnit string
@@ -71,7 +71,7 @@ func (r *rowReader) row(p *point) (err error) {
 	if r.perCPU(t.Cells) {
 		return errSkip
 	}
-	if len(t.Cells) > 0 && len(t.Cells[0]) > 0 && t.Cells[0][0] > '9' && r.label != 0 && words().footer.Match(t.Cells[0]) || t.Cut && r.cutShort() {
+	if len(t.Cells) > 0 && len(t.Cells[0]) > 0 && t.Cells[0][0] > '9' && !r.labels.has(0) && words().footer.Match(t.Cells[0]) || t.Cut && r.cutShort() {
 		return r.skip()
 	}
 	if r.time != nil {

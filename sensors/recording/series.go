@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/lifebank/lifebank/sensors/internal/table"
@@ -16,7 +17,7 @@ import (
 // are not in order of time.
 const maxHeldValues = 20_000_000
 
-var errTooMany = fmt.Errorf("more than %d values out of time order, which is the limit; sort the rows by time, one column to a sensor", maxHeldValues)
+var errTooMany = fmt.Errorf("more than %d values out of time order or in a row each, which is the limit; sort the rows by time, one column to a sensor", maxHeldValues)
 
 type timed struct{ at, value float64 }
 
@@ -67,27 +68,38 @@ func (r *rowReader) outOfOrder() bool {
 	if r.time == nil {
 		return false
 	}
-	probe := timeColumn{cells: r.time.cells, unit: r.time.unit, scale: r.time.scale}
-	probe.clock.Order = r.time.clock.Order
 	last, back, forth := math.NaN(), 0, 0
+	r.probe(func(_ [][]byte, at float64) {
+		if at < last {
+			back++
+		} else if at > last {
+			forth++
+		}
+		last = at
+	})
+	return back > 1 && back > 10*forth || back > 4 && 4*back > forth
+}
+
+// probe calls f with each of the first rows that has a time, on a clock of its own.
+func (r *rowReader) probe(f func(row [][]byte, at float64)) {
+	probe := timeColumn{cells: r.time.cells, unit: r.time.unit, scale: r.time.scale, minutes: r.time.minutes}
+	probe.clock.Order = r.time.clock.Order
 	for _, row := range r.t.Head {
 		if at, err := probe.seconds(row, r.t.Mark); err == nil && !r.perCPU(row) {
-			if at < last {
-				back++
-			} else if at > last {
-				forth++
-			}
-			last = at
+			f(row, at)
 		}
 	}
-	return back > 1 && back > 10*forth || back > 4 && 4*back > forth
 }
 
 // sortInMemory reads a table that is out of order, or has one row for
 // each sensor and time, and makes f yield it in order.
 func (r *rowReader) sortInMemory(f *File, o *Options) error {
-	series := make([][]timed, len(r.cells))
-	var labels []column
+	var series [][]timed
+	if r.labels == nil {
+		series = make([][]timed, len(r.cells))
+	}
+	var sensors []column
+	var current round
 	index := map[string]int{}
 	p := point{values: make([]float64, len(r.cells))}
 	first := math.NaN()
@@ -103,32 +115,37 @@ func (r *rowReader) sortInMemory(f *File, o *Options) error {
 		if held == 0 {
 			first = p.at
 		}
-		if r.label >= 0 {
+		if r.labels != nil {
 			var known bool
-			name := table.Text(r.cell(r.label))
-			if at, known = index[name]; !known {
-				if at = len(labels); at == table.MaxColumns {
+			name := r.labels.of(r.t.Cells)
+			key := strings.ToLower(name)
+			if at, known = index[key]; !known {
+				if at = len(sensors); at+len(r.cells) > table.MaxColumns {
 					return r.t.Errorf("more sensors than the limit of %d", table.MaxColumns)
 				}
-				c := named(name)
-				c.index, index[name] = at, at
-				labels, series = append(labels, c), append(series, nil)
+				index[key] = at
+				for _, c := range labelled(name, r.names) {
+					c.index = len(sensors)
+					sensors, series = append(sensors, c), append(series, nil)
+				}
 			}
+			p.at = current.time(key, p.at)
 		}
 		for i, v := range p.values {
 			series[at+i] = append(series[at+i], timed{p.at, v})
 		}
 	}
-	if labels != nil {
-		chosen, err := chooseSensors(labels, labels, o, &f.summary)
+	if sensors != nil {
+		sensors = withoutStrays(sensors, series, &f.summary)
+		chosen, err := chooseSensors(sensors, sensors, o, &f.summary)
 		if err != nil {
 			return fmt.Errorf("%s: %w", r.t.Name, err)
 		}
-		all, unit := series, f.summary.Used[0].Unit
+		all, values := series, f.summary.Used
 		series, f.columns, f.summary.Used = nil, nil, nil
 		for _, c := range chosen {
 			series, f.columns = append(series, all[c.index]), append(f.columns, c.name)
-			f.summary.Used = append(f.summary.Used, Column{Name: c.name, Unit: unit})
+			f.summary.Used = append(f.summary.Used, Column{Name: c.name, Unit: values[c.index%len(values)].Unit})
 		}
 	}
 	earliest := first

@@ -31,7 +31,11 @@ type timeColumn struct {
 	clock  stamp.Clock
 	joined []byte
 
+	minutes     bool    // it is mm:ss, which may start again each hour
+	last, hours float64 // of such a time: the last one, and the seconds that its restarts took off
+
 	dateOnly bool
+	bare     bool // it is like 12:30, and taken for hours and minutes
 	unread   bool // its spelling is unknown, and --step stands in for it
 
 	first float64
@@ -48,6 +52,10 @@ func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error
 		columns = []column{*c}
 	}
 	// The first row may be spoilt.
+	pair := slices.IndexFunc(columns, func(c column) bool { return isPair(t.Head[len(t.Head)/2], c.index) })
+	if pair >= 0 && o.TimeUnit == "min" {
+		return &timeColumn{cells: []int{columns[pair].index}, name: columns[pair].name, unit: "mm:ss", minutes: true}, nil
+	}
 	tc := cmp.Or(findCalendar(t, t.Head[0], columns), findCalendar(t, t.Head[len(t.Head)/2], columns))
 	if tc != nil && tc.dateOnly {
 		// Read by the date alone, a day's rows would all share one instant.
@@ -56,6 +64,7 @@ func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error
 		}
 	}
 	if tc != nil {
+		tc.bare = pair >= 0 && slices.Equal(tc.cells, []int{columns[pair].index})
 		tc.clock.Order, tc.clock.Location = stamp.Order(o.DateOrder), o.Location
 		for _, row := range t.Head {
 			tc.clock.Learn(tc.text(row))
@@ -81,13 +90,26 @@ func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error
 	return nil, nil
 }
 
+// isPair reports whether a cell is like 12:30.
+func isPair(row [][]byte, index int) bool {
+	if index >= len(row) {
+		return false
+	}
+	_, parts := stamp.Duration(row[index])
+	return parts == 2
+}
+
 // unreadable refuses stamps in no known spelling, unless the user has given
 // the length of a row.
 func unreadable(t *table.Reader, c *column, o *Options) (*timeColumn, error) {
 	tc := &timeColumn{cells: []int{c.index}, name: c.name, unread: true}
 	if o.Step == 0 {
-		return nil, fmt.Errorf("line %d: %.64q in %s is not a time stamp that can be read; --time-column chooses another column, and --step does without one",
-			t.FirstLine(), table.Text(tc.text(t.Head[0])), c.name)
+		remedy := "--time-column chooses another column"
+		if isPair(t.Head[0], c.index) {
+			remedy = "--time-unit min reads minutes and seconds"
+		}
+		return nil, fmt.Errorf("line %d: %.64q in %s is not a time stamp that can be read; %s, and --step does without one",
+			t.FirstLine(), table.Text(tc.text(t.Head[0])), c.name, remedy)
 	}
 	return tc, nil
 }
@@ -186,6 +208,9 @@ func (tc *timeColumn) seconds(row [][]byte, mark byte) (float64, error) {
 	if tc.unit == "" {
 		return tc.clock.Seconds(tc.text(row))
 	}
+	if tc.minutes {
+		return tc.minutesAndSeconds(tc.text(row))
+	}
 	v, _, ok := table.Number(tc.text(row), mark)
 	if v *= tc.scale; !ok || math.Abs(v) > 1e11 {
 		return 0, stamp.ErrNotTime
@@ -199,6 +224,18 @@ func (tc *timeColumn) seconds(row [][]byte, mark byte) (float64, error) {
 	return v, nil
 }
 
+func (tc *timeColumn) minutesAndSeconds(text []byte) (float64, error) {
+	v, parts := stamp.Duration(text) // a stopwatch adds the hour when it has one
+	if parts == 0 {
+		return 0, stamp.ErrNotTime
+	}
+	if tc.last < 3600 && v < tc.last-1800 {
+		tc.hours += 3600
+	}
+	tc.last = v
+	return v + tc.hours, nil
+}
+
 func (tc *timeColumn) summarise(s *Summary) {
 	if s.Time = tc.name; tc.unit != "" {
 		if s.Time += " (" + tc.unit + ")"; tc.first > 1e8 {
@@ -209,6 +246,9 @@ func (tc *timeColumn) summarise(s *Summary) {
 	start, dated, guessed := tc.clock.Start()
 	if dated {
 		s.Start = start
+	}
+	if tc.bare {
+		s.notef("times such as 12:30 are taken for hours and minutes; --time-unit min reads them as minutes and seconds")
 	}
 	if guessed {
 		s.notef("the date could have the day or the month first, which changes no figure; --date-order settles it")

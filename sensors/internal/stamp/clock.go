@@ -54,11 +54,11 @@ func (c *Clock) Seconds(text []byte) (float64, error) {
 	fresh := !ok || !c.started || !bytes.Equal(before, c.before) || !bytes.Equal(after, c.after)
 	if fresh {
 		if before, clock, after, ok = cut(respell(text)); !ok || len(text) == 0 || len(text) > 64 {
-			return 0, ErrNotTime
+			return c.pastADay(text)
 		}
 		f, ok := parseFrame(string(before), string(after))
 		if !ok || f.year == 0 && after == nil || c.started && (f.year == 0) != (c.first.year == 0) {
-			return 0, ErrNotTime
+			return c.pastADay(text)
 		}
 		if err := c.enter(f, f.hours(clock)); err != nil {
 			return 0, fmt.Errorf("%q %w", text, err)

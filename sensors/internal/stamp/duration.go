@@ -1,0 +1,46 @@
+package stamp
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"strconv"
+	"sync"
+)
+
+var duration = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(\d{1,6}):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?$`)
+})
+
+// Duration reads a stopwatch's mm:ss or h:mm:ss, whose first part has no
+// limit. parts is 2 or 3, or 0 if text is neither.
+func Duration(text []byte) (seconds float64, parts int) {
+	m := duration().FindSubmatch(text)
+	if m == nil {
+		return 0, 0
+	}
+	for _, digits := range m[1:4] {
+		if n, err := strconv.Atoi(string(digits)); err == nil {
+			seconds, parts = 60*seconds+float64(n), parts+1
+		}
+	}
+	fraction, _ := strconv.ParseFloat("0"+string(bytes.Replace(m[4], []byte(","), []byte("."), 1)), 64)
+	return seconds + fraction, parts
+}
+
+// pastADay reads a stamp that is no time of day, in a file with no dates. One
+// that runs on from the last is a stopwatch's; any other is spoilt.
+func (c *Clock) pastADay(text []byte) (float64, error) {
+	t, parts := Duration(text)
+	if parts == 2 {
+		t *= 60 // as the stamps before it were read
+	}
+	switch {
+	case parts == 0 || parts == 3 && !c.started || c.first.year != 0 || t < c.last || c.started && t > c.last+day:
+		return 0, ErrNotTime
+	case parts == 2:
+		return 0, fmt.Errorf("%q is no time of day; if these are minutes and seconds, set --time-unit min", text)
+	}
+	c.last = t
+	return t, nil
+}

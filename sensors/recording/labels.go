@@ -1,0 +1,153 @@
+package recording
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lifebank/lifebank/sensors/internal/names"
+	"github.com/lifebank/lifebank/sensors/internal/table"
+)
+
+// together is the most seconds between two rows of one round, in which a
+// logger writes a row for each of its sensors.
+const together = 0.5
+
+// labelColumns say which sensor a row is of, in a log with one
+// row for each sensor and time. Read without them, a disk's temperature would
+// take its turn with the processor's.
+type labelColumns []column
+
+func (l labelColumns) of(row [][]byte) string {
+	var parts []string
+	for _, c := range l {
+		if c.index >= len(row) {
+			continue
+		}
+		cell := table.Text(row[c.index])
+		if c.values > 0 && strings.Trim(cell, "0123456789") == "" { // a bare number says little
+			cell = c.name + " " + cell
+		}
+		parts = append(parts, cell)
+	}
+	return strings.Join(parts, " ")
+}
+
+func (l labelColumns) has(index int) bool {
+	return slices.ContainsFunc(l, func(c column) bool { return c.index == index })
+}
+
+// count returns how many names l gives to the rows.
+func (l labelColumns) count(rows [][][]byte) int {
+	seen := map[string]bool{}
+	for _, row := range rows {
+		seen[l.of(row)] = true
+	}
+	return len(seen)
+}
+
+// findLabels returns columns whose few values tell apart the rows of each
+// round, or nil if there are none.
+func (r *rowReader) findLabels(columns []column) (found labelColumns) {
+	rounds := r.rounds()
+	rows, largest := slices.Concat(rounds...), 0
+	for _, round := range rounds {
+		largest = max(largest, len(round))
+	}
+	if len(rounds) < 2 || 4*len(rounds) > 3*len(rows) {
+		return nil
+	}
+	enough := func(l labelColumns) bool {
+		apart := 0
+		for _, round := range rounds {
+			apart += l.count(round)
+		}
+		return 20*apart >= 19*len(rows)
+	}
+	try := func(c column) {
+		if with := append(slices.Clone(found), c); with.count(rows) < 2*largest {
+			found = with
+		}
+	}
+	isName := func(c *column) bool { return words().label.MatchString(c.key) || words().place.MatchString(c.key) }
+	for _, c := range filter(columns, func(c *column) bool { return c.values == 0 && isName(c) }) {
+		try(c)
+	}
+	// Any other column is added only while it is needed: a row's status is not
+	// a part of its sensor's name.
+	for _, c := range filter(columns, func(c *column) bool { return c.values > 0 && (c.ordinal || isName(c)) || c.values == 0 && !isName(c) }) {
+		if !enough(found) && slices.ContainsFunc(rounds, func(round [][][]byte) bool { return labelColumns{c}.count(round) > 1 }) {
+			try(c)
+		}
+	}
+	if !enough(found) {
+		return nil
+	}
+	return found
+}
+
+// rounds groups the first rows by their time.
+func (r *rowReader) rounds() (rounds [][][][]byte) {
+	last := math.Inf(-1)
+	r.probe(func(row [][]byte, at float64) {
+		if math.Abs(at-last) > together {
+			rounds = append(rounds, nil)
+		}
+		rounds[len(rounds)-1], last = append(rounds[len(rounds)-1], row), at
+	})
+	return rounds
+}
+
+// valueColumns takes out of the sensors that the user named those that are
+// columns of values. The rest are names of rows.
+func valueColumns(numeric []column, sensors []string) (values []column, rest []string) {
+	for _, want := range sensors {
+		if c, err := findColumn(numeric, want, ""); err != nil {
+			rest = append(rest, want)
+		} else if !slices.Contains(values, *c) {
+			values = append(values, *c)
+		}
+	}
+	return values, rest
+}
+
+// labelled names the series of one label, which has one for each column of values.
+func labelled(label string, values []string) (series []column) {
+	for _, value := range values {
+		if len(values) == 1 && names.Column(value) == names.Unknown {
+			return []column{named(label)}
+		}
+		series = append(series, named(label+" "+value))
+	}
+	return series
+}
+
+// withoutStrays drops a name that one row has, where others have many. It is a
+// spoilt one, and its account, with nothing saved, would pass for the poorest.
+func withoutStrays(sensors []column, series [][]timed, s *Summary) []column {
+	if !slices.ContainsFunc(series, func(rows []timed) bool { return len(rows) >= 10 }) {
+		return sensors
+	}
+	return filter(sensors, func(c *column) bool {
+		stray := len(series[c.index]) == 1
+		if stray {
+			s.Skipped = append(s.Skipped, Column{Name: c.name, Reason: "named in one row only"})
+		}
+		return !stray
+	})
+}
+
+// round gives the rows of one round the time of its first, so that each
+// sensor's reading stands until its next.
+type round struct {
+	start, last float64
+	seen        map[string]bool
+}
+
+func (r *round) time(label string, at float64) float64 {
+	if r.seen == nil || r.seen[label] || at < r.last || at > r.last+together {
+		r.start, r.seen = at, map[string]bool{}
+	}
+	r.last, r.seen[label] = at, true
+	return r.start
+}
