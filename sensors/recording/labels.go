@@ -113,10 +113,10 @@ func valueColumns(numeric []column, sensors []string) (values []column, rest []s
 
 // labelled names the series of one label, which has one for each column of values.
 func labelled(label string, values []string) (series []column) {
+	if len(values) == 1 && names.Column(values[0]) == names.Unknown {
+		return []column{named(label)}
+	}
 	for _, value := range values {
-		if len(values) == 1 && names.Column(value) == names.Unknown {
-			return []column{named(label)}
-		}
 		series = append(series, named(label+" "+value))
 	}
 	return series

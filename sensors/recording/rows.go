@@ -113,9 +113,12 @@ func (r *rowReader) cutShort() bool {
 	return ok && m.last > 0 && v*4 < (m.last-m.offset)/m.scale
 }
 
-func (r *rowReader) cell(i int) []byte {
-	if i < len(r.t.Cells) {
-		return r.t.Cells[i]
+func (r *rowReader) cell(i int) []byte { return cellOf(r.t.Cells, i) }
+
+// cellOf returns nil past the end of a short row.
+func cellOf(row [][]byte, i int) []byte {
+	if i < len(row) {
+		return row[i]
 	}
 	return nil
 }

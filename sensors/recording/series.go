@@ -82,7 +82,7 @@ func (r *rowReader) outOfOrder() bool {
 
 // probe calls f with each of the first rows that has a time, on a clock of its own.
 func (r *rowReader) probe(f func(row [][]byte, at float64)) {
-	probe := timeColumn{cells: r.time.cells, unit: r.time.unit, scale: r.time.scale, minutes: r.time.minutes}
+	probe := timeColumn{cells: r.time.cells, unit: r.time.unit, scale: r.time.scale}
 	probe.clock.Order = r.time.clock.Order
 	for _, row := range r.t.Head {
 		if at, err := probe.seconds(row, r.t.Mark); err == nil && !r.perCPU(row) {

@@ -16,6 +16,9 @@ import (
 // excelEpoch is the Unix time of a spreadsheet's day 0.
 const excelEpoch = -25569 * 86400
 
+// stopwatch is the unit of minutes and seconds, which may start again each hour.
+const stopwatch = "mm:ss"
+
 var secondsIn = map[string]float64{
 	"s": 1, "sec": 1, "secs": 1, "seconds": 1, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9,
 	"min": 60, "minutes": 60, "h": 3600, "hours": 3600, "excel": 86400,
@@ -26,13 +29,12 @@ var secondsIn = map[string]float64{
 type timeColumn struct {
 	cells  []int
 	name   string
-	unit   string // of a number; empty for calendar stamps
+	unit   string // of a number, or stopwatch; empty for calendar stamps
 	scale  float64
 	clock  stamp.Clock
 	joined []byte
 
-	minutes     bool    // it is mm:ss, which may start again each hour
-	last, hours float64 // of such a time: the last one, and the seconds that its restarts took off
+	last, hours float64 // of a stopwatch: its last time, and the seconds that its restarts took off
 
 	dateOnly bool
 	bare     bool // it is like 12:30, and taken for hours and minutes
@@ -54,7 +56,7 @@ func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error
 	// The first row may be spoilt.
 	pair := slices.IndexFunc(columns, func(c column) bool { return isPair(t.Head[len(t.Head)/2], c.index) })
 	if pair >= 0 && o.TimeUnit == "min" {
-		return &timeColumn{cells: []int{columns[pair].index}, name: columns[pair].name, unit: "mm:ss", minutes: true}, nil
+		return &timeColumn{cells: []int{columns[pair].index}, name: columns[pair].name, unit: stopwatch}, nil
 	}
 	tc := cmp.Or(findCalendar(t, t.Head[0], columns), findCalendar(t, t.Head[len(t.Head)/2], columns))
 	if tc != nil && tc.dateOnly {
@@ -92,10 +94,7 @@ func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error
 
 // isPair reports whether a cell is like 12:30.
 func isPair(row [][]byte, index int) bool {
-	if index >= len(row) {
-		return false
-	}
-	_, parts := stamp.Duration(row[index])
+	_, parts := stamp.Duration(cellOf(row, index))
 	return parts == 2
 }
 
@@ -205,10 +204,10 @@ func (tc *timeColumn) text(row [][]byte) []byte {
 }
 
 func (tc *timeColumn) seconds(row [][]byte, mark byte) (float64, error) {
-	if tc.unit == "" {
+	switch tc.unit {
+	case "":
 		return tc.clock.Seconds(tc.text(row))
-	}
-	if tc.minutes {
+	case stopwatch:
 		return tc.minutesAndSeconds(tc.text(row))
 	}
 	v, _, ok := table.Number(tc.text(row), mark)
