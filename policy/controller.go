@@ -27,6 +27,9 @@ type Config struct {
 	// scales the feedback and enters no account.
 	Ambient ramp.Kelvin
 	Terms   Terms
+	// Year is the time after which the seasons come round. Zero stands for
+	// [ramp.Year]. It is for simulations that shorten the years.
+	Year ramp.Seconds
 }
 
 // Standing is one account as a decision needs it.

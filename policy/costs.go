@@ -18,6 +18,8 @@ type costTable struct {
 	hull []hullPoint
 	// underLimit is the highest level that stays under the hard limit.
 	underLimit int
+	// lagShare is the share of the heat that comes later than the step that caused it.
+	lagShare float64
 }
 
 // hullPoint is a level, and the highest price at which it is the cheapest.
@@ -72,22 +74,39 @@ func (t *costTable) roundDown(level int) int {
 	return level
 }
 
-// addWear adds to a curve, for each price, scale times the wear of the level
-// that the price buys. No level over reached takes effect.
-func (t *costTable) addWear(curve *wearCurve, scale float64, reached int) {
-	k := 0
-	for _, p := range t.hull {
-		wear := scale * t.costs[min(p.level, reached)].wear
-		for ; k < prices && priceGrid[k] <= p.upTo; k++ {
-			curve[k] += wear
+// curve returns the wear that each price buys. No level over reached takes effect.
+//
+// Turns between neighbouring points hold the lagging share of the heat near its mean, and
+// so wear less than the two would when settled. The change from one to the other is then
+// gradual in the price, over a band that is centred where they tie.
+func (t *costTable) curve(reached int) (curve wearCurve) {
+	k, fast := 0, t.costs[min(t.hull[0].level, reached)].wear
+	for i, next := range t.hull[1:] {
+		slow, tie, band := t.costs[min(next.level, reached)].wear, t.hull[i].upTo, 0.0
+		if next.level == t.hull[i].level-1 {
+			band = tie * t.lagShare * (fast - slow) / (fast + slow)
 		}
+		for ; k < prices && priceGrid[k] <= tie-band; k++ {
+			curve[k] = fast
+		}
+		for ; k < prices && priceGrid[k] <= tie+band; k++ {
+			curve[k] = slow + (fast-slow)*(tie+band-priceGrid[k])/(2*band)
+		}
+		fast = slow
 	}
+	for ; k < prices; k++ {
+		curve[k] = fast
+	}
+	return curve
 }
 
-// wearAt is what the curve that addWear makes holds at a fractional index of priceGrid, for a scale of 1.
-func (t *costTable) wearAt(index float64, reached int) float64 {
-	k := min(int(index), prices-2)
-	cheap := t.costs[min(t.cheapest(priceGrid[k]), reached)].wear
-	dear := t.costs[min(t.cheapest(priceGrid[k+1]), reached)].wear
-	return cheap + (index-float64(k))*(dear-cheap)
+// edge reports whether two levels are adjacent on the hull, and whether they are
+// then distant: other levels lie between them.
+func (t *costTable) edge(a, b int) (distant, adjacent bool) {
+	for i, p := range t.hull[1:] {
+		if p.level == min(a, b) {
+			return max(a, b) > p.level+1, t.hull[i].level == max(a, b)
+		}
+	}
+	return false, false
 }

@@ -17,8 +17,7 @@ func TestTheHullAgreesWithTryingEveryLevel(t *testing.T) {
 		}
 		highest, reached := rng.IntN(len(table.costs)), rng.IntN(len(table.costs))
 		table.findHull(highest)
-		var curve wearCurve
-		table.addWear(&curve, 3, reached)
+		curve := table.curve(reached)
 		for k, price := range priceGrid {
 			best := highest
 			for level, c := range table.costs[:highest] {
@@ -29,8 +28,7 @@ func TestTheHullAgreesWithTryingEveryLevel(t *testing.T) {
 			if got := table.cheapest(price); got != best {
 				t.Fatalf("%v at a price of %g: level %d, want %d", table.costs, price, got, best)
 			}
-			fixture.Within(t, "the curve", curve[k], 3*table.costs[min(best, reached)].wear, 1e-12)
-			fixture.Within(t, "the wear at a price", 3*table.wearAt(float64(k), reached), curve[k], 1e-12)
+			fixture.Within(t, "the curve", curve[k], table.costs[min(best, reached)].wear, 1e-12)
 		}
 	}
 }
@@ -44,5 +42,31 @@ func TestALevelThatAMixBeatsIsRoundedDown(t *testing.T) {
 		if got := table.roundDown(level); got != want {
 			t.Errorf("level %d becomes %d, want %d", level, got, want)
 		}
+	}
+	for _, c := range []struct {
+		a, b              int
+		distant, adjacent bool
+	}{{3, 1, true, true}, {1, 3, true, true}, {0, 1, false, true}, {0, 3, true, false}, {2, 3, false, false}} {
+		if distant, adjacent := table.edge(c.a, c.b); distant != c.distant || adjacent != c.adjacent {
+			t.Errorf("%+v: distant %v, adjacent %v", c, distant, adjacent)
+		}
+	}
+}
+
+func TestTheCurveIsGradualOnlyBetweenNeighbours(t *testing.T) {
+	// The two ends tie at a price of the grid. With all the heat lagging, the band is 8/10 of that each way.
+	const k = 12
+	tie := priceGrid[k]
+	table := newCostTable(2)
+	table.costs, table.lagShare = []cost{{1 + 8*tie, 1}, {1, 9}}, 1
+	table.findHull(1)
+	curve := table.curve(1)
+	for place, want := range map[int]float64{k - 4: 9, k - 1: 5 + 4*(1-1/priceRatio)/0.8, k: 5, k + 1: 5 - 4*(priceRatio-1)/0.8, k + 2: 1} {
+		fixture.Near(t, "between neighbours", curve[place], want, 1e-9)
+	}
+	table.costs = []cost{table.costs[0], {1 + 8*tie, 9}, table.costs[1]}
+	table.findHull(2)
+	if curve := table.curve(2); curve[k-1] != 9 || curve[k+1] != 1 {
+		t.Errorf("between distant points: %v", curve)
 	}
 }

@@ -52,7 +52,11 @@ func (p power) plus(times float64, q power) power {
 func (p power) heat(idleShare float64) float64 { return p.busy + idleShare*p.idle }
 
 // heatLine is where a chip would settle, in kelvins.
-type heatLine struct{ air, rise, idleShare float64 }
+type heatLine struct {
+	air, rise, idleShare float64
+	// lagShare is the share of the rise that comes later than the step that caused it.
+	lagShare float64
+}
 
 func (l heatLine) at(p power) float64 { return l.air + l.rise*p.heat(l.idleShare) }
 
@@ -238,10 +242,12 @@ func (h *heating) line(t ramp.Kelvin) heatLine {
 	for j, felt := range h.felt {
 		l.air -= h.fit[j] * felt.heat(l.idleShare)
 		l.rise += h.fit[j]
+		l.lagShare += h.fit[j] * h.leftOnAverage[j]
 	}
 	if short := leastRise - l.rise; short > 0 {
 		l.air -= short * h.felt[lags/2].heat(l.idleShare)
 		l.rise = leastRise
 	}
+	l.lagShare /= l.rise
 	return l
 }

@@ -37,7 +37,7 @@ func (c *Controller) Recall(learnt []float64) bool {
 	switch into := p.learntValues(); {
 	case isFormerLearnt(learnt):
 		p.formerLearnt = slices.Clone(learnt)
-	case len(learnt) == len(into) && slices.Min(learnt[:len(learnt)-1]) >= 0:
+	case len(learnt) == len(into) && slices.Min(learnt) >= 0:
 		for i, v := range learnt {
 			*into[i] = v
 		}
@@ -49,19 +49,21 @@ func (c *Controller) Recall(learnt []float64) bool {
 }
 
 // learntValues lists what is saved. State files hold the values in this order,
-// and their number tells the layout. Only the last may be negative.
+// and their number tells the layout.
 func (p *pacer) learntValues() []*float64 {
 	d := &p.demand
-	all := []*float64{&p.past.age, &p.past.wear, &p.past.square, &d.last, &d.time, &d.mean, &d.square, &d.change}
+	all := []*float64{&p.past.age, &d.last, &d.time, &d.mean, &d.square, &d.change}
 	for i := range airState {
 		all = append(all, &p.heating.fit[i], &p.heating.covariance[i][i])
 	}
-	for m := range p.past.curves {
-		for k := range prices {
-			all = append(all, &p.past.curves[m][k])
+	for _, curves := range [][]wearCurve{p.past.recent[:], p.past.year[:]} {
+		for i := range curves {
+			for k := range prices {
+				all = append(all, &curves[i][k])
+			}
 		}
 	}
-	return append(all, &p.trim)
+	return all
 }
 
 // Price is what a second of nominal life is worth to [Paced], in seconds of

@@ -38,18 +38,20 @@ func (p *pacer) migrate() {
 
 	p.pending.highest = p.c.table.top()
 	former := 0
-	for m := range p.past.curves {
+	for m := range p.past.recent {
 		for former < formerMemories-1 && 2*memorySpan(former)*float64(cfg.Interval) < memorySpan(m) {
 			former++
 		}
-		mean := p.replayHistogram(learnt[formerHead+former*(2+formerBins):][:2+formerBins], line)
-		p.past.curves[m], p.past.wear, p.past.square = mean.curve, mean.wear, mean.square
+		p.past.recent[m] = p.replayHistogram(learnt[formerHead+former*(2+formerBins):][:2+formerBins], line)
+	}
+	for month := range p.past.year {
+		p.past.year[month] = p.past.recent[memories-1]
 	}
 	p.past.age = min(steps*float64(cfg.Interval), float64(formerLongestMemory))
 }
 
 // replayHistogram returns the mean wear of one former memory.
-func (p *pacer) replayHistogram(memory []float64, line heatLine) (mean wearRecord) {
+func (p *pacer) replayHistogram(memory []float64, line heatLine) (mean wearCurve) {
 	seen, expected, bins := memory[0], memory[1], memory[2:]
 	bias, total := 1.0, 0.0
 	if expected > 0 {
@@ -64,10 +66,8 @@ func (p *pacer) replayHistogram(memory []float64, line heatLine) (mean wearRecor
 			continue
 		}
 		p.fillTable(min(max(float64(bin)/(formerBins-2), leastDemand), 1), line, unreachable)
-		p.table.addWear(&mean.curve, bias*steps/total, top)
-		wear := bias * p.table.costs[top].wear
-		mean.wear += wear * steps / total
-		mean.square += wear * wear * steps / total
+		curve := p.table.curve(top)
+		mean.mix(1, bias*steps/total, &curve)
 	}
 	return mean
 }

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/lifebank/lifebank/ramp"
@@ -10,19 +11,19 @@ const (
 	// reviewPeriod is how often the level is reviewed while the work stays
 	// within sameWork of what it was.
 	reviewPeriod, sameWork = ramp.Seconds(10), 0.01
-	// The price is set again when the headroom has moved by repriceShare, when
-	// the age has, and after repricePeriod at the latest.
-	repriceShare  = 0.04
-	repricePeriod = float64(6 * ramp.Hour)
+	// The price is set again when the headroom or the age has moved by repriceShare,
+	// and after that share of a month at the latest.
+	repriceShare = 0.04
 
 	// A level gives way once another would have saved switchCost seconds for
 	// each share of full power between them, even with its advantage in wear
 	// taken as hysteresis smaller. That covers noise, and errors in the heating.
 	switchCost, hysteresis = 1, 0.07
 	// trimRange is how many places of priceGrid the trim may move the price.
-	trimRange = 1.5
-	// reserveShare of the age is kept unspent, so that noise in the load does not reach the floor's guard.
-	reserveShare = 0.002
+	trimRange = 2.5
+	// Between distant points the trim's slack grows by turnShare of the age, up to
+	// longestTurn, and turnReserve of that is kept in hand to pay for the fast turn.
+	turnShare, longestTurn, turnReserve = 0.3, 2 * ramp.Day, 0.1
 
 	// A chip counts as cool once it would wear under the first share of its
 	// allowance when busy at full speed, and until it would wear the second.
@@ -46,22 +47,18 @@ type pacer struct {
 	wear wearTable
 	// As of the last review.
 	table costTable
-	line  heatLine
-	work  float64
 
 	pending stretch // since then
 	started bool
 
 	index          float64 // of the planned price in priceGrid
 	pricedHeadroom ramp.Seconds
-	overspent      float64 // the wear beyond the plan since the last review, in seconds at the allowance
-	trim           float64 // from -1 to 1: the integral of that
+	overspent      float64 // the wear beyond the plan, in seconds at the allowance
 	price          float64 // the planned one, trimmed
 
-	level    int
-	movedFar bool // its last change skipped a point
-	turn     turn
-	regret   []float64 // by level: the seconds that it would have saved
+	level   int
+	distant bool      // its last change passed over a point that a mix beats
+	regret  []float64 // by level: the seconds that it would have saved
 }
 
 // conditions are what must stay the same for steps to be reviewed together.
@@ -83,7 +80,10 @@ type stretch struct {
 
 func newPacer(c *Controller) *pacer {
 	levels := len(c.table.points)
-	return &pacer{c: c, wear: newWearTable(c.table.points), table: newCostTable(levels), regret: make([]float64, levels)}
+	return &pacer{
+		c: c, past: pastWear{month: float64(cmp.Or(c.cfg.Year, ramp.Year)) / months},
+		wear: newWearTable(c.table.points), table: newCostTable(levels), regret: make([]float64, levels),
+	}
 }
 
 // step learns from one observation and returns the level worth buying, up to highest.
@@ -159,24 +159,18 @@ func (p *pacer) review(s *Standing) {
 	p.record()
 	p.fillTable(work, line, s.heldAt())
 	p.setPrice(p.c.headroom(s))
-
-	p.line, p.work = line, work
-	highest := p.turn.highest(elapsed, work, line.air, pending.highest)
-	switch {
-	case p.isCool(line):
+	if p.price == 0 || p.isCool(line) {
 		p.moveTo(pending.highest)
-	case p.price == 0:
-		p.moveTo(highest)
-	default:
-		p.choose(min(p.table.cheapest(p.price), highest), elapsed)
+	} else {
+		p.choose(p.table.cheapest(p.price), elapsed)
 	}
-	p.started, p.overspent = true, 0
+	p.started = true
 }
 
 // fillTable works out each level's cost for some work, once the chip has settled there.
 func (p *pacer) fillTable(work float64, line heatLine, limit ramp.Kelvin) {
 	points, table := &p.c.table, &p.table
-	table.underLimit = 0
+	table.underLimit, table.lagShare = 0, line.lagShare
 	for level, speed := range points.speed {
 		use, waiting := 1.0, work-speed
 		if waiting < 0 {
@@ -203,12 +197,11 @@ func (p *pacer) record() {
 		reached = max(reached, p.table.underLimit)
 	}
 	scale := pending.wear / (p.wear.unit * p.table.costs[pending.level].wear)
-	p.table.addWear(&past.recent.curve, scale, reached)
-	planned := scale * p.table.wearAt(p.index, reached)
-	past.recent.wear += planned
-	past.recent.square += planned * planned / pending.time
-	past.recentTime += pending.time
-	p.overspent += (pending.wear - planned*p.wear.unit) / p.c.cfg.Terms.Allowance
+	curve := p.table.curve(reached)
+	past.fresh.mix(1, scale, &curve)
+	past.freshTime += pending.time
+	planned := scale * curve.at(p.index) * p.wear.unit
+	p.overspent += (pending.wear - planned) / p.c.cfg.Terms.Allowance
 	pending.time, pending.wear, pending.temperature = 0, 0, 0
 }
 
@@ -216,30 +209,25 @@ func (p *pacer) record() {
 // follows the plan. A plan that lies between two points is met by taking turns.
 func (p *pacer) setPrice(headroom ramp.Seconds) {
 	past, reaction := &p.past, p.c.timing.reaction
+	slack := floorMargin * reaction
+	// The last two margins are left to the floor's guard.
+	spare := headroom - 2*slack
+	if p.distant {
+		turn := min(ramp.Seconds(turnShare*past.age), longestTurn)
+		slack, spare = slack+turn, spare-turnReserve*turn
+	}
 	moved := math.Abs(float64(headroom-p.pricedHeadroom)) > repriceShare*math.Abs(float64(p.pricedHeadroom))
-	if !p.started || moved || past.recentTime >= repricePeriod || past.recentTime >= repriceShare*past.age {
+	if !p.started || moved || past.freshTime >= repriceShare*min(past.age, past.month) {
 		past.absorb()
-		// The last two margins are left to the floor's guard.
-		reserve := 2*floorMargin*reaction + min(reserveShare*ramp.Seconds(past.age), longestTurn)
-		// While the reserve is short, a little of the allowance goes to fill it.
-		spare := max(headroom-reserve, -2*reserveShare*brakingTime*reaction)
 		p.index = past.solve(p.c.cfg.Terms.Allowance/p.wear.unit, spare, brakingTime*reaction)
 		p.pricedHeadroom = headroom
 	}
 	if p.index == 0 {
-		p.price, p.trim = 0, 0
+		p.price, p.overspent = 0, 0
 		return
 	}
-	// Between distant points the trim is as slow as the balance can pay for.
-	slack := floorMargin * reaction
-	if p.movedFar && headroom > 2*slack {
-		slack = min(headroom/2, longestTurn)
-	}
-	p.trim += p.overspent / float64(slack)
-	if math.Abs(p.trim) > 1 {
-		p.trim = math.Copysign(1, p.trim)
-	}
-	p.price = priceAt(p.index + trimRange*p.trim)
+	p.overspent = min(max(p.overspent, -float64(slack)), float64(slack))
+	p.price = priceAt(p.index + trimRange*p.overspent/float64(slack))
 }
 
 // isCool reports whether the chip would wear little even if busy at full speed.
@@ -284,15 +272,8 @@ func (p *pacer) roundDown(level int) int {
 }
 
 func (p *pacer) moveTo(level int) {
-	if level != p.level {
-		power := p.c.table.power
-		skips := level > p.level+1 || level < p.level-1
-		if skips && p.line.rise*(power[p.level]-power[level]) > coarseKelvins*math.Abs(float64(p.level-level)) {
-			p.turn = newTurn(level, p.work, p.line.air, p.past.age)
-		}
-		if skips != p.movedFar {
-			p.movedFar, p.trim = skips, 0
-		}
+	if distant, adjacent := p.table.edge(p.level, level); adjacent && distant != p.distant {
+		p.distant, p.overspent = distant, 0
 	}
 	p.level = level
 	clear(p.regret)

@@ -37,7 +37,7 @@ func (c *closedLoop) run(p pace, warmer ramp.Kelvin, bar *progress.Bar) (*course
 	shrink, ahead := ramp.Seconds(p.shrink), c.terms.ahead()
 	settings := c.terms.settings
 	settings.Policy, settings.Interval = c.policy, p.interval
-	settings.Floor /= shrink
+	settings.Floor, settings.Year = settings.Floor/shrink, weather.Year/shrink
 	air, airSpeed := sampleDays(c.weather, p.days, ahead), shrink/ramp.Seconds(p.days)
 	loop, err := board.Start(board.Scenario{
 		Board: c.board, Load: c.load, Settings: settings,

@@ -82,7 +82,7 @@ func (s *resolvedConfig) newDomain(index int) (d *domain, err error) {
 	}
 	d.controller, err = policy.NewController(policy.Config{
 		Policy: s.settings.Policy, Points: d.Points[d.lowest:], Nominal: max(0, d.Nominal-d.lowest),
-		Interval: s.settings.Interval, Ambient: s.settings.Ambient, Terms: s.terms,
+		Interval: s.settings.Interval, Ambient: s.settings.Ambient, Terms: s.terms, Year: s.settings.Year,
 	})
 	return d, err
 }

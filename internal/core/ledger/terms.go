@@ -35,6 +35,8 @@ type Settings struct {
 	PriorTemperature ramp.Kelvin // zero if unknown
 	// DutyMemory is the past that projections rest on; zero for all of it.
 	DutyMemory ramp.Seconds
+	// Year is [policy.Config.Year].
+	Year ramp.Seconds
 	// Clock is what a retirement date is counted from. AcceptPastDate leaves one
 	// that has passed out of force, where it is otherwise an error.
 	Clock          Clock

@@ -1,0 +1,75 @@
+package policy
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/lifebank/lifebank/internal/testutil/fixture"
+	"github.com/lifebank/lifebank/ramp"
+)
+
+const testMonth = 30 * ramp.Day
+
+// live adds a span, in pieces, that wears free at no price and a tenth less for each place in priceGrid.
+func live(p *pastWear, span, piece ramp.Seconds, free float64) {
+	p.month = float64(testMonth)
+	for range int(span / piece) {
+		for k := range p.fresh {
+			p.fresh[k] = float64(piece) * (free - float64(k)/10)
+		}
+		p.freshTime = float64(piece)
+		p.absorb()
+	}
+}
+
+func TestABalanceIsSpreadOverATenthOfTheAge(t *testing.T) {
+	var p pastWear
+	live(&p, 10*ramp.Day, ramp.Hour, 3)
+	// The budget is 1 + spare/day.
+	for spare, want := range map[ramp.Seconds]float64{0: 20, ramp.Day / 4: 17.5, 2 * ramp.Day: 0, ramp.Year: 0} {
+		fixture.Within(t, fmt.Sprint("the price's place with a spare of ", spare), p.solve(1, spare, 240), want, 1e-6)
+	}
+}
+
+func TestAHotPastKeepsThePriceUpThroughACoolSpell(t *testing.T) {
+	var p pastWear
+	live(&p, ramp.Day, ramp.Minute, 3)
+	live(&p, ramp.Day, ramp.Minute, 1)
+	// The long memories hold a wear of 2, and the budget is 1.5.
+	fixture.Within(t, "the price's place", p.solve(1, ramp.Day/10, 240), 5, 1e-6)
+}
+
+func TestLifeIsKeptInWinterForTheSummerToCome(t *testing.T) {
+	var p pastWear
+	live(&p, 3*testMonth, ramp.Day, 1)
+	live(&p, 3*testMonth, ramp.Day, 4)
+	live(&p, 6*testMonth, ramp.Day, 1)
+	// The next six months would wear 15 at no price, and have 6 + 3.
+	fixture.Within(t, "the price's place before the summer", p.solve(1, 3*testMonth, 240), 10, 1e-6)
+	live(&p, 3*testMonth, ramp.Day, 1)
+	live(&p, 3*testMonth, ramp.Day, 4)
+	// The next twelve would wear 21, and have 12 + 3.
+	fixture.Within(t, "the price's place after it", p.solve(1, 3*testMonth, 240), 5, 1e-6)
+}
+
+func TestAMemoryFadesOverItsSpan(t *testing.T) {
+	var p pastWear
+	live(&p, ramp.Day, ramp.Minute, 1)
+	live(&p, 256*ramp.Minute, ramp.Minute, 2)
+	fixture.Within(t, "the memory of 256 minutes", p.recent[3][0], 2-math.Exp(-1), 0.002)
+
+	p = pastWear{}
+	live(&p, months*testMonth, ramp.Hour, 1)
+	live(&p, testMonth, ramp.Hour, 2)
+	fixture.Within(t, "the first month, in its second year", p.year[0][0], 2-math.Exp(-1), 0.002)
+	fixture.Within(t, "the second month", p.year[1][0], 1, 1e-9)
+}
+
+func TestNoPriceIsPaidForWearThatItCannotLower(t *testing.T) {
+	var curve wearCurve
+	for k := range curve {
+		curve[k] = max(2, 7-float64(k))
+	}
+	fixture.Within(t, "the price's place", curve.lowestWithin(1, 0), 5, 0.01)
+}
