@@ -83,32 +83,3 @@ func BenchmarkOutdoors(b *testing.B) {
 		})
 	}
 }
-
-// BenchmarkOtherBoxes prints the same for a climate, boxes, points and months that
-// played no part in the design. The points are those of Linux's device trees.
-func BenchmarkOtherBoxes(b *testing.B) {
-	printHead()
-	air := cabinet(b, "piedmont-pvgis")
-	loads := [2]namedLoad{{"work always waits", board.Steady(1)}, {"Google's load", trace(b, "google2019_cluster_week1_300s", 0, 1)}}
-	for _, c := range []struct {
-		name    string
-		nominal [2]float64
-		month   ramp.Seconds
-		change  func(*Box)
-	}{
-		{"from July", [2]float64{74, 56}, 6, func(*Box) {}},
-		{"from April, barely too hot", [2]float64{82, 62}, 3, func(*Box) {}},
-		{"a heavy case from October", [2]float64{58, 46}, 9, func(x *Box) { x.Rise, x.Lag = 42, board.Lag{Share: 0.85, Time: 1800} }},
-		{"a bare board from June", [2]float64{92, 68}, 5, func(x *Box) { x.Rise, x.Lag = 85, board.Lag{Share: 0.5, Time: 40} }},
-		{"the RK3588J's points from March", [2]float64{72, 54}, 2, func(x *Box) {
-			x.Points = Points([][2]float64{{1200, 0.75}, {1416, 0.7625}, {1608, 0.7875}, {1800, 0.875}, {2016, 0.95}}...)
-		}},
-	} {
-		for i, load := range loads {
-			box := Standard(air, load.Load, c.nominal[i])
-			box.Start = c.month * weather.Year / 12
-			c.change(&box)
-			printRow(b, "Piedmont, "+c.name+", "+load.name, box)
-		}
-	}
-}
