@@ -10,11 +10,11 @@ import (
 // mix: from a die that follows its power at once to a heavy case.
 var lagTimes = [...]ramp.Seconds{0, 60, 300, 1500}
 
-// The filter's state is the rise that each lag adds at full power, and then these.
+// The filter's state is the rise that each lag adds at the top point for being busy, then
+// the rise that it adds even when idle, and then these.
 const (
-	idleState  = lags + iota // an idle chip's power, as a share of a busy one's
-	airState                 // in kelvins
-	trendState               // of the air, in kelvins an hour
+	airState   = 2*lags + iota // in kelvins
+	trendState                 // of the air, in kelvins an hour
 	states
 
 	lags = len(lagTimes)
@@ -35,7 +35,7 @@ const (
 	airVariance     = 1 * 1     // that an hour adds
 	trendVariance   = 2 * 2     // that an hour adds
 	// These hold before anything is seen, and again after coolingMemory with nothing new.
-	riseVariance, idleVariance = 20 * 20, 0.15 * 0.15
+	riseVariance, idleVariance = 20 * 20, 2 * 2
 	coolingMemory              = float64(30 * ramp.Day)
 )
 
@@ -60,12 +60,13 @@ type heatLine struct {
 
 func (l heatLine) at(p power) float64 { return l.air + l.rise*p.heat(l.idleShare) }
 
-// heating learns how a chip heats, with an extended Kalman filter on
+// heating learns how a chip heats, with a Kalman filter on
 //
-//	T = air + Σ riseⱼ · lagⱼ(busy power + idle share · idle power).
+//	T = air + Σ busy riseⱼ · lagⱼ(busy power) + Σ idle riseⱼ · lagⱼ(busy power + idle power).
 //
 // The air is not measured. It moves smoothly, while power moves in steps, and
-// that is what tells the two apart.
+// that is what tells the two apart. The model is linear in its state, so what
+// the readings cannot tell, such as the idle rise at a fixed clock, does not drift.
 type heating struct {
 	state      [states]float64
 	covariance [states][states]float64
@@ -90,9 +91,9 @@ type heating struct {
 // newHeating starts from guesses at the rise at full power and the idle share.
 func newHeating(rise, idleShare float64) (h heating) {
 	for j := range lags {
-		h.fit[j], h.covariance[j][j] = rise/float64(lags), riseVariance
+		h.fit[j], h.fit[lags+j] = (1-idleShare)*rise/float64(lags), idleShare*rise/float64(lags)
 	}
-	h.fit[idleState], h.covariance[idleState][idleState] = idleShare, idleVariance
+	h.forget(1)
 	return h
 }
 
@@ -165,9 +166,17 @@ func (h *heating) predict() {
 
 // forget gives back a share of the doubt that there was before anything was seen.
 func (h *heating) forget(share float64) {
-	for j, most := range [airState]float64{riseVariance, riseVariance, riseVariance, riseVariance, idleVariance} {
-		if v := &h.covariance[j][j]; *v < most {
-			*v += most * share
+	for j := range lags {
+		busy, idle := &h.covariance[j], &h.covariance[lags+j]
+		// A change of cooling moves both rises, in proportion.
+		if v := riseVariance * share; busy[j] < riseVariance {
+			busy[j] += v * (1 - idleGuess) * (1 - idleGuess)
+			busy[lags+j] += v * (1 - idleGuess) * idleGuess
+			idle[lags+j] += v * idleGuess * idleGuess
+			idle[j] = busy[lags+j]
+		}
+		if idle[lags+j] < idleVariance+riseVariance*idleGuess*idleGuess {
+			idle[lags+j] += idleVariance * share
 		}
 	}
 }
@@ -178,14 +187,15 @@ func (h *heating) correct() {
 	var slope [airState]float64 // of the temperature in each state
 	miss := h.temperature*perTime - h.state[airState]
 	for j, energy := range h.energy {
-		slope[j] = energy.heat(h.state[idleState]) * perTime
-		slope[idleState] += h.state[j] * energy.idle * perTime
-		miss -= h.state[j] * slope[j]
+		slope[j], slope[lags+j] = energy.busy*perTime, energy.heat(1)*perTime
+		miss -= h.state[j]*slope[j] + h.state[lags+j]*slope[lags+j]
 	}
 	var gain [states]float64
 	for i := range gain {
 		row := &p[i]
-		gain[i] = row[0]*slope[0] + row[1]*slope[1] + row[2]*slope[2] + row[3]*slope[3] + row[idleState]*slope[idleState] + row[airState]
+		busy := row[0]*slope[0] + row[1]*slope[1] + row[2]*slope[2] + row[3]*slope[3]
+		idle := row[4]*slope[4] + row[5]*slope[5] + row[6]*slope[6] + row[7]*slope[7]
+		gain[i] = busy + idle + row[airState]
 	}
 	variance := readingVariance + gain[airState]
 	for j := range slope {
@@ -231,23 +241,22 @@ func (h *heating) constrain() {
 			h.fit[j] = 0
 		}
 	}
-	if h.fit[idleState] > 1 {
-		h.fit[idleState] = 1
-	}
 }
 
 // line says where a chip that is now at t would settle, in the air as it is now.
 func (h *heating) line(t ramp.Kelvin) heatLine {
-	l := heatLine{air: float64(t), idleShare: h.fit[idleState]}
+	l, idleRise := heatLine{air: float64(t)}, 0.0
 	for j, felt := range h.felt {
-		l.air -= h.fit[j] * felt.heat(l.idleShare)
-		l.rise += h.fit[j]
-		l.lagShare += h.fit[j] * h.leftOnAverage[j]
+		l.air -= h.fit[j]*felt.busy + h.fit[lags+j]*felt.heat(1)
+		l.rise += h.fit[j] + h.fit[lags+j]
+		idleRise += h.fit[lags+j]
+		l.lagShare += (h.fit[j] + h.fit[lags+j]) * h.leftOnAverage[j]
 	}
 	if short := leastRise - l.rise; short > 0 {
-		l.air -= short * h.felt[lags/2].heat(l.idleShare)
+		l.air -= short * h.felt[lags/2].busy
 		l.rise = leastRise
 	}
 	l.lagShare /= l.rise
+	l.idleShare = idleRise / l.rise
 	return l
 }

@@ -16,22 +16,27 @@ type heatedChip struct {
 	heating
 	rng                          *rand.Rand
 	rise, time, lagging, kelvins float64
+	// The power is drawn anew by powerFor after each period.
+	powerFor func() power
+	period   ramp.Seconds
 }
 
 const trueIdleShare = 0.35
 
 func newHeatedChip(rise float64) *heatedChip {
-	return &heatedChip{heating: newHeating(50, idleGuess), rng: rand.New(rand.NewPCG(1, 1)), rise: rise}
+	c := &heatedChip{heating: newHeating(50, idleGuess), rng: rand.New(rand.NewPCG(1, 1)), rise: rise, period: ramp.Hour}
+	// As under a policy, it is lower when the air is hot.
+	c.powerFor = func() power { return powerAt(0.7-(c.trueAir()-300)/50+0.2*c.rng.Float64(), c.rng.Float64()) }
+	return c
 }
 
 func (c *heatedChip) trueAir() float64 { return 300 + 10*math.Sin(2*math.Pi*c.time/float64(ramp.Day)) }
 
-// run changes the power every hour. As under a policy, it is lower when the air is hot.
 func (c *heatedChip) run(span, step ramp.Seconds) {
 	var p power
 	for i := range int(span / step) {
-		if i%int(ramp.Hour/step) == 0 {
-			p = powerAt(0.7-(c.trueAir()-300)/50+0.2*c.rng.Float64(), c.rng.Float64())
+		if i%int(c.period/step) == 0 {
+			p = c.powerFor()
 		}
 		settled := c.rise * p.heat(trueIdleShare)
 		c.time += float64(step)
@@ -79,4 +84,15 @@ func TestASensorThatIgnoresPowerStillGivesALine(t *testing.T) {
 	c := newHeatedChip(0)
 	c.run(2*ramp.Day, 60)
 	fixture.Within(t, "the rise", c.line(300).rise, leastRise, 0)
+}
+
+// At a fixed clock, readings tell only the difference between the busy rise and the idle one.
+func TestWhatReadingsCannotTellDoesNotDrift(t *testing.T) {
+	c := newHeatedChip(60)
+	c.powerFor = func() power { return powerAt(1, float64(c.rng.IntN(10)/9)) }
+	c.period = 5 * ramp.Minute
+	c.run(90*ramp.Day, 30)
+	line := c.line(ramp.Kelvin(c.kelvins))
+	fixture.Near(t, "busy less idle", line.rise*(1-line.idleShare), 60*(1-trueIdleShare), 0.2)
+	fixture.Within(t, "the idle share", line.idleShare, trueIdleShare, 0.2)
 }
