@@ -1,6 +1,7 @@
 package box
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"math"
@@ -117,7 +118,12 @@ func BenchmarkDrawnBoxes(b *testing.B) {
 	fmt.Println("\n| Box | Excess | bank | paced | Hindsight | Foresight | Damage: bank, paced |")
 	for i, d := range draw(b, *seed, *boxes) {
 		b.Run(fmt.Sprint(i), func(b *testing.B) {
-			bank, paced := run(b, d.Box, policy.Bank, step), run(b, d.Box, policy.Paced, step)
+			// On some, even the slowest point wears too fast for a summer.
+			bank, bankErr := d.Run(policy.Bank, step)
+			paced, pacedErr := d.Run(policy.Paced, step)
+			if err := errors.Join(bankErr, pacedErr); err != nil || bank.Valid && !paced.Valid {
+				b.Fatalf("%s: %v\nbank %+v\npaced %+v", d.name, err, bank, paced)
+			}
 			kind, hindsight, foresight := "on real load", math.NaN(), math.NaN()
 			if d.saturated {
 				var err error
