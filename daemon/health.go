@@ -73,7 +73,7 @@ func (r *runner) status() *status.Status {
 	h.Notices = r.notices()
 	h.Booked = r.ledger.Booked()
 	h.AccountID = r.account.ID
-	explain(s)
+	s.Explain()
 	r.snapshot = s
 	return s
 }

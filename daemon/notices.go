@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
@@ -54,21 +53,6 @@ func (r *runner) logNotices() {
 		if n.Current || n.Kind == status.NoticeTripMoved {
 			r.Log.Warn(n.Text, "notice", n.Kind)
 		}
-	}
-}
-
-// explain words a status, and adds its notices before the advice.
-func explain(s *status.Status) {
-	s.Explain()
-	for _, n := range s.Health.Notices {
-		at := len(s.Summary)
-		if last := &s.Summary[at-1]; len(s.Accounts) > 0 {
-			at--
-			if *last == "What to do: nothing." && n.Current && n.Kind != status.NoticeOpenedAnew && n.Kind != status.NoticeReopened {
-				*last = "What to do: see above."
-			}
-		}
-		s.Summary = slices.Insert(s.Summary, at, n.Text)
 	}
 }
 

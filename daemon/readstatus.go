@@ -72,7 +72,7 @@ func ReadStatus(ctx context.Context, stateDir, source string) (*status.Status, e
 		if !running && capsNoted(stateDir) {
 			s.Health.Problems = append(s.Health.Problems, "it did not stop cleanly and may have left a cap; run `lifebank restore`")
 		}
-		explain(s)
+		s.Explain()
 		when := "No daemon is running. These figures are from its last checkpoint, at "
 		if s.Health.Running {
 			when = "The daemon is running but was not reached over plain HTTP. These figures are from its last checkpoint, at "

@@ -37,6 +37,10 @@ type Notice struct {
 	Current bool `json:"current"`
 }
 
+func (n Notice) needsAttention() bool {
+	return n.Current && n.Kind != NoticeOpenedAnew && n.Kind != NoticeReopened
+}
+
 // NoticeKind is what a [Notice] is about.
 type NoticeKind string
 

@@ -14,7 +14,7 @@ type Status struct {
 	Enforcing bool   `json:"enforcing"`
 	// Summary says the rest in plain words.
 	Summary []string `json:"summary"`
-	// Headline is the summary without the processor's figures, for a page that shows those apart.
+	// Headline is the summary without the processor's figures and the notices, for a page that shows those apart.
 	Headline []string `json:"headline,omitempty"`
 
 	Chip Chip `json:"chip"`

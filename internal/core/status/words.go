@@ -2,6 +2,7 @@ package status
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/lifebank/lifebank/ramp"
 )
@@ -15,20 +16,24 @@ func (s *Status) Explain() {
 	s.First = s.FirstEnd()
 	s.Summary = nil
 	s.explainDomains()
-	rest := s.Summary
+	domains := s.Summary
+	var notices, advice []string
+	for _, n := range s.Health.Notices {
+		notices = append(notices, n.Text)
+	}
 
 	verdict := "No sensor has given a reading yet, so there is no account."
 	figures := []string{verdict}
 	if a != nil {
 		verdict = s.verdict(a)
 		figures = []string{verdict, s.LifeUsedWords(), s.balanceWords(a)}
-		rest = append(rest, s.advice(a)+s.forecastHint())
+		advice = []string{s.advice(a) + s.forecastHint()}
 	}
 	if !s.TooEarly() {
 		figures[0] += " " + s.ProjectionWords()
 	}
-	s.Summary = s.withFirstEnd(append(figures, rest...))
-	s.Headline = s.withFirstEnd(append([]string{verdict}, rest...))
+	s.Summary = s.withFirstEnd(slices.Concat(figures, domains, notices, advice))
+	s.Headline = s.withFirstEnd(slices.Concat([]string{verdict}, domains, advice))
 }
 
 func (s *Status) forecastHint() string {
