@@ -3,8 +3,8 @@ package host
 import (
 	"fmt"
 	"slices"
-	"strings"
-	"unicode"
+
+	"github.com/lifebank/lifebank/internal/files/sensorname"
 )
 
 const excluded = "excluded by the configuration"
@@ -54,33 +54,9 @@ func (inv *inventory) choose(o *Options) {
 }
 
 func (p *probe) includedBy(part string) bool {
-	return matches(p.name, part, false) || matches(p.formerly, part, false)
+	return sensorname.Holds(p.name, part) || sensorname.Holds(p.formerly, part)
 }
 
 func (p *probe) excludedBy(part string) bool {
-	return matches(p.name, part, true) || matches(p.formerly, part, true)
-}
-
-// matches reports whether a name holds a part, in any letter case. A number must
-// be whole, so that "Core 1" is not "Core 12". With wholeDriver so must a word
-// before the first slash, so that "Core" is not every sensor of "coretemp".
-func matches(name, part string, wholeDriver bool) bool {
-	name, part = strings.ToLower(name), strings.ToLower(part)
-	driver := strings.Index(name, "/")
-	for start := range len(name) {
-		if !strings.HasPrefix(name[start:], part) {
-			continue
-		}
-		end := start + len(part)
-		splitsWord := splits(name, start, unicode.IsLetter) || splits(name, end, unicode.IsLetter)
-		if !splits(name, end, unicode.IsDigit) && (!wholeDriver || end > driver || !splitsWord) {
-			return true
-		}
-	}
-	return false
-}
-
-// splits reports whether the characters on both sides of a position are of one class.
-func splits(s string, at int, class func(rune) bool) bool {
-	return at > 0 && at < len(s) && class(rune(s[at-1])) && class(rune(s[at]))
+	return sensorname.HoldsWhole(p.name, part) || sensorname.HoldsWhole(p.formerly, part)
 }
