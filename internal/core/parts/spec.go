@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/files/sensorname"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -47,8 +48,8 @@ func (s *Spec) OnProcessor() bool {
 // Matches reports whether a part's sensor setting selects the sensor of that
 // name. Zones are listed with hyphens where the kernel may have underscores.
 func Matches(setting, name string) bool {
-	plain := func(s string) string { return strings.ReplaceAll(strings.ToLower(s), "_", "-") }
-	return strings.Contains(plain(name), plain(setting))
+	plain := func(s string) string { return strings.ReplaceAll(s, "_", "-") }
+	return sensorname.Holds(plain(name), plain(setting))
 }
 
 // Settings are the parts, and what their lives are held against.
