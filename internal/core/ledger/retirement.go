@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -17,8 +18,7 @@ type Clock struct {
 	Unverified bool
 }
 
-// isSet tells a date from that of a board with no clock battery.
-func (c Clock) isSet() bool { return c.Now.Year() >= 2026 }
+func (c Clock) isSet() bool { return status.ClockIsSet(c.Now) }
 
 func (c Clock) until(date time.Time) ramp.Seconds { return ramp.Seconds(date.Unix() - c.Now.Unix()) }
 

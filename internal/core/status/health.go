@@ -29,6 +29,9 @@ type Health struct {
 	Booked map[string]ramp.Seconds `json:"booked_wear_seconds,omitempty"`
 }
 
+// ClockIsSet tells a date from that of a board with no clock battery.
+func ClockIsSet(now time.Time) bool { return now.Year() >= 2026 }
+
 // Notice tells of something that befell the account, or of a risk to it.
 type Notice struct {
 	Kind NoticeKind `json:"kind"`

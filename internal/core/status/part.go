@@ -202,7 +202,7 @@ func (s *Status) endWords(first *End) string {
 			when += ", short of the target life"
 		}
 	}
-	if now := s.Health.LastStep; s.Source == "host" && now.Year() >= 2026 && first.Remaining < longestLife {
+	if now := s.Health.LastStep; s.Source == "host" && ClockIsSet(now) && first.Remaining < longestLife {
 		when += fmt.Sprintf(": about %s if always on", now.Add(time.Duration(first.Remaining)*time.Second).Format("January 2006"))
 	}
 	return "First to end: " + first.Name + ", " + when + "."
