@@ -67,15 +67,19 @@ func accountNotices(stateDir string, p machine.Paths) (lines []string) {
 	for _, err := range damage {
 		lines = append(lines, err.Error()+".")
 	}
+	var differs string
+	if state != nil {
+		differs = machine.Identify(p).Differs(state.Machine)
+	}
 	switch {
 	case err != nil:
 		return append(lines, fmt.Sprintf("The account cannot be read: %v.", err))
 	case state == nil:
 		state = &statefile.State{}
 		lines = append(lines, fmt.Sprintf("%s holds no account, so the daemon will open a new one.", stateDir))
-	case machine.Identify(p).Differs(state.Machine) != "":
+	case differs != "":
 		lines = append(lines, fmt.Sprintf("The account in %s is another chip's, whose %s differs, so the daemon will set it aside.",
-			stateDir, machine.Identify(p).Differs(state.Machine)))
+			stateDir, differs))
 	default:
 		lines = append(lines, fmt.Sprintf("Account %s in %s has run for %s.", state.ID, stateDir, status.Span(state.Elapsed)))
 		for _, e := range state.Events {
