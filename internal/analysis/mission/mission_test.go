@@ -25,7 +25,7 @@ func must[T any](v T, err error) T {
 }
 
 func judge(profile, format string, args ...any) *Verdict {
-	return must(Evaluate(must(Read(strings.NewReader(fmt.Sprintf(format, args...)), "m")), must(configs.Load("", nil, profile))))
+	return must(Evaluate(must(Options{}.Read(strings.NewReader(fmt.Sprintf(format, args...)), "m")), must(configs.Load("", nil, profile))))
 }
 
 func TestTheVendorsOwnFigures(t *testing.T) {
@@ -88,7 +88,7 @@ func TestBadTablesNameTheLineAndTheCause(t *testing.T) {
 		"hours,tj\n0,50\n1,51\n2,52":   "lifebank replay",
 		"timestamp,cpu\n1700000000,50": "no line names a column of time",
 	} {
-		if _, err := Read(strings.NewReader(text), "m"); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := (Options{}).Read(strings.NewReader(text), "m"); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: %v", text, err)
 		}
 	}

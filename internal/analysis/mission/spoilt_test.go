@@ -77,7 +77,7 @@ func FuzzRead(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		table, err := Read(strings.NewReader(text), "m")
+		table, err := Options{}.Read(strings.NewReader(text), "m")
 		if err != nil && !strings.HasPrefix(err.Error(), "m: ") {
 			t.Errorf("the error does not name the file: %v", err)
 		}

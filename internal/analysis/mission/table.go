@@ -103,9 +103,6 @@ func (t *Table) notef(format string, args ...any) {
 
 func singular(period table.Unit) string { return strings.TrimSuffix(period.Name, "s") }
 
-// Read is [Options.Read] with no options.
-func Read(r io.Reader, name string) (*Table, error) { return Options{}.Read(r, name) }
-
 // Read reads a mission as people type it, or save it from a spreadsheet.
 func (o Options) Read(r io.Reader, name string) (*Table, error) {
 	t := &Table{Name: name, options: &o}
