@@ -12,7 +12,7 @@ const (
 	memories, shortestMemory = 9, 4 * ramp.Minute
 	months                   = 12
 	// horizonShare of its age is the longest that an account looks ahead in its first year.
-	horizonShare = 0.1
+	horizonShare = 0.06
 	// leastBudget of the allowance is planned even when nothing is spare.
 	leastBudget = 0.95
 )

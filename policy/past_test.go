@@ -23,11 +23,11 @@ func live(p *pastWear, span, piece ramp.Seconds, free float64) {
 	}
 }
 
-func TestABalanceIsSpreadOverATenthOfTheAge(t *testing.T) {
+func TestABalanceIsSpreadOverAShareOfTheAge(t *testing.T) {
 	var p pastWear
 	live(&p, 10*ramp.Day, ramp.Hour, 3)
-	// The budget is 1 + spare/day.
-	for spare, want := range map[ramp.Seconds]float64{0: 20, ramp.Day / 4: 17.5, 2 * ramp.Day: 0, ramp.Year: 0} {
+	// The horizon is 0.6 days, and the budget 1 + spare/horizon.
+	for spare, want := range map[ramp.Seconds]float64{0: 20, 0.15 * ramp.Day: 17.5, 2 * ramp.Day: 0, ramp.Year: 0} {
 		fixture.Within(t, fmt.Sprint("the price's place with a spare of ", spare), p.solve(1, spare, 240), want, 1e-6)
 	}
 }
@@ -37,7 +37,7 @@ func TestAHotPastKeepsThePriceUpThroughACoolSpell(t *testing.T) {
 	live(&p, ramp.Day, ramp.Minute, 3)
 	live(&p, ramp.Day, ramp.Minute, 1)
 	// The long memories hold a wear of 2, and the budget is 1.5.
-	fixture.Within(t, "the price's place", p.solve(1, ramp.Day/10, 240), 5, 1e-6)
+	fixture.Within(t, "the price's place", p.solve(1, 0.06*ramp.Day, 240), 5, 1e-6)
 }
 
 func TestLifeIsKeptInWinterForTheSummerToCome(t *testing.T) {
