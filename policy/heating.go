@@ -31,12 +31,14 @@ const (
 
 // The filter's assumptions, as variances.
 const (
-	readingVariance = 0.5 * 0.5 // of a mean over fitPeriod
+	readingVariance = 0.5 * 0.5 // of a mean over fitPeriod, at the least
 	airVariance     = 1 * 1     // that an hour adds
 	trendVariance   = 2 * 2     // that an hour adds
 	// These hold before anything is seen, and again after coolingMemory with nothing new.
 	riseVariance, idleVariance = 20 * 20, 2 * 2
 	coolingMemory              = float64(30 * ramp.Day)
+	// Noise is measured over noiseMemory, and may be heat from a neighbour that lasts noiseTime.
+	noiseMemory, noiseTime = float64(6 * ramp.Hour), 300
 )
 
 // power is V²·f, as a share of the top point's, while busy and while idle.
@@ -65,13 +67,15 @@ func (l heatLine) at(p power) float64 { return l.air + l.rise*p.heat(l.idleShare
 //	T = air + Σ busy riseⱼ · lagⱼ(busy power) + Σ idle riseⱼ · lagⱼ(busy power + idle power).
 //
 // The air is not measured. It moves smoothly, while power moves in steps, and
-// that is what tells the two apart. The model is linear in its state, so what
-// the readings cannot tell, such as the idle rise at a fixed clock, does not drift.
+// that is what tells the two apart. The model is linear in its state, so rises
+// that the readings cannot tell apart, as at a fixed clock, do not feed each other's errors.
 type heating struct {
 	state      [states]float64
 	covariance [states][states]float64
 	// fit is the likeliest state, short of the air, in which no power cools the chip.
 	fit [airState]float64
+	// noise is the mean square by which readings miss their prediction.
+	noise float64
 
 	// lagged is the power through each lag at the end of the last step, and felt
 	// its mean over that step. The filter works on means: with the lag of 0, they
@@ -108,7 +112,7 @@ func (h *heating) track(p power, t ramp.Kelvin) {
 		}
 	}
 	copy(h.state[:], h.fit[:])
-	h.state[airState], h.state[trendState] = h.line(t).air, 0
+	h.state[airState], h.state[trendState] = float64(t)-h.heat(h.fit[:]), 0
 	h.covariance[airState][airState], h.covariance[trendState][trendState] = 1e4, 1e4
 	h.time, h.temperature, h.energy = 0, 0, [lags]power{}
 	h.tracking = true
@@ -197,7 +201,8 @@ func (h *heating) correct() {
 		idle := row[4]*slope[4] + row[5]*slope[5] + row[6]*slope[6] + row[7]*slope[7]
 		gain[i] = busy + idle + row[airState]
 	}
-	variance := readingVariance + gain[airState]
+	variance := readingVariance + max(h.noise-readingVariance, 0)*max(noiseTime*perTime, 1) + gain[airState]
+	h.noise += (min(miss*miss, 9*max(h.noise, readingVariance)) - h.noise) * h.time / (noiseMemory + h.time)
 	for j := range slope {
 		variance += gain[j] * slope[j]
 	}
@@ -243,11 +248,19 @@ func (h *heating) constrain() {
 	}
 }
 
-// line says where a chip that is now at t would settle, in the air as it is now.
-func (h *heating) line(t ramp.Kelvin) heatLine {
-	l, idleRise := heatLine{air: float64(t)}, 0.0
+// heat is what some rises add to the air under the power of the last step.
+func (h *heating) heat(rises []float64) (kelvins float64) {
 	for j, felt := range h.felt {
-		l.air -= h.fit[j]*felt.busy + h.fit[lags+j]*felt.heat(1)
+		kelvins += rises[j]*felt.busy + rises[lags+j]*felt.heat(1)
+	}
+	return kelvins
+}
+
+// line says where the chip would settle, in the air as it is now. It goes by the filtered
+// temperature: power that followed the noise of readings would seem to be its cause.
+func (h *heating) line() heatLine {
+	l, idleRise := heatLine{air: h.state[airState] + h.heat(h.state[:]) - h.heat(h.fit[:])}, 0.0
+	for j := range lags {
 		l.rise += h.fit[j] + h.fit[lags+j]
 		idleRise += h.fit[lags+j]
 		l.lagShare += (h.fit[j] + h.fit[lags+j]) * h.leftOnAverage[j]

@@ -48,7 +48,7 @@ func (c *heatedChip) run(span, step ramp.Seconds) {
 
 func (c *heatedChip) check(t *testing.T, what string, share float64) {
 	t.Helper()
-	line := c.line(ramp.Kelvin(c.kelvins))
+	line := c.line()
 	fixture.Near(t, what+": the rise", line.rise, c.rise, share)
 	fixture.Within(t, what+": the idle share", line.idleShare, trueIdleShare, share/2)
 	fixture.Within(t, what+": the air", line.air, c.trueAir(), share*c.rise)
@@ -83,7 +83,7 @@ func TestChangedCoolingIsLearntWithinADay(t *testing.T) {
 func TestASensorThatIgnoresPowerStillGivesALine(t *testing.T) {
 	c := newHeatedChip(0)
 	c.run(2*ramp.Day, 60)
-	fixture.Within(t, "the rise", c.line(300).rise, leastRise, 0)
+	fixture.Within(t, "the rise", c.line().rise, leastRise, 0)
 }
 
 // At a fixed clock, readings tell only the difference between the busy rise and the idle one.
@@ -92,7 +92,7 @@ func TestWhatReadingsCannotTellDoesNotDrift(t *testing.T) {
 	c.powerFor = func() power { return powerAt(1, float64(c.rng.IntN(10)/9)) }
 	c.period = 5 * ramp.Minute
 	c.run(90*ramp.Day, 30)
-	line := c.line(ramp.Kelvin(c.kelvins))
+	line := c.line()
 	fixture.Near(t, "busy less idle", line.rise*(1-line.idleShare), 60*(1-trueIdleShare), 0.2)
 	fixture.Within(t, "the idle share", line.idleShare, trueIdleShare, 0.2)
 }

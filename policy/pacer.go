@@ -75,7 +75,7 @@ type stretch struct {
 	conditions
 	work float64
 	// Integrals over the steps.
-	time, wear, temperature float64
+	time, wear float64
 }
 
 func newPacer(c *Controller) *pacer {
@@ -111,7 +111,6 @@ func (p *pacer) step(o *Observation, poorest, highest int) int {
 	}
 	pending.time += span
 	pending.wear += span * s.Wear
-	pending.temperature += span * float64(s.Temperature)
 	if changed || pending.time >= float64(reviewPeriod*c.timing.scale) {
 		p.review(s)
 	}
@@ -145,7 +144,7 @@ func (p *pacer) changeSensor(accounts []Standing, from, to int) {
 func (p *pacer) review(s *Standing) {
 	pending := &p.pending
 	elapsed := pending.time
-	line := p.heating.line(ramp.Kelvin(pending.temperature / elapsed))
+	line := p.heating.line()
 	// Under a governor that slows the chip by itself, a cap matters only when work waits.
 	work := 1.0
 	if pending.work < 1 && !pending.underCap {
@@ -202,7 +201,7 @@ func (p *pacer) record() {
 	past.freshTime += pending.time
 	planned := scale * curve.at(p.index) * p.wear.unit
 	p.overspent += (pending.wear - planned) / p.c.cfg.Terms.Allowance
-	pending.time, pending.wear, pending.temperature = 0, 0, 0
+	pending.time, pending.wear = 0, 0
 }
 
 // setPrice solves for the price when that is due, and trims it so that the wear

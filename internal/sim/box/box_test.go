@@ -123,6 +123,24 @@ func TestPacedSpendsLifeOnBursts(t *testing.T) {
 	}
 }
 
+// A neighbour on the die, of which the policy is told nothing, adds 8 K for five minutes at a time on average.
+func TestPacedDoesNotChaseANeighboursHeat(t *testing.T) {
+	air, rng, on := desert(), rand.New(rand.NewPCG(5, 6)), 1
+	neighbour := make([]ramp.Kelvin, 10007)
+	for minute := 1; minute < len(neighbour); minute++ {
+		if rng.IntN(5) == 0 {
+			on = -on
+		}
+		neighbour[minute] = 0.4*neighbour[minute-1] + 0.6*4*ramp.Kelvin(on)
+	}
+	b := Standard(func(at ramp.Seconds) ramp.Kelvin { return air(at) + neighbour[int(at/ramp.Minute)%len(neighbour)] }, board.Steady(1), 84)
+	b.Start, b.Span, b.Overdraft = ramp.Year/4, ramp.Year/4, ramp.Day
+	bank, paced := run(t, b, policy.Bank, 30), run(t, b, policy.Paced, 30)
+	if !(paced.Slowdown < bank.Slowdown && paced.Switches < 24) {
+		t.Errorf("bank %+v\npaced %+v", bank, paced)
+	}
+}
+
 func TestSlowdownsHardlyDependOnTheStep(t *testing.T) {
 	b := Standard(desert(), board.Steady(1), 82)
 	b.Start, b.Span, b.Overdraft = ramp.Year/4, 8*ramp.Day, 0
