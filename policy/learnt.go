@@ -52,7 +52,7 @@ func (c *Controller) Recall(learnt []float64) bool {
 // and their number tells the layout.
 func (p *pacer) learntValues() []*float64 {
 	d := &p.demand
-	all := []*float64{&p.past.age, &d.last, &d.time, &d.mean, &d.square, &d.change, &p.heating.noise}
+	all := []*float64{&p.past.age, &d.last, &d.time, &d.mean, &d.square, &d.change, &p.heating.noise, &p.past.lately, &p.past.yearAgo}
 	for i := range airState {
 		all = append(all, &p.heating.fit[i], &p.heating.covariance[i][i])
 	}

@@ -25,6 +25,8 @@ type pastWear struct {
 	// Means: over each span of the recent past, and in each month of the year.
 	recent [memories]wearCurve
 	year   [months]wearCurve
+	// The wear at no price: its mean over the horizon, and what the months had in store for that time.
+	lately, yearAgo float64
 
 	// fresh is the integral over freshTime, which is not yet in the means or the age.
 	fresh     wearCurve
@@ -57,6 +59,9 @@ func (p *pastWear) absorb() {
 	now, seen := p.thisMonth()
 	if p.knowsYear() {
 		seen = p.month
+		weight := p.freshTime / (p.horizon() + p.freshTime)
+		p.lately += weight * (p.fresh[0]/p.freshTime - p.lately)
+		p.yearAgo += weight * (p.year[now][0] - p.yearAgo)
 	}
 	into(&p.year[now], seen)
 	p.age += p.freshTime
@@ -84,11 +89,16 @@ func (p *pastWear) solve(allowance float64, spare, shortestHorizon ramp.Seconds)
 	if !p.knowsYear() {
 		return index
 	}
+	// A load that has fallen, or cooling that has improved, is presumed to stay so.
+	share := 1.0
+	if p.lately < p.yearAgo {
+		share = p.lately / p.yearAgo
+	}
 	var coming wearCurve
 	now, passed := p.thisMonth()
-	coming.mix(0, -passed, &p.year[now])
+	coming.mix(0, -share*passed, &p.year[now])
 	for ahead := range months {
-		coming.mix(1, p.month, &p.year[(now+ahead)%months])
+		coming.mix(1, share*p.month, &p.year[(now+ahead)%months])
 		index = coming.lowestWithin(budget(float64(ahead+1)*p.month-passed), index)
 	}
 	return index

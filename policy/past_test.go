@@ -53,6 +53,16 @@ func TestLifeIsKeptInWinterForTheSummerToCome(t *testing.T) {
 	fixture.Within(t, "the price's place after it", p.solve(1, 3*testMonth, 240), 5, 1e-6)
 }
 
+func TestALastingFallLowersTheMonthsToCome(t *testing.T) {
+	var p pastWear
+	live(&p, 3*testMonth, ramp.Day, 2)
+	live(&p, 3*testMonth, ramp.Day, 8)
+	live(&p, 6*testMonth, ramp.Day, 2)
+	live(&p, 3*testMonth, ramp.Day, 0.5)
+	// At a quarter of last year's wear the summer needs 6, and has 3 + 9. At all of it, it would need 24.
+	fixture.Within(t, "the price's place", p.solve(1, 9*testMonth, 240), 0, 0)
+}
+
 func TestAMemoryFadesOverItsSpan(t *testing.T) {
 	var p pastWear
 	live(&p, ramp.Day, ramp.Minute, 1)
