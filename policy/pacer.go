@@ -22,8 +22,8 @@ const (
 	// trimRange is how many places of priceGrid the trim may move the price.
 	trimRange = 2.5
 	// Between distant points the trim's slack grows by turnShare of the age, up to
-	// longestTurn, and turnReserve of that is kept in hand to pay for the fast turn.
-	turnShare, longestTurn, turnReserve = 0.3, 2 * ramp.Day, 0.1
+	// longestTurn of a month, and turnReserve of that is kept in hand to pay for the fast turn.
+	turnShare, longestTurn, turnReserve = 0.3, 1.0 / 15, 0.1
 
 	// A chip counts as cool once it would wear under the first share of its
 	// allowance when busy at full speed, and until it would wear the second.
@@ -212,7 +212,7 @@ func (p *pacer) setPrice(headroom ramp.Seconds) {
 	// The last two margins are left to the floor's guard.
 	spare := headroom - 2*slack
 	if p.distant {
-		turn := min(ramp.Seconds(turnShare*past.age), longestTurn)
+		turn := ramp.Seconds(min(turnShare*past.age, longestTurn*past.month))
 		slack, spare = slack+turn, spare-turnReserve*turn
 	}
 	moved := math.Abs(float64(headroom-p.pricedHeadroom)) > repriceShare*math.Abs(float64(p.pricedHeadroom))

@@ -25,7 +25,7 @@ type pastWear struct {
 	// Means: over each span of the recent past, and in each month of the year.
 	recent [memories]wearCurve
 	year   [months]wearCurve
-	// The wear at no price: its mean over the horizon, and what the months had in store for that time.
+	// The wear at no price: its mean over half a month, and what the months had in store for that time.
 	lately, yearAgo float64
 
 	// fresh is the integral over freshTime, which is not yet in the means or the age.
@@ -59,7 +59,7 @@ func (p *pastWear) absorb() {
 	now, seen := p.thisMonth()
 	if p.knowsYear() {
 		seen = p.month
-		weight := p.freshTime / (p.horizon() + p.freshTime)
+		weight := p.freshTime / (p.month/2 + p.freshTime)
 		p.lately += weight * (p.fresh[0]/p.freshTime - p.lately)
 		p.yearAgo += weight * (p.year[now][0] - p.yearAgo)
 	}
