@@ -20,6 +20,8 @@ const (
 	// A life is shrunk by at most mostShrink, or the air would change too fast for a policy to follow,
 	// and each day of it stands for at most mostDays, or the seasons would be lost.
 	mostShrink, mostDays = 132.0, 30.0
+	// pacedShrink is the most for paced, whose slowdown comes out a seventh too high at mostShrink.
+	pacedShrink = 40.0
 	// A policy keeps some tens of steps' wear in hand, which must be little of the life.
 	fewestSteps = 30_000
 	// longestRound bounds the real time that one round of the load stands for. Over more, a busy
@@ -44,7 +46,7 @@ func longestStep(kind policy.Kind) ramp.Seconds {
 	case policy.Bank:
 		return 40
 	default:
-		return 10 * ramp.Minute
+		return 150
 	}
 }
 
@@ -78,6 +80,9 @@ func choosePace(kind policy.Kind, load *board.Load, t *terms, budget effort) pac
 	// A load that lasts days keeps its time of day, so that its run has as many days as its weather.
 	keepsTime := load.Period() >= ramp.Day
 	most := min(mostShrink, max(leastShrink, float64(longestRound/load.Period())))
+	if kind == policy.Paced {
+		most = min(most, pacedShrink)
+	}
 	switch {
 	case keepsTime:
 		most = min(most, mostDays)
