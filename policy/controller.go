@@ -95,6 +95,9 @@ func NewController(cfg Config) (*Controller, error) {
 	if cfg.Nominal < 0 || cfg.Nominal > l.top() || !(cfg.Interval > 0 && cfg.Terms.Allowance > 0) {
 		return nil, errors.New("a controller needs a nominal point among its points, and a positive interval and allowance")
 	}
+	if cfg.Year != 0 && !(cfg.Year >= 1 && cfg.Year <= math.MaxFloat64) {
+		return nil, errors.New("a controller needs a year that is zero, or finite and at least a second")
+	}
 	c := &Controller{cfg: cfg, table: l, level: l.top(), holdLength: shortestHold, raised: longestHold}
 	c.timing = newTiming(cfg.Interval, cfg.Interval)
 	c.last = c.uncapped()

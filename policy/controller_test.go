@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"math"
 	"testing"
 
 	"github.com/lifebank/lifebank/ramp"
@@ -118,6 +119,8 @@ func TestAConfigurationIsChecked(t *testing.T) {
 		"a nominal point over it":         func(c *Config) { c.Nominal = 40 },
 		"no interval":                     func(c *Config) { c.Interval = 0 },
 		"no allowance":                    func(c *Config) { c.Terms.Allowance = 0 },
+		"a negative year":                 func(c *Config) { c.Year = -ramp.Year },
+		"a year that is no number":        func(c *Config) { c.Year = ramp.Seconds(math.NaN()) },
 	} {
 		config := evenBank(t).cfg
 		change(&config)
