@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -13,11 +14,15 @@ import (
 
 // The fixtures were written by the released programs, and must open for ever.
 // c3928a9's is from the synthetic host with two sockets, and 1ecf0b0's from machines/imx93-phytec-commercial.txt.
+// c41ea22's is from machines/rk3588-mainline.txt. That run had a change of target life,
+// lost the readings of bigcore2-thermal, and was killed after a checkpoint.
 const (
 	fromC3928a9   = "format1.state"
 	configC3928a9 = "retirement_date: 2045-01-01\nprior_use: {hours: 100}\n"
 	from1ecf0b0   = "format1-1ecf0b0.state"
 	config1ecf0b0 = "rating: 100000h at 105 °C\ntarget_life: 15y\nprior_use: {hours: 30000, temperature_celsius: 110}\n"
+	fromC41ea22   = "format2.state"
+	configC41ea22 = "target_life: 12y\nprior_use: {hours: 2000}\n"
 )
 
 // rigOn is a rig on one of the reported machines, under the default profile.
@@ -61,7 +66,11 @@ func (r *rig) expectWhole(before, after *statefile.State, accounts int) {
 			r.Errorf("%+v became %+v", a, b)
 		}
 	}
-	if log := r.read("log"); strings.Contains(log, "revalued") || strings.Contains(log, "account was") {
+	log := r.read("log")
+	for _, earlier := range before.Events {
+		log = strings.ReplaceAll(log, earlier.Text, "") // each start repeats the notices of the last day
+	}
+	if strings.Contains(log, "revalued") || strings.Contains(log, "account was") {
 		r.Errorf("the log:\n%s", log)
 	}
 }
@@ -90,6 +99,26 @@ func TestAStateOf1ecf0b0OpensWholeAndIsThenDerived(t *testing.T) {
 		// It holds 30,000 hours of prior use at 110 °C, 720 unobserved, and some seconds.
 		allowance := 40000.0 / (15 * 8766)
 		fixture.Near(t, "the balance", r.runOnce().Accounts[0].Balance/ramp.Hour, 30000*(allowance-against105(110))+720*(allowance-1), 1e-5)
+	}
+}
+
+func TestAStateOfC41ea22OpensWholeWithItsCheckpoint(t *testing.T) {
+	r := rigOn(t, "rk3588-mainline")
+	checkpoint, err := os.ReadFile("testdata/format2.checkpoint")
+	r.must(err)
+	r.put("state/host.state.checkpoint-1", string(checkpoint))
+	before := r.install(fromC41ea22, configC41ea22)
+	// These are the figures that c41ea22's own status gave for the two files.
+	silent := before.Accounts[2]
+	fixture.Near(t, "the balance", silent.Balance, -1199996.2412135152, 0)
+	fixture.Near(t, "the life consumed", silent.Consumed, 7200006.885624722, 0)
+	fixture.Near(t, "the time observed", before.Accounts[0].Observed, 14.953214758, 0)
+
+	r.runOnce()
+	after := r.runOnce()
+	r.expectWhole(before, after, 4)
+	if !slices.Equal(after.Periods, before.Periods) || len(after.Periods) != 2 || after.Representative != "thermal/bigcore0-thermal" || after.ID != "8474d96d4171" {
+		t.Errorf("%+v became %+v", before, after)
 	}
 }
 

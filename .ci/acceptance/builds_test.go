@@ -7,7 +7,7 @@ import (
 )
 
 // releases are the commits that were released, oldest first.
-var releases = []string{"c3928a9", "1ecf0b0"}
+var releases = []string{"c3928a9", "1ecf0b0", "c41ea22"}
 
 // scratch holds what is built once for all the tests of a run.
 var scratch string
