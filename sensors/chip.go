@@ -2,9 +2,8 @@ package sensors
 
 import (
 	"fmt"
-	"slices"
-	"strings"
 
+	"github.com/lifebank/lifebank/internal/files/cpulist"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -54,19 +53,4 @@ func JunctionFromTrip(critical ramp.Kelvin) (junction ramp.Kelvin, evidence stri
 }
 
 // ListCPUs writes CPUs as the kernel does, such as 0-3,6.
-func ListCPUs(cpus []int) string {
-	cpus = slices.Compact(slices.Sorted(slices.Values(cpus)))
-	var runs []string
-	for len(cpus) > 0 {
-		n := 1
-		for n < len(cpus) && cpus[n] == cpus[0]+n {
-			n++
-		}
-		run := fmt.Sprint(cpus[0])
-		if n > 1 {
-			run += fmt.Sprint("-", cpus[n-1])
-		}
-		runs, cpus = append(runs, run), cpus[n:]
-	}
-	return strings.Join(runs, ",")
-}
+func ListCPUs(cpus []int) string { return cpulist.List(cpus).String() }

@@ -4,9 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 
+	"github.com/lifebank/lifebank/internal/files/cpulist"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 )
@@ -19,25 +18,11 @@ import (
 const handOverAfter = ramp.Day
 
 // cpuList is a sorted set of CPUs. An empty one is unknown, and stands for the whole chip.
-type cpuList []int
+type cpuList cpulist.List
 
-func (c cpuList) MarshalText() ([]byte, error) { return []byte(sensors.ListCPUs(c)), nil }
+func (c cpuList) MarshalText() ([]byte, error) { return cpulist.List(c).MarshalText() }
 
-func (c *cpuList) UnmarshalText(text []byte) error {
-	*c = nil
-	for run := range strings.FieldsFuncSeq(string(text), func(r rune) bool { return r == ',' }) {
-		from, to, _ := strings.Cut(run, "-")
-		first, err := strconv.ParseUint(from, 10, 16)
-		last, lastErr := strconv.ParseUint(cmp.Or(to, from), 10, 16)
-		if err := cmp.Or(err, lastErr); err != nil {
-			return err
-		}
-		for cpu := first; cpu <= last; cpu++ {
-			*c = append(*c, int(cpu))
-		}
-	}
-	return nil
-}
+func (c *cpuList) UnmarshalText(text []byte) error { return (*cpulist.List)(c).UnmarshalText(text) }
 
 func (c cpuList) overlaps(other cpuList) bool {
 	return len(c) == 0 || len(other) == 0 || slices.ContainsFunc(c, func(cpu int) bool {
