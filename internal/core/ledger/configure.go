@@ -201,7 +201,7 @@ func (l *Ledger) inheritControllers(old []*domain) {
 			delete(l.learnt, d.name())
 		}
 		for _, other := range l.domains {
-			if rail := d.clocks[0].Rail; other != d && rail != "" && other.clocks[0].Rail == rail && l.plan.HasDefaultOverdraft() {
+			if other != d && d.Rail != "" && other.Rail == d.Rail {
 				d.rail = append(d.rail, other)
 			}
 		}

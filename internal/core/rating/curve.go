@@ -63,6 +63,9 @@ type Domain struct {
 	VoltageStanding sensors.Standing
 	// Published is true if those are the machine's own.
 	Published bool
+	// Rail names its regulator, if the rating goes by the machine's voltages.
+	// Domains that share one all wear at the highest voltage among them.
+	Rail string
 	// Fastest is the highest frequency that the rating covers.
 	Fastest RatedClock
 	// TurboUnseen is true if Fastest is too low, since turbo is off and nothing shows its range.
@@ -118,8 +121,10 @@ func (s *Spec) LayOver(clock *sensors.Clock, anchor Range) Domain {
 
 func (s *Spec) layOver(clock *sensors.Clock, anchor Range, fastest bool) Domain {
 	curve := s.curveOf(clock)
-	// RAMP's TDDB is too steep to be given a real voltage with a qualification that had none.
-	published := s.Mechanisms == nil && (clock.FixedSupply || len(clock.Voltages) == len(clock.Frequencies))
+	// A rating by mechanisms keeps to its profile's voltages, because RAMP's TDDB is
+	// too steep to be given a real voltage with a qualification that had none.
+	machineVoltages := s.Mechanisms == nil
+	published := machineVoltages && (clock.FixedSupply || len(clock.Voltages) == len(clock.Frequencies))
 	listed := s.Formula != nil && !published && s.OwnFrequency == 0 && curve.Lists(clock.Frequencies...)
 	nominal := curve.Points[curve.Nominal]
 	d := Domain{Rated: nominal, Seen: anchor.widened(clock), stretched: !s.Absolute(curve) && !listed, hiddenBoost: clock.HiddenBoost}
@@ -144,6 +149,9 @@ func (s *Spec) layOver(clock *sensors.Clock, anchor Range, fastest bool) Domain 
 		if f <= nominal.Frequency || !curve.overdrive() {
 			d.Nominal = i
 		}
+	}
+	if machineVoltages {
+		d.Rail = clock.Rail
 	}
 	if published {
 		d.usePublishedVoltages(clock, curve.overdrive())
