@@ -77,7 +77,7 @@ func (r *Result) answer(p *report.Page, s *Site) {
 	}
 	throttled := ""
 	if none.Slowdown > 0.001 {
-		throttled = fmt.Sprintf(" Its firmware slows it by %s to keep it at %.0f °C.", percent(none.Slowdown), r.Board.ThrottleCelsius)
+		throttled = fmt.Sprintf(" Its firmware slows it by %s to keep it at %.0f °C.", status.Percent(none.Slowdown, status.Rough), r.Board.ThrottleCelsius)
 	}
 	switch {
 	case !none.Lasts:
@@ -90,11 +90,12 @@ func (r *Result) answer(p *report.Page, s *Site) {
 	}
 	if none.Lasts && !r.terms.lasts(none.Range.LifeUsed[1]) {
 		p.Textf("At the hot end of that range it falls short. Letting Lifebank enforce would then make it up to %s slower.",
-			percent(s.run(string(r.enforced)).Range.Slowdown[1]))
+			status.Percent(s.run(string(r.enforced)).Range.Slowdown[1], status.Rough))
 	}
 	if held := s.IfThrottled; held != nil {
 		p.Textf("The log suggests that the firmware holds it at %.0f °C, which is not counted on here. If it does, it lasts %s unmanaged, and is %s slower. "+
-			"--throttles-at %.0f forecasts that.", r.Board.LikelyThrottleCelsius, held.lifeWords(), percent(held.Slowdown), r.Board.LikelyThrottleCelsius)
+			"--throttles-at %.0f forecasts that.",
+			r.Board.LikelyThrottleCelsius, held.lifeWords(), status.Percent(held.Slowdown, status.Rough), r.Board.LikelyThrottleCelsius)
 	}
 	if seen := r.request.Box.observed; seen > 0 && seen < ramp.Day {
 		p.Textf("This is too early to rely on: the daemon has seen only %s, and it takes a day to see the host's load and air.", status.Span(seen))
@@ -137,19 +138,19 @@ func (r *Result) firstEndWords(s *Site) string {
 func (r *Result) remedies(p *report.Page, s *Site) {
 	var remedies []string
 	if run := s.run(string(r.enforced)); run.Lasts {
-		words := fmt.Sprintf("Let Lifebank enforce: %s slower on average%s", percent(run.Slowdown), percents(run.Range.Slowdown))
+		words := fmt.Sprintf("Let Lifebank enforce: %s slower on average%s", status.Percent(run.Slowdown, status.Rough), percentRange(run.Range.Slowdown))
 		if run.MonthlySlowdown != nil {
 			worst := slices.Max(run.MonthlySlowdown)
-			words += fmt.Sprintf(", %s in %s", percent(worst), time.Month(1+slices.Index(run.MonthlySlowdown, worst)))
+			words += fmt.Sprintf(", %s in %s", status.Percent(worst, status.Rough), time.Month(1+slices.Index(run.MonthlySlowdown, worst)))
 		}
 		remedies = append(remedies, words+"."+r.backlogWords(run))
 	}
 	if run := s.run(Fixed); run.Lasts {
 		remedies = append(remedies, fmt.Sprintf("A fixed limit of %s: %s slower, always%s.%s",
-			r.clock(run.MHz), percent(run.Slowdown), percents(run.Range.Slowdown), r.backlogWords(run)))
+			r.clock(run.MHz), status.Percent(run.Slowdown, status.Rough), percentRange(run.Range.Slowdown), r.backlogWords(run)))
 	}
 	if s.Cooling != nil {
-		remedies = append(remedies, fmt.Sprintf("%s K more cooling%s.", kelvins(*s.Cooling), bracket(kelvins(s.CoolingRange[0]), kelvins(s.CoolingRange[1]))))
+		remedies = append(remedies, fmt.Sprintf("%s K more cooling%s.", kelvins(*s.Cooling), status.InBrackets(kelvins(s.CoolingRange[0]), kelvins(s.CoolingRange[1]))))
 	}
 	switch len(remedies) {
 	case 0:
@@ -185,9 +186,10 @@ func (r *Result) choiceName(run *Run) string {
 func (r *Result) choicesTable(p *report.Page, s *Site) {
 	t := p.Table("choice", "slower by", "life used", "hottest", "lasts")
 	for _, run := range s.Runs {
-		used := run.Range.LifeUsed
-		t.Add(r.choiceName(run), percent(run.Slowdown)+percents(run.Range.Slowdown),
-			wholePercent(run.LifeUsed)+"%"+bracket(wholePercent(used[0]), wholePercent(used[1])),
+		const leastShown = 0.001 // so that a little wear is not rounded to none
+		used := [2]float64{max(run.Range.LifeUsed[0], leastShown), max(run.Range.LifeUsed[1], leastShown)}
+		t.Add(r.choiceName(run), status.Percent(run.Slowdown, status.Rough)+percentRange(run.Range.Slowdown),
+			status.Percent(max(run.LifeUsed, leastShown), status.Rough)+percentRange(used),
 			fmt.Sprintf("%.0f °C", run.MaxTemperatureCelsius), yesOrNo(run.Lasts))
 	}
 	p.Textf("The policies ran on sample days, so their hottest may be a few kelvins too low.")
@@ -208,13 +210,13 @@ func (r *Result) sitesTable(p *report.Page) {
 			"not enough", "not enough", "not enough",
 		}
 		if enforced.Lasts {
-			row[3] = percent(enforced.Slowdown) + percents(enforced.Range.Slowdown)
+			row[3] = status.Percent(enforced.Slowdown, status.Rough) + percentRange(enforced.Range.Slowdown)
 		}
 		if fixed.Lasts {
 			row[4] = r.clock(fixed.MHz)
 		}
 		if s.Cooling != nil {
-			row[5] = kelvins(*s.Cooling) + " K" + bracket(kelvins(s.CoolingRange[0]), kelvins(s.CoolingRange[1]))
+			row[5] = kelvins(*s.Cooling) + " K" + status.InBrackets(kelvins(s.CoolingRange[0]), kelvins(s.CoolingRange[1]))
 		}
 		if first := r.firstEnd(s); first != nil {
 			row = append(row, first.Name+", "+first.LifeWords())
@@ -285,33 +287,15 @@ func yesOrNo(yes bool) string {
 	return "no"
 }
 
-// twoDigits writes a figure with one decimal under 10, and with none from there.
-func twoDigits(v float64) string {
-	if v < 9.95 {
-		return strings.TrimSuffix(fmt.Sprintf("%.1f", v), ".0")
-	}
-	return fmt.Sprintf("%.0f", v)
-}
-
-func percent(share float64) string { return twoDigits(100*share) + "%" }
-
-func wholePercent(share float64) string { return twoDigits(math.Max(100*share, 0.1)) }
-
-func percents(shares [2]float64) string {
-	return bracket(twoDigits(100*shares[0]), twoDigits(100*shares[1]))
+// percentRange words the range of a share, to follow its percentage.
+func percentRange(shares [2]float64) string {
+	return status.InBrackets(status.Rough(100*shares[0]), status.Rough(100*shares[1]))
 }
 
 // kelvins rounds up, since less cooling would not do.
 func kelvins(k ramp.Kelvin) string {
 	if k > 10 {
-		return twoDigits(math.Ceil(float64(k) - 1e-6))
+		return status.Rough(math.Ceil(float64(k) - 1e-6))
 	}
-	return twoDigits(float64(k))
-}
-
-func bracket(least, most string) string {
-	if least == most {
-		return ""
-	}
-	return " (" + least + " to " + most + ")"
+	return status.Rough(float64(k))
 }

@@ -123,7 +123,7 @@ func (c *Changes) words(fits bool) (lines []string) {
 		say("A lower clock might, but the profile does not give this chip's voltages. Add its operating_points.")
 	}
 	if c.TopClockShare != nil && *c.TopClockShare > 0 {
-		say("Keep the clock for %s of each row's time, and run the rest at %g MHz.", report.Percent(*c.TopClockShare), *c.OtherMHz)
+		say("Keep the clock for %s of each row's time, and run the rest at %g MHz.", status.Percent(*c.TopClockShare, status.OneDecimal), *c.OtherMHz)
 	}
 	if c.MostHours != nil {
 		say("The same mix could last %s hours (%s).", report.Count(*c.MostHours), status.Span(ramp.Seconds(*c.MostHours)*ramp.Hour))

@@ -94,9 +94,9 @@ func (r *Result) policies(p *report.Page) {
 		name string
 		read func(*Run) string
 	}{
-		{"slowdown", func(r *Run) string { return report.Percent(r.Slowdown) }},
-		{"worst hour's slowdown", func(r *Run) string { return report.Percent(r.WorstHourSlowdown) }},
-		{"time capped", func(r *Run) string { return report.Percent(float64(r.Capped / r.Seconds)) }},
+		{"slowdown", func(r *Run) string { return status.Percent(r.Slowdown, status.OneDecimal) }},
+		{"worst hour's slowdown", func(r *Run) string { return status.Percent(r.WorstHourSlowdown, status.OneDecimal) }},
+		{"time capped", func(r *Run) string { return status.Percent(float64(r.Capped/r.Seconds), status.OneDecimal) }},
 		{"switches", func(r *Run) string { return strconv.Itoa(r.Switches) }},
 		{"mean wear ratio", func(r *Run) string { return report.Fixed(r.MeanWearRatio, 3) }},
 		{"balance at the end", func(r *Run) string { return status.Span(r.Balance) }},
@@ -118,7 +118,7 @@ func (r *Result) policies(p *report.Page) {
 		status.Span(r.Runs[0].status.TargetLife))
 	for _, run := range r.Runs {
 		if run.SlowdownBound != nil {
-			p.Textf("Foresight's lower bound, for a chip that settles within each slot of its plan, is %s.", report.Percent(*run.SlowdownBound))
+			p.Textf("Foresight's lower bound, for a chip that settles within each slot of its plan, is %s.", status.Percent(*run.SlowdownBound, status.OneDecimal))
 		}
 	}
 }

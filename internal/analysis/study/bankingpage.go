@@ -25,7 +25,7 @@ func (b *Banking) Page() *report.Page {
 	t := p.Table("air", "dtm", "bank", "saved")
 	saved := report.Series{Name: "ours", Style: report.Marked}
 	for _, a := range b.Airs {
-		t.Add(a.Mean.Name, report.Percent(a.Mean.DTM), report.Percent(a.Mean.Bank), report.Fixed(100*a.Saving, 0)+"%")
+		t.Add(a.Mean.Name, status.Percent(a.Mean.DTM, status.OneDecimal), status.Percent(a.Mean.Bank, status.OneDecimal), report.Fixed(100*a.Saving, 0)+"%")
 		saved.Add(float64(a.Warmer), 100*a.Saving)
 	}
 	p.Curves(report.Chart{Caption: "Share of DTM's slowdown that the bank saves", XLabel: "air, K over 45 °C", YLabel: "%", Series: []report.Series{
@@ -34,11 +34,11 @@ func (b *Banking) Page() *report.Page {
 	p.Heading("DTM against the bank (the paper's Figures 1 and 2)")
 	t = p.Table("package", "workloads slowed", "dtm", "bank", "saved")
 	for _, pkg := range b.Packages {
-		t.Add(pkg.Mean.Name, report.Fixed(float64(len(pkg.Workloads)), 0), report.Percent(pkg.Mean.DTM), report.Percent(pkg.Mean.Bank),
+		t.Add(pkg.Mean.Name, report.Fixed(float64(len(pkg.Workloads)), 0), status.Percent(pkg.Mean.DTM, status.OneDecimal), status.Percent(pkg.Mean.Bank, status.OneDecimal),
 			report.Fixed(pkg.Mean.saving(), 0)+"%")
 		p.Bars(slowdownBars("Package: "+pkg.Mean.Name, pkg.Workloads))
 	}
-	t.Add("base, on "+b.Day.Name, "-", report.Percent(b.Day.DTM), report.Percent(b.Day.Bank), report.Fixed(b.Day.saving(), 0)+"%")
+	t.Add("base, on "+b.Day.Name, "-", status.Percent(b.Day.DTM, status.OneDecimal), status.Percent(b.Day.Bank, status.OneDecimal), report.Fixed(b.Day.saving(), 0)+"%")
 	p.Curves(report.Chart{Caption: hot + " in the base package", XLabel: "seconds", YLabel: "°C", Series: []report.Series{
 		b.plotted.Runs[0].Curve(1, hottest), b.plotted.Runs[1].Curve(1, hottest),
 	}})
@@ -49,7 +49,7 @@ func (b *Banking) Page() *report.Page {
 	t = p.Table("target life", "bank's slowdown")
 	trade := report.Series{Style: report.Marked}
 	for _, target := range b.Targets {
-		t.Add(report.Fixed(target.Years, 0)+" years", report.Percent(target.Slowdown))
+		t.Add(report.Fixed(target.Years, 0)+" years", status.Percent(target.Slowdown, status.OneDecimal))
 		trade.Add(target.Years, 100*target.Slowdown)
 	}
 	p.Curves(report.Chart{Caption: "The price of a longer life", XLabel: "target life, years", YLabel: "slowdown, %", Series: []report.Series{trade}})
@@ -61,7 +61,7 @@ func (b *Banking) Page() *report.Page {
 	swings := report.Chart{Caption: b.Pairs[0].Name + ", unthrottled: the first half second", XLabel: "seconds", YLabel: "°C"}
 	for _, pair := range b.Pairs {
 		name := status.Span(pair.Quantum)
-		t.Add(name, report.Percent(pair.DTM), report.Percent(pair.Bank), report.Percent(pair.BetterSink))
+		t.Add(name, status.Percent(pair.DTM, status.OneDecimal), status.Percent(pair.Bank, status.OneDecimal), status.Percent(pair.BetterSink, status.OneDecimal))
 		pairs = append(pairs, &Slowdowns{Name: name, DTM: pair.DTM, Bank: pair.Bank})
 		better.Y = append(better.Y, 100*pair.BetterSink)
 		curve := report.Series{Name: name}

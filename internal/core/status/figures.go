@@ -3,6 +3,7 @@ package status
 import (
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/lifebank/lifebank/ramp"
 )
@@ -41,23 +42,40 @@ func Figure(v float64) string {
 	return text
 }
 
+// OneDecimal writes a number for a column of a table, in which the points line up.
+func OneDecimal(v float64) string {
+	return strings.Replace(strconv.FormatFloat(v, 'f', 1, 64), "-0.0", "0.0", 1)
+}
+
+// Rough writes an estimate, with at most one decimal under 10 and none from there.
+func Rough(v float64) string {
+	if v < 9.95 {
+		return strings.TrimSuffix(OneDecimal(v), ".0")
+	}
+	return strconv.FormatFloat(v, 'f', 0, 64)
+}
+
+// Percent writes a share as a percentage. rounded writes its number, and is
+// [Figure], [OneDecimal] or [Rough].
+func Percent(share float64, rounded func(float64) string) string { return rounded(100*share) + "%" }
+
 // Chance words a probability, without claiming that a rare event cannot happen.
 func Chance(p float64) string {
 	if p < 1e-4 {
 		return "under 0.01%"
 	}
-	return Figure(100*p) + "%"
+	return Percent(p, Figure)
 }
 
 // Share words a share of life as a percentage, without rounding a little to nothing.
 func Share(share float64) string {
-	if share > 0 && share < 1e-4 {
+	switch {
+	case share > 0 && share < 1e-4:
 		return "under 0.01%"
+	case share < 0.1:
+		return Percent(share, func(v float64) string { return strconv.FormatFloat(v, 'g', 2, 64) })
 	}
-	if share < 0.1 {
-		return strconv.FormatFloat(100*share, 'g', 2, 64) + "%"
-	}
-	return Figure(100*share) + "%"
+	return Percent(share, Figure)
 }
 
 // LifeKind names a kind of life: "mean" or "service".

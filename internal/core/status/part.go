@@ -89,7 +89,7 @@ func (p *Part) UsedWords() string {
 	case p.Kind == PartFlash:
 		return between(Share(p.LifeUsedRange[0]), Share(p.LifeUsedRange[1]))
 	}
-	return Share(*p.LifeUsed) + inBrackets(Share(p.LifeUsedRange[0]), Share(p.LifeUsedRange[1]))
+	return Share(*p.LifeUsed) + InBrackets(Share(p.LifeUsedRange[0]), Share(p.LifeUsedRange[1]))
 }
 
 // LifeWords gives the part's projected life.

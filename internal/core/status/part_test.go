@@ -17,7 +17,7 @@ func TestOneRangeForEachFigure(t *testing.T) {
 		"at least 26 years":                 LifeWords(300*y, &[2]ramp.Seconds{26 * y, 300 * y}),
 		"over 100 years":                    LifeWords(300*y, &[2]ramp.Seconds{200 * y, 400 * y}),
 		"183 days (1.1 to 1.4 years)":       LifeWords(y/2, &[2]ramp.Seconds{1.1 * y, 1.4 * y}),
-		" (up to 0.02%)":                    inBrackets(Share(1e-5), Share(2e-4)),
+		" (up to 0.02%)":                    InBrackets(Share(1e-5), Share(2e-4)),
 	} {
 		if got != want {
 			t.Errorf("got %q, want %q", got, want)

@@ -57,7 +57,7 @@ func LifeWords(life ramp.Seconds, ends *[2]ramp.Seconds) string {
 	if life > longestLife && least != most {
 		return "at least " + least
 	}
-	brackets := inBrackets(least, most)
+	brackets := InBrackets(least, most)
 	if unit := unitOf(text); strings.Count(brackets, unit) == 1 && unitOf(least) == unit {
 		brackets = strings.Replace(brackets, unit+")", ")", 1)
 	}
@@ -100,8 +100,8 @@ func between(least, most string) string {
 	return least + " to " + most
 }
 
-// inBrackets words a range to follow its figure, or not at all if its ends read alike.
-func inBrackets(least, most string) string {
+// InBrackets words a range to follow its figure, or not at all if its ends read alike.
+func InBrackets(least, most string) string {
 	if least == most {
 		return ""
 	}

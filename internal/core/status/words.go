@@ -85,7 +85,7 @@ func (s *Status) LifeUsedWords() string {
 	unseen := a.Unobserved + a.PriorUse
 	used := Share(a.LifeUsed)
 	if r := s.Doubts.Overall(); r != nil {
-		used += inBrackets(Share(r.LifeUsed[0]), Share(r.LifeUsed[1]))
+		used += InBrackets(Share(r.LifeUsed[0]), Share(r.LifeUsed[1]))
 	}
 	text := fmt.Sprintf("It has used %s of its rated life in %s.", used, Span(a.Observed+unseen))
 	if unseen > a.Observed/10 {

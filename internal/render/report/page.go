@@ -174,11 +174,6 @@ func (t *Table) writeText(b *strings.Builder) {
 	}
 }
 
-// Percent writes a share as a percentage with one decimal.
-func Percent(share float64) string {
-	return strings.Replace(fmt.Sprintf("%.1f%%", 100*share), "-0.0%", "0.0%", 1)
-}
-
 // Fixed writes a number with so many decimals.
 func Fixed[T ~float64](v T, decimals int) string { return fmt.Sprintf("%.*f", decimals, float64(v)) }
 
