@@ -43,18 +43,27 @@ func TestCommandReferenceIsCurrent(t *testing.T) {
 }
 
 // TestSurfaceIsKept holds in place every name that others may rely on. -update
-// adds names to the list and never takes one away.
+// adds commands, keys and metrics to the list, and never takes one away. It adds
+// no Go name, because those can become public by accident: a field or a method
+// that is added to an internal type is exported through that type's public alias.
 func TestSurfaceIsKept(t *testing.T) {
 	const path = "testdata/surface.txt"
 	text, err := os.ReadFile(path)
 	must(t, err)
-	promised, present := slices.Collect(strings.Lines(string(text))), slices.Concat(commandsAndNames(t), fileKeys(), goAPI(t))
+	promised := slices.Collect(strings.Lines(string(text)))
+	names, goNames := slices.Concat(commandsAndNames(t), fileKeys()), goAPI(t)
 	for _, line := range promised {
-		if !slices.Contains(present, line) {
+		if !slices.Contains(names, line) && !slices.Contains(goNames, line) {
 			t.Errorf("this was released and is gone: %s", line)
 		}
 	}
-	all := slices.Compact(slices.Sorted(slices.Values(append(present, promised...))))
+	for _, line := range goNames {
+		if !slices.Contains(promised, line) {
+			t.Errorf("other programs can now use this. If they need it, add the line to %s by hand. "+
+				"If not, unexport it or make it a function of an internal package:\n%s", path, line)
+		}
+	}
+	all := slices.Compact(slices.Sorted(slices.Values(append(names, promised...))))
 	if *update {
 		must(t, os.WriteFile(path, []byte(strings.Join(all, "")), 0o644))
 	} else if len(all) != len(promised) {
@@ -140,6 +149,25 @@ func publicPackages(t *testing.T) (public []*types.Package) {
 func goAPI(t *testing.T) (lines []string) {
 	for _, p := range publicPackages(t) {
 		lines = append(lines, declarations(p)...)
+		lines = append(lines, underFormerNames(p)...)
+	}
+	return slices.Compact(slices.Sorted(slices.Values(lines)))
+}
+
+// underFormerNames lists a package's declarations again for each type that was
+// renamed, as a program sees them that still uses the old name, which is now an alias.
+func underFormerNames(p *types.Package) (lines []string) {
+	for _, name := range p.Scope().Names() {
+		object := p.Scope().Lookup(name)
+		alias, isAlias := object.Type().(*types.Alias)
+		if !isAlias || alias.Obj() != object {
+			continue
+		}
+		if renamed := types.Unalias(alias).(*types.Named).Obj(); renamed.Pkg() == p {
+			for _, line := range declarations(p) {
+				lines = append(lines, strings.ReplaceAll(line, p.Name()+"."+renamed.Name(), p.Name()+"."+name))
+			}
+		}
 	}
 	return lines
 }

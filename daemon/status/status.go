@@ -1,5 +1,8 @@
 // Package status is the snapshot of a bank that /api/v1/status, the metrics,
 // `lifebank status` and replays all show. A value that is not known is nil.
+//
+// Its types are aliases of internal ones. A field or a method that is added there
+// is exported here too, so a test refuses it until it is listed as a promise.
 package status
 
 import (
