@@ -48,8 +48,8 @@ func describeAccount(env environment, file string, s *statefile.State) SavedAcco
 		a.Chip = cmp.Or(t.Chip.Name, a.Chip)
 		a.Rating = t.Rating
 		a.Saved = t.Health.LastStep
-		if poorest := t.Poorest(); poorest != nil {
-			a.LifeUsed = &poorest.LifeUsed
+		if chip := t.ChipAccount(); chip != nil {
+			a.LifeUsed = &chip.LifeUsed
 		}
 	}
 	return a

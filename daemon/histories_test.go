@@ -72,7 +72,7 @@ func newLifeStory(t testing.TB, seed uint64, trips bool) *lifeStory {
 	s.config = s.configText()
 	s.saved = func(now *status.Status) {
 		if s.chip == s.own && !s.unmounted {
-			s.kept = [2]float64{now.Poorest().LifeUsed, s.kept[0]}
+			s.kept = [2]float64{now.ChipAccount().LifeUsed, s.kept[0]}
 			s.savesInARow++
 		}
 	}

@@ -214,7 +214,7 @@ func (b *simBox) trip(length ramp.Seconds, cold, hot float64) {
 
 func (b *simBox) status() *status.Status { return b.daemon.status() }
 
-func (b *simBox) account() *status.Account { return b.status().Poorest() }
+func (b *simBox) account() *status.Account { return b.status().ChipAccount() }
 
 // expectNotice checks both the alert and the words of `lifebank status`.
 func (b *simBox) expectNotice(kind status.NoticeKind, words string) {

@@ -164,10 +164,10 @@ func (r *runner) recordDoubtfulAsides(state *statefile.State) {
 
 // recordAnyFall tells of new settings that have lowered the life used, since they may be a mistake.
 func recordAnyFall(state *statefile.State, was, now *status.Status) {
-	if was == nil || was.Poorest() == nil || now.Poorest() == nil {
+	if was == nil || was.ChipAccount() == nil || now.ChipAccount() == nil {
 		return
 	}
-	if from, to := was.Poorest().LifeUsed, now.Poorest().LifeUsed; to < 0.99*from && from-to > 1e-4 {
+	if from, to := was.ChipAccount().LifeUsed, now.ChipAccount().LifeUsed; to < 0.99*from && from-to > 1e-4 {
 		state.Record(status.NoticeLifeUsedFell, "A change of rating or prior_use lowered the life used from %s to %s.", status.Share(from), status.Share(to))
 	}
 }

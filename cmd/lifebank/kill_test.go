@@ -120,7 +120,7 @@ func killRepeatedly(t *testing.T, kills int, rng *rand.Rand) {
 			continue // killed before its first checkpoint
 		}
 		must(t, err)
-		a := s.Poorest()
+		a := s.ChipAccount()
 		if float64(a.Balance) > balance || float64(a.Observed) < observed {
 			t.Fatalf("kill %d: the hot account went from %v s after %v s to %+v", kill, balance, observed, a)
 		}

@@ -186,7 +186,7 @@ func labelled(label string, values []column) (series []column) {
 }
 
 // dropOneRowNames drops a name that one row has, where others have many. It is a
-// spoilt one, and its account, with nothing saved, would pass for the poorest.
+// spoilt one, and its account, with nothing saved, would have the lowest balance.
 func dropOneRowNames(sensors []column, series [][]timed, s *Summary) []column {
 	if !slices.ContainsFunc(series, func(rows []timed) bool { return len(rows) >= 10 }) {
 		return sensors

@@ -63,7 +63,7 @@ func byAccount(kind prometheus.ValueType, has func(*status.Account) bool) func(n
 
 func ofChip(name, help string, read func(*status.Account) float64) family {
 	return family{name, help, prometheus.GaugeValue, nil, func(s *status.Status, e emit) {
-		if a := s.Poorest(); a != nil {
+		if a := s.ChipAccount(); a != nil {
 			e(read(a))
 		}
 	}}

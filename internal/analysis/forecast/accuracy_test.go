@@ -57,7 +57,7 @@ func everyStep(t testing.TB, r *Result, run *Run) (slowdown, lifeUsed float64) {
 	if err := loop.Run(r.TargetLife); err != nil {
 		t.Fatal(err)
 	}
-	return loop.Slowdown(), loop.Ledger.Status().Poorest().LifeUsed
+	return loop.Slowdown(), loop.Ledger.Status().ChipAccount().LifeUsed
 }
 
 // BenchmarkForecast times a whole forecast: five choices, each with its range.

@@ -205,7 +205,7 @@ func TestAHostComesBackWithItsOwnProjection(t *testing.T) {
 	}
 	seen := loop.Ledger.Status()
 	r := quickly(t, &Request{Box: must(FromHost(seen, Known{Settings: s, AirCelsius: new(13.0)}))(t), Settings: s})
-	fixture.Near(t, "the life", r.Runs[0].ProjectedLifetime, float64(seen.Poorest().Past.ProjectedLifetime), 0.1)
+	fixture.Near(t, "the life", r.Runs[0].ProjectedLifetime, float64(seen.ChipAccount().Past.ProjectedLifetime), 0.1)
 	fixture.Within(t, "the top clock", r.Board.Top(), 2.4e9, 0)
 	says(t, r, "Forecast for this host", "starts 10 days old")
 }

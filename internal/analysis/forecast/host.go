@@ -32,7 +32,7 @@ const (
 // FromHost makes a box of a daemon's record of its most worn sensor: the time at each temperature
 // and clock, with its mean load. That has no order in time, so the lags are assumed.
 func FromHost(s *status.Status, k Known) (*Box, error) {
-	a := s.Poorest()
+	a := s.ChipAccount()
 	if a == nil || s.Mission == nil || a.Observed < leastObserved {
 		return nil, learn.Unsupported("what the daemon has seen", "it is under %s. Let the daemon run for a day, or give a log", status.Span(leastObserved))
 	}
@@ -89,7 +89,7 @@ func (b *Box) AdoptRating(spec *rating.Spec, s *status.Status) error {
 	if err != nil {
 		return err
 	}
-	if nominal := ramp.Celsius(s.Poorest().NominalTemperatureCelsius); math.Abs(float64(nominal-rated.Nominal().Temperature)) > 0.01 {
+	if nominal := ramp.Celsius(s.ChipAccount().NominalTemperatureCelsius); math.Abs(float64(nominal-rated.Nominal().Temperature)) > 0.01 {
 		spec.OwnTemperature = nominal
 	}
 	if spec.Table == nil && math.Abs(float64(s.RatedLife/rated.Life())-1) > 1e-6 {

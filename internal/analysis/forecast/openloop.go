@@ -173,7 +173,7 @@ func (o *openLoop) run(level int, warmer ramp.Kelvin) (outcome, *status.Status, 
 		out.hottest = b.mean()
 	}
 	s := l.Status()
-	out.lifeUsed = o.terms.used + s.Poorest().LifeUsed
+	out.lifeUsed = o.terms.used + s.ChipAccount().LifeUsed
 	out.slowdown = totals.Slowdown()
 	if totals.Work == 0 {
 		out.slowdown = 1/o.board.Speed(level) - 1

@@ -51,7 +51,7 @@ func newTerms(s ledger.Settings, b *board.Board, seen *past) (*terms, error) {
 		if _, err := l.Step(&opening); err != nil {
 			return nil, err
 		}
-		a := l.Status().Poorest()
+		a := l.Status().ChipAccount()
 		seen = &past{age: a.PriorUse, used: a.LifeUsed, balance: a.Balance}
 	}
 	t.past = *seen

@@ -34,7 +34,7 @@ func (r *Run) verdict(p *report.Page, warnings []string) {
 	}
 	lines = append(lines, s.LifeUsedWords(),
 		fmt.Sprintf("%s reached %s and wore most, as at a steady %s; %s is for %s.",
-			r.PoorestAccount, degrees(r.MaxTemperatureCelsius), degrees(r.EquivalentTemperatureCelsius), rating, degrees(s.Poorest().NominalTemperatureCelsius)))
+			r.PoorestAccount, degrees(r.MaxTemperatureCelsius), degrees(r.EquivalentTemperatureCelsius), rating, degrees(s.ChipAccount().NominalTemperatureCelsius)))
 	if !r.hasDatedPart() {
 		lines = append(lines, s.FirstEndWords())
 	}
@@ -54,7 +54,7 @@ func (r *Result) warnings() (lines []string) {
 }
 
 func (r *Run) auditDetails(p *report.Page) {
-	past := r.status.Poorest().Past
+	past := r.status.ChipAccount().Past
 	partsview.Add(p, r.status.Parts)
 	p.Heading("By sensor")
 	t := p.Table("sensor", "hottest", "equivalent", "wear ratio", "life saved", "unobserved", "cycles", "their damage")

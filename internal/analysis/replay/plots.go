@@ -84,7 +84,7 @@ func (r *Result) plots(p *report.Page, floorplan thermal.Floorplan) {
 	each := " in each " + status.Span(first.Series(plotPoints).Width)
 
 	p.Heading("Over time")
-	overTime("Temperature: the highest of any sensor"+each, "°C", at("nominal", first.status.Poorest().NominalTemperatureCelsius),
+	overTime("Temperature: the highest of any sensor"+each, "°C", at("nominal", first.status.ChipAccount().NominalTemperatureCelsius),
 		func(p *history.Point) float64 { return float64(p.MaxTemperatureCelsius) })
 	if clocked {
 		overTime("Frequency: the mean"+each, "MHz", report.Series{}, func(p *history.Point) float64 { return cmp.Or(float64(p.Frequency)/1e6, math.NaN()) })

@@ -85,7 +85,7 @@ func (r *recorder) closeHour() {
 func (r *recorder) finish(policy string, loop *ledger.Ledger, input recording.Summary) *Run {
 	r.closeHour()
 	s := loop.Status()
-	a := s.Poorest()
+	a := s.ChipAccount()
 	if a == nil || a.Past == nil {
 		return nil
 	}

@@ -35,7 +35,7 @@ type Run struct {
 	Seconds  ramp.Seconds `json:"seconds"`
 	Slowdown float64      `json:"slowdown"`
 
-	// These are the poorest account's.
+	// These are of the account that stands for the chip.
 	PoorestAccount string       `json:"poorest_account"`
 	RatedLife      ramp.Seconds `json:"rated_life_seconds"`
 	Rating         string       `json:"rating"`
@@ -75,7 +75,7 @@ type Run struct {
 	exposure []ledger.Band
 }
 
-// Hour is one hour, counted from the start, and the life that the poorest
+// Hour is one hour, counted from the start, and the life that the chip's
 // account used in it.
 type Hour struct {
 	Start                 ramp.Seconds `json:"start_seconds"`

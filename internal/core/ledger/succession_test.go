@@ -60,20 +60,20 @@ func TestLosingTheHottestSensorMakesNoChipYounger(t *testing.T) {
 			b.restart(settings(t, "auto", nil), ledger.Saved{}, 0)
 		}
 		b.sockets([]string{"cool", "hot"}, nil)
-		used, readings := b.feed(6*ramp.Year, 1, 60, 90).Poorest().LifeUsed, []float64{60, 0}
+		used, readings := b.feed(6*ramp.Year, 1, 60, 90).ChipAccount().LifeUsed, []float64{60, 0}
 		if unplugged {
 			b.sockets([]string{"cool"}, nil)
 			readings = readings[:1]
 		}
 		for range 60 {
-			now := b.feed(ramp.Hour, 1, readings...).Poorest().LifeUsed
+			now := b.feed(ramp.Hour, 1, readings...).ChipAccount().LifeUsed
 			if !(now >= used) {
 				t.Fatalf("life used fell from %v to %v", used, now)
 			}
 			used = now
 		}
 		s := b.feed(ramp.Year, 1, readings...)
-		fixture.Near(t, "the life used", s.Poorest().LifeUsed, 0.6+arrhenius(0.7, 60)/10, 1e-3)
+		fixture.Near(t, "the life used", s.ChipAccount().LifeUsed, 0.6+arrhenius(0.7, 60)/10, 1e-3)
 		if s.PoorestAccount != "cool" || unplugged && len(s.Accounts) != 1 {
 			t.Errorf("%+v", s.Accounts)
 		}
@@ -112,7 +112,7 @@ func TestNoComingOrGoingOfSensorsMakesAChipYounger(t *testing.T) {
 				b.restart(s, b.Save(), 0)
 			}
 			for range 3 {
-				a := b.feed([]ramp.Seconds{5, ramp.Hour, 3 * ramp.Day}[rng.IntN(3)], 1, readings...).Poorest()
+				a := b.feed([]ramp.Seconds{5, ramp.Hour, 3 * ramp.Day}[rng.IntN(3)], 1, readings...).ChipAccount()
 				if a == nil && used == 0 {
 					continue
 				}

@@ -115,7 +115,7 @@ type End struct {
 
 // FirstEnd returns what ends first, of all whose end can be told, or nil.
 func (s *Status) FirstEnd() (first *End) {
-	if a := s.Poorest(); !s.TooEarly() {
+	if a := s.ChipAccount(); !s.TooEarly() {
 		first = &End{Processor, max(0, a.Past.ProjectedLifetime-a.age())}
 	}
 	for _, p := range s.Parts {

@@ -32,7 +32,7 @@ type Status struct {
 	Floor            ramp.Seconds `json:"floor_seconds"`
 	Interval         ramp.Seconds `json:"interval_seconds"`
 
-	// PoorestAccount names the account that the next four are for.
+	// PoorestAccount names the chip's account, which the next four are for. See [Status.ChipAccount].
 	PoorestAccount string `json:"poorest_account"`
 	// WearOutChance is the chance of wearing out before the target life ends,
 	// and TTF1 the time until that chance is 1%, both given the wear so far.
@@ -100,8 +100,12 @@ type Past struct {
 	PowerCycleDamage float64 `json:"power_cycle_damage"`
 }
 
-// Poorest returns the account that PoorestAccount names, or nil.
-func (s *Status) Poorest() *Account {
+// Poorest is the released name of [Status.ChipAccount].
+func (s *Status) Poorest() *Account { return s.ChipAccount() }
+
+// ChipAccount returns the account that stands for the whole chip, or nil. On a
+// machine that is the most worn one. In a log it is the one with the lowest balance.
+func (s *Status) ChipAccount() *Account {
 	for i := range s.Accounts {
 		if s.Accounts[i].Name == s.PoorestAccount {
 			return &s.Accounts[i]

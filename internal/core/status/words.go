@@ -11,7 +11,7 @@ import (
 // The summary says what ends first, whether the chip is on course, how much of
 // its life is used, whether it is being slowed and why, and what to do.
 func (s *Status) Explain() {
-	a := s.Poorest()
+	a := s.ChipAccount()
 	s.markEarlyParts()
 	s.First = s.FirstEnd()
 	s.Summary = nil
@@ -45,14 +45,14 @@ func (s *Status) forecastHint() string {
 
 // TooEarly reports whether a host has been observed for too short a time to project its life.
 func (s *Status) TooEarly() bool {
-	a := s.Poorest()
+	a := s.ChipAccount()
 	return a == nil || a.Past == nil || s.Source == "host" && a.Observed < ramp.Day
 }
 
 // OnCourse reports whether the chip reaches its target life if its duty goes
 // on. What it may borrow is not counted against it.
 func (s *Status) OnCourse() bool {
-	a := s.Poorest()
+	a := s.ChipAccount()
 	return a != nil && a.Past != nil && a.Past.ProjectedLifetime >= s.TargetLife*(1-1e-6)+min(0, s.Floor)/ramp.Seconds(s.AllowedWearRatio)
 }
 
@@ -66,7 +66,7 @@ func (s *Status) verdict(a *Account) string {
 	return fmt.Sprintf("This CPU is not on course for its target life of %s.", Span(s.TargetLife))
 }
 
-// ProjectionWords gives the poorest account's projected life, with its range.
+// ProjectionWords gives the chip's projected life, with its range.
 func (s *Status) ProjectionWords() string {
 	text := "At this rate it lasts "
 	if s.LifeIsMean {
@@ -76,12 +76,12 @@ func (s *Status) ProjectionWords() string {
 	if r := s.Doubts.Overall(); r != nil {
 		ends = &r.ProjectedLifetime
 	}
-	return text + LifeWords(s.Poorest().Past.ProjectedLifetime, ends) + "."
+	return text + LifeWords(s.ChipAccount().Past.ProjectedLifetime, ends) + "."
 }
 
-// LifeUsedWords gives the share of the poorest account's life that is used, with its range.
+// LifeUsedWords gives the share of the chip's life that is used, with its range.
 func (s *Status) LifeUsedWords() string {
-	a := s.Poorest()
+	a := s.ChipAccount()
 	unseen := a.Unobserved + a.PriorUse
 	used := Share(a.LifeUsed)
 	if r := s.Doubts.Overall(); r != nil {

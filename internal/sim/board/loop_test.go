@@ -77,7 +77,7 @@ func TestWorkThatDoesNotFitWaits(t *testing.T) {
 
 func TestTheBankHoldsWearToItsAllowance(t *testing.T) {
 	l := run(t, scenario(policy.Bank, Steady(1)), 5*ramp.Day)
-	if used := l.Ledger.Status().Poorest().Consumed / l.Elapsed; !(used > 0.8 && used <= 1) || !(l.Slowdown() > 0.1) {
+	if used := l.Ledger.Status().ChipAccount().Consumed / l.Elapsed; !(used > 0.8 && used <= 1) || !(l.Slowdown() > 0.1) {
 		t.Errorf("it wore at %g, where it would at %g unmanaged, and was %g slower", used, wear(95, 1), l.Slowdown())
 	}
 }

@@ -73,7 +73,7 @@ func briefs(s *status.Status) (lines []string) {
 	if len(s.Parts) > 0 {
 		lines = append(lines, partsLine(s.Parts))
 	}
-	if a := s.Poorest(); a != nil {
+	if a := s.ChipAccount(); a != nil {
 		rated := "Rated for"
 		if s.RatingAssumed {
 			rated = "Assumed to be rated for"
