@@ -70,7 +70,7 @@ type Decision struct {
 // in constant time and without allocating.
 type Controller struct {
 	cfg    Config
-	table  pointTable
+	table  levelTable
 	timing timing
 
 	limit, dtm servo
@@ -88,7 +88,7 @@ type Controller struct {
 
 // NewController checks a configuration and starts with no cap.
 func NewController(cfg Config) (*Controller, error) {
-	l, err := newPointTable(cfg.Points)
+	l, err := newLevelTable(cfg.Points)
 	if err := errors.Join(err, cfg.Policy.Validate()); err != nil {
 		return nil, err
 	}

@@ -11,16 +11,16 @@ import (
 // keeps a degree or two of sensor noise from moving the cap.
 const minMove = 0.035
 
-// pointTable is a domain's operating points, each relative to the top one.
-type pointTable struct {
+// levelTable is a domain's operating points, each relative to the top one.
+type levelTable struct {
 	points   []ramp.Point
 	speed    []float64
 	power    []float64 // V²·f
 	logPower []float64
 }
 
-func newPointTable(points []ramp.Point) (pointTable, error) {
-	l := pointTable{points: points}
+func newLevelTable(points []ramp.Point) (levelTable, error) {
+	l := levelTable{points: points}
 	if len(points) == 0 {
 		return l, errors.New("there are no operating points")
 	}
@@ -37,10 +37,10 @@ func newPointTable(points []ramp.Point) (pointTable, error) {
 	return l, nil
 }
 
-func (l *pointTable) top() int { return len(l.points) - 1 }
+func (l *levelTable) top() int { return len(l.points) - 1 }
 
 // atOrUnder returns the fastest level that is no faster than f, or the slowest.
-func (l *pointTable) atOrUnder(f ramp.Hertz) (level int) {
+func (l *levelTable) atOrUnder(f ramp.Hertz) (level int) {
 	for level < l.top() && l.points[level+1].Frequency <= f {
 		level++
 	}
@@ -48,7 +48,7 @@ func (l *pointTable) atOrUnder(f ramp.Hertz) (level int) {
 }
 
 // band returns the range of log power for which level stays in force.
-func (l *pointTable) band(level int) (lo, hi float64) {
+func (l *levelTable) band(level int) (lo, hi float64) {
 	at := l.logPower[level]
 	lo, hi = math.Inf(-1), 0
 	if level > 0 {
@@ -61,7 +61,7 @@ func (l *pointTable) band(level int) (lo, hi float64) {
 }
 
 // chooseLevel returns the level for a log power, staying at from where it can.
-func (l *pointTable) chooseLevel(logPower float64, from int) int {
+func (l *levelTable) chooseLevel(logPower float64, from int) int {
 	if logPower >= 0 {
 		return l.top()
 	}

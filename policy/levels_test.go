@@ -8,7 +8,7 @@ import (
 )
 
 func TestPowerGoesAsV2F(t *testing.T) {
-	l, err := newPointTable([]ramp.Point{{Frequency: 1e9, Voltage: 0.8}, {Frequency: 2e9, Voltage: 1}})
+	l, err := newLevelTable([]ramp.Point{{Frequency: 1e9, Voltage: 0.8}, {Frequency: 2e9, Voltage: 1}})
 	if err != nil || l.speed[0] != 0.5 || !(math.Abs(l.power[0]-0.32)+math.Abs(l.logPower[0]-math.Log(0.32)) <= 1e-12) {
 		t.Errorf("%+v, %v", l, err)
 	}
@@ -20,7 +20,7 @@ func TestPointsMustRise(t *testing.T) {
 		{{Frequency: 1e9, Voltage: 1}, {Frequency: 1e9, Voltage: 1.1}},
 		{{Frequency: 1e9, Voltage: 1}, {Frequency: 2e9, Voltage: 0.9}},
 	} {
-		if _, err := newPointTable(points); err == nil {
+		if _, err := newLevelTable(points); err == nil {
 			t.Errorf("%v is accepted", points)
 		}
 	}
@@ -37,7 +37,7 @@ func TestAFrequencyIsRoundedDown(t *testing.T) {
 
 func TestALevelStaysUntilTheNextIsClearlyNearer(t *testing.T) {
 	// Each point has twice the power of the last, so a power of 2^(x-3) lies at level x.
-	l, err := newPointTable([]ramp.Point{{Frequency: 1e9, Voltage: 1}, {Frequency: 2e9, Voltage: 1}, {Frequency: 4e9, Voltage: 1}, {Frequency: 8e9, Voltage: 1}})
+	l, err := newLevelTable([]ramp.Point{{Frequency: 1e9, Voltage: 1}, {Frequency: 2e9, Voltage: 1}, {Frequency: 4e9, Voltage: 1}, {Frequency: 8e9, Voltage: 1}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -67,13 +67,13 @@ func TestCloseLevelsStillReachTheEnds(t *testing.T) {
 }
 
 // evenPoints has n points at one voltage, so that level i has speed and power (i+1)/n.
-func evenPoints(t *testing.T, n int) *pointTable {
+func evenPoints(t *testing.T, n int) *levelTable {
 	t.Helper()
 	var points []ramp.Point
 	for i := range n {
 		points = append(points, ramp.Point{Frequency: ramp.Hertz(i+1) * ramp.Gigahertz / 10, Voltage: 1})
 	}
-	l, err := newPointTable(points)
+	l, err := newLevelTable(points)
 	if err != nil {
 		t.Fatal(err)
 	}
