@@ -17,9 +17,10 @@ const (
 // Config describes one frequency domain and how to govern it.
 type Config struct {
 	Policy Kind
-	// Points are the operating points that may be chosen, slowest first.
+	// Points are the operating points of a clock, slowest first. They are
+	// shorthand for Levels, which is then ClockLevels(Points) and must not be set.
 	Points []ramp.Point
-	// Nominal indexes the nominal point. Those above it are overdrive.
+	// Nominal indexes the nominal level. Those above it are overdrive.
 	Nominal int
 	// Interval is the usual time between decisions.
 	Interval ramp.Seconds
@@ -30,6 +31,9 @@ type Config struct {
 	// Year is the time after which the seasons come round. Zero stands for
 	// [ramp.Year]. It is for simulations that shorten the years.
 	Year ramp.Seconds
+	// Levels are those that may be chosen, slowest first. Each must have more
+	// speed and more power than the one before it.
+	Levels []Level
 }
 
 // Standing is one account as a decision needs it.
@@ -48,11 +52,12 @@ type Standing struct {
 // Observation is what happened in a domain during one step.
 type Observation struct {
 	Accounts []Standing
-	// Level indexes the operating point that the domain ran at.
+	// Level indexes the level that the domain ran at.
 	Level int
-	// Use is the share of the step for which it was busy.
+	// Use is the share of the step for which it was busy. Under a duty, it is
+	// the share of the time that the duty allowed.
 	Use float64
-	// Ceiling indexes the highest point that others allow it.
+	// Ceiling indexes the highest level that others allow it.
 	Ceiling int
 	// Span is how long the step lasted. Zero stands for [Config.Interval].
 	Span ramp.Seconds
@@ -60,7 +65,7 @@ type Observation struct {
 
 // Decision is the cap for the next step.
 type Decision struct {
-	Level  int // indexes the operating points
+	Level  int // indexes the levels
 	Reason Reason
 	// Account indexes the account that called for a cap, or is -1.
 	Account int
@@ -88,7 +93,11 @@ type Controller struct {
 
 // NewController checks a configuration and starts with no cap.
 func NewController(cfg Config) (*Controller, error) {
-	l, err := newLevelTable(cfg.Points)
+	levels, err := cfg.levels()
+	if err != nil {
+		return nil, errors.Join(err, cfg.Policy.Validate())
+	}
+	l, err := newLevelTable(levels)
 	if err := errors.Join(err, cfg.Policy.Validate()); err != nil {
 		return nil, err
 	}
@@ -109,6 +118,8 @@ func NewController(cfg Config) (*Controller, error) {
 
 // Inherit takes over from the controller that governed the same domain until
 // now, so that a change of settings or of range does not lift a cap or forget the load.
+// A cap goes to the fastest level whose stated speed is no higher, so both
+// controllers must state their speeds in the same unit.
 func (c *Controller) Inherit(old *Controller) {
 	c.Recall(old.Learnt())
 	if c.cfg.Policy == None {
@@ -120,9 +131,9 @@ func (c *Controller) Inherit(old *Controller) {
 	}
 	c.last, c.limit, c.dtm, c.guard.servo = old.last, old.limit, old.dtm, old.guard.servo
 	c.level = old.level
-	if c.table.top() != old.table.top() {
+	if !c.table.hasSpeedsOf(&old.table) {
 		// The range has changed, as it does with turbo or the driver.
-		c.last.Level = c.table.atOrUnder(old.table.points[old.last.Level].Frequency)
+		c.last.Level = c.table.atOrUnder(old.table.stated[old.last.Level].Speed)
 		c.level = c.last.Level
 		for _, s := range []*servo{&c.limit, &c.dtm, &c.guard.servo} {
 			if s.integral < 0 {

@@ -100,7 +100,7 @@ func (g *floorGuard) affordable(c *Controller, o *Observation, from int) (level,
 		for level > 0 {
 			use := min(1, work/c.table.speed[level])
 			t := min(s.Temperature+rise*(heat(level, use)/heat(o.Level, o.Use)-1), hottestColumn)
-			if s.Rating.Wear(ramp.Stress{Temperature: t, Point: c.table.points[level], Activity: use}) <= max(may*c.cfg.Terms.Allowance, g.leastWear) {
+			if s.Rating.Wear(c.table.stress(level, t, use)) <= max(may*c.cfg.Terms.Allowance, g.leastWear) {
 				break
 			}
 			level, account = level-1, i
@@ -114,7 +114,7 @@ func (g *floorGuard) affordable(c *Controller, o *Observation, from int) (level,
 func (g *floorGuard) derive(c *Controller, r ramp.Rating) {
 	l, nominal := &c.table, r.Nominal()
 	wear := func(t ramp.Kelvin, level int) float64 {
-		return r.Wear(ramp.Stress{Temperature: t, Point: l.points[level], Activity: nominal.Activity})
+		return r.Wear(l.stress(level, t, nominal.Activity))
 	}
 	t := nominal.Temperature
 	direct := 0.0

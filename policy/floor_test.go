@@ -28,7 +28,7 @@ func (r powerLawRating) Wear(s ramp.Stress) float64 {
 func evenBank(t *testing.T) *Controller {
 	t.Helper()
 	c, err := NewController(Config{
-		Policy: Bank, Points: evenPoints(t, 40).points, Nominal: 39, Interval: 1, Ambient: ramp.Celsius(25), Terms: Terms{Allowance: 0.5, Floor: -100},
+		Policy: Bank, Levels: evenPoints(t, 40).stated, Nominal: 39, Interval: 1, Ambient: ramp.Celsius(25), Terms: Terms{Allowance: 0.5, Floor: -100},
 	})
 	if err != nil {
 		t.Fatal(err)

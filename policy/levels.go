@@ -3,6 +3,7 @@ package policy
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/lifebank/lifebank/ramp"
 )
@@ -11,40 +12,107 @@ import (
 // keeps a degree or two of sensor noise from moving the cap.
 const minMove = 0.035
 
-// levelTable is a domain's operating points, each relative to the top one.
-type levelTable struct {
-	points   []ramp.Point
-	speed    []float64
-	power    []float64 // V²·f
-	logPower []float64
+// Level is one setting of a throttle. Speed and Power may be in any unit,
+// since a controller divides each by the top level's.
+type Level struct {
+	// Speed is the work that the level can do in a second.
+	Speed float64
+	// Power is what the level draws while it does all of that work.
+	Power float64
+	// Point is the operating point at which the chip wears. Several levels may
+	// share one, as the duties of a throttle do. The slower ones are then taken
+	// to rest for the share of the time by which they are slower.
+	Point ramp.Point
 }
 
-func newLevelTable(points []ramp.Point) (levelTable, error) {
-	l := levelTable{points: points}
-	if len(points) == 0 {
-		return l, errors.New("there are no operating points")
-	}
-	top := points[len(points)-1]
+// ClockLevels returns a level for each operating point of a clock. Its speed is
+// the frequency, and its power is V²·f.
+func ClockLevels(points []ramp.Point) []Level {
+	levels := make([]Level, len(points))
 	for i, p := range points {
-		if !(p.Frequency > 0 && p.Voltage > 0) || i > 0 && (p.Frequency <= points[i-1].Frequency || p.Voltage < points[i-1].Voltage) {
-			return l, errors.New("operating points must rise in frequency and not fall in voltage")
+		hertz, volts := float64(p.Frequency), float64(p.Voltage)
+		levels[i] = Level{Speed: hertz, Power: volts * volts * hertz, Point: p}
+	}
+	return levels
+}
+
+// levels returns the levels that a configuration states in either of its two ways.
+func (cfg *Config) levels() ([]Level, error) {
+	if len(cfg.Points) == 0 {
+		return slices.Clone(cfg.Levels), nil
+	}
+	if len(cfg.Levels) > 0 {
+		return nil, errors.New("a controller takes either operating points or levels, not both")
+	}
+	for i, p := range cfg.Points {
+		if !(p.Frequency > 0 && p.Voltage > 0) || i > 0 && (p.Frequency <= cfg.Points[i-1].Frequency || p.Voltage < cfg.Points[i-1].Voltage) {
+			return nil, errors.New("operating points must rise in frequency and not fall in voltage")
 		}
-		s, v := float64(p.Frequency/top.Frequency), float64(p.Voltage/top.Voltage)
-		l.speed = append(l.speed, s)
-		l.power = append(l.power, s*v*v)
-		l.logPower = append(l.logPower, math.Log(s*v*v))
+	}
+	return ClockLevels(cfg.Points), nil
+}
+
+// levelTable is a domain's levels, each relative to the top one.
+type levelTable struct {
+	stated   []Level
+	speed    []float64
+	power    []float64
+	logPower []float64
+	// duty is a level's speed over that of the fastest level at the same operating point.
+	duty []float64
+}
+
+func newLevelTable(levels []Level) (levelTable, error) {
+	l := levelTable{stated: levels}
+	if len(levels) == 0 {
+		return l, errors.New("there are no operating points or levels")
+	}
+	top, below := levels[len(levels)-1], Level{}
+	for i, level := range levels {
+		speed, power := level.Speed/top.Speed, level.Power/top.Power
+		// The shares also catch a top level that is infinite.
+		if !(level.Speed > below.Speed && level.Power > below.Power && speed > 0 && power > 0) {
+			return l, errors.New("levels must rise in speed and in power, and both must be positive and finite")
+		}
+		if !isAmount(level.Point.Frequency) || !isAmount(level.Point.Voltage) {
+			return l, errors.New("a level's frequency and voltage must be finite and not negative")
+		}
+		fastest := level
+		for _, other := range levels[i:] {
+			if other.Point == level.Point {
+				fastest = other
+			}
+		}
+		l.speed = append(l.speed, speed)
+		l.power = append(l.power, power)
+		l.logPower = append(l.logPower, math.Log(power))
+		l.duty = append(l.duty, level.Speed/fastest.Speed)
+		below = level
 	}
 	return l, nil
 }
 
-func (l *levelTable) top() int { return len(l.points) - 1 }
+// isAmount reports whether x is a finite number that is not negative.
+func isAmount[T ~float64](x T) bool { return x >= 0 && x <= math.MaxFloat64 }
 
-// atOrUnder returns the fastest level that is no faster than f, or the slowest.
-func (l *levelTable) atOrUnder(f ramp.Hertz) (level int) {
-	for level < l.top() && l.points[level+1].Frequency <= f {
+func (l *levelTable) top() int { return len(l.stated) - 1 }
+
+// stress is what the chip bears at a level, when it uses that share of the level's speed.
+func (l *levelTable) stress(level int, t ramp.Kelvin, use float64) ramp.Stress {
+	return ramp.Stress{Temperature: t, Point: l.stated[level].Point, Activity: use * l.duty[level]}
+}
+
+// atOrUnder returns the fastest level whose stated speed is no more than speed, or the slowest.
+func (l *levelTable) atOrUnder(speed float64) (level int) {
+	for level < l.top() && l.stated[level+1].Speed <= speed {
 		level++
 	}
 	return level
+}
+
+// hasSpeedsOf reports whether two tables state the same speeds.
+func (l *levelTable) hasSpeedsOf(other *levelTable) bool {
+	return slices.EqualFunc(l.stated, other.stated, func(a, b Level) bool { return a.Speed == b.Speed })
 }
 
 // band returns the range of log power for which level stays in force.

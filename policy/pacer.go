@@ -79,10 +79,10 @@ type stretch struct {
 }
 
 func newPacer(c *Controller) *pacer {
-	levels := len(c.table.points)
+	levels := len(c.table.stated)
 	return &pacer{
 		c: c, past: pastWear{month: float64(cmp.Or(c.cfg.Year, ramp.Year)) / months},
-		wear: newWearTable(c.table.points), table: newCostTable(levels), regret: make([]float64, levels),
+		wear: newWearTable(&c.table), table: newCostTable(levels), regret: make([]float64, levels),
 	}
 }
 

@@ -10,13 +10,13 @@ const (
 	referenceTemperature ramp.Kelvin = 358
 )
 
-// wearTable caches a rating by operating point and temperature, since a rating
+// wearTable caches a rating by level and temperature, since a rating
 // by mechanisms is too slow to ask about every point at every step.
 //
 // Its unit is the wear of the nominal point at referenceTemperature, so that
 // what was learnt in it still holds when the nominal temperature is changed.
 type wearTable struct {
-	points  []ramp.Point
+	levels  *levelTable
 	rating  ramp.Rating
 	nominal ramp.Stress
 	unit    float64
@@ -25,8 +25,8 @@ type wearTable struct {
 
 type wearCell struct{ idle, busy float32 }
 
-func newWearTable(points []ramp.Point) wearTable {
-	return wearTable{points: points, cells: make([]wearCell, columns*len(points))}
+func newWearTable(levels *levelTable) wearTable {
+	return wearTable{levels: levels, cells: make([]wearCell, columns*len(levels.stated))}
 }
 
 // use makes the table stand for a rating.
@@ -47,8 +47,8 @@ func (w *wearTable) at(level int, kelvins, use float64) float64 {
 	} else if x > columns-1.5 {
 		x = columns - 1.5
 	}
-	column := int(x)
-	cold, hot := &w.cells[column*len(w.points)+level], &w.cells[(column+1)*len(w.points)+level]
+	column, levels := int(x), len(w.levels.stated)
+	cold, hot := &w.cells[column*levels+level], &w.cells[(column+1)*levels+level]
 	if cold.busy == 0 || hot.busy == 0 {
 		*cold, *hot = w.cell(level, column), w.cell(level, column+1)
 	}
@@ -58,8 +58,8 @@ func (w *wearTable) at(level int, kelvins, use float64) float64 {
 }
 
 func (w *wearTable) cell(level, column int) wearCell {
-	wear := func(activity float64) float32 {
-		s := ramp.Stress{Temperature: ramp.Kelvin(coldestColumn + column*columnWidth), Point: w.points[level], Activity: activity}
+	wear := func(use float64) float32 {
+		s := w.levels.stress(level, ramp.Kelvin(coldestColumn+column*columnWidth), use)
 		// Wear is kept finite and above zero, since the pacer divides by it.
 		return float32(min(max(w.rating.Wear(s)/w.unit, 1e-12), 1e12))
 	}

@@ -10,7 +10,7 @@ import (
 
 func TestTheWearTableFollowsItsRating(t *testing.T) {
 	list, rng := points(9), rand.New(rand.NewPCG(4, 4))
-	table := newWearTable(list)
+	table := newWearTable(tableOf(t, ClockLevels(list)))
 	for _, celsius := range []float64{80, 105} {
 		rating, err := ramp.NewModel(ramp.Qualification{
 			Stress: ramp.Stress{Temperature: ramp.Celsius(celsius), Point: list[8], Activity: 1}, Budget: ramp.Rates{1, 1, 1, 0, 1},
