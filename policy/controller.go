@@ -121,7 +121,11 @@ func NewController(cfg Config) (*Controller, error) {
 // A cap goes to the fastest level whose stated speed is no higher, so both
 // controllers must state their speeds in the same unit.
 func (c *Controller) Inherit(old *Controller) {
-	c.Recall(old.Learnt())
+	if c.pacer != nil && old.pacer != nil {
+		if k := old.pacer.knowledge(); k.validate() == nil {
+			c.recall(k)
+		}
+	}
 	if c.cfg.Policy == None {
 		return
 	}

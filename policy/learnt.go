@@ -1,76 +1,206 @@
 package policy
 
-import "slices"
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lifebank/lifebank/ramp"
+)
 
 // largestLearnt is far over any value that is learnt, and small enough to square.
 const largestLearnt = 1e100
 
-// Learnt returns what the controller knows of the load and the chip's heating,
-// as numbers that only [Controller.Recall] can read. It is nil for a policy
-// that learns nothing.
-func (c *Controller) Learnt() []float64 {
+// knowledge is what [Paced] has learnt, in a form that can be saved and checked.
+type knowledge interface {
+	// validate reports numbers that are damaged, or that do not mean what this version takes them to.
+	validate() error
+	// teach gives the knowledge to a new pacer.
+	teach(p *pacer)
+	// floats returns it as [Controller.Learnt] does.
+	floats() []float64
+}
+
+// learnt is the knowledge that this version gathers. Its JSON keys are in state files, and must keep their meaning.
+type learnt struct {
+	Age     float64       `json:"age_seconds"`
+	Demand  learntDemand  `json:"demand"`
+	Heating learntHeating `json:"heating"`
+	Wear    learntWear    `json:"wear"`
+}
+
+// learntDemand is a [demand]. Work is a share of what the top level could do.
+type learntDemand struct {
+	Last   float64 `json:"last_share"`
+	Time   float64 `json:"covered_seconds"`
+	Mean   float64 `json:"mean_share"`
+	Square float64 `json:"mean_squared_share"`
+	Change float64 `json:"mean_squared_change_of_share"`
+}
+
+// learntHeating is the lasting part of a [heating]. Each list has a value for each lag.
+type learntHeating struct {
+	Noise        float64        `json:"noise_kelvins_squared"`
+	Lags         []ramp.Seconds `json:"lag_seconds"`
+	BusyRise     []float64      `json:"busy_rise_kelvins"`
+	BusyVariance []float64      `json:"busy_variance_kelvins_squared"`
+	IdleRise     []float64      `json:"idle_rise_kelvins"`
+	IdleVariance []float64      `json:"idle_variance_kelvins_squared"`
+}
+
+// learntWear is a [pastWear]. Each curve has a wear ratio for each price, and that ratio is 1
+// for a busy chip at its nominal point and the Reference temperature. The prices are zero,
+// and then LeastPrice and its multiples by powers of PriceRatio.
+type learntWear struct {
+	Reference  ramp.Kelvin `json:"reference_kelvins"`
+	LeastPrice float64     `json:"least_price_seconds_per_second"`
+	PriceRatio float64     `json:"price_ratio"`
+	Spans      []float64   `json:"recent_span_seconds"`
+	Recent     [][]float64 `json:"recent_ratios"`
+	// Month is zero if the knowledge was converted from floats, which did not say.
+	Month   float64     `json:"month_seconds,omitempty"`
+	Months  [][]float64 `json:"monthly_ratios"`
+	Lately  float64     `json:"lately_ratio"`
+	YearAgo float64     `json:"year_ago_ratio"`
+}
+
+// MarshalLearnt returns what the controller knows of the load and of the chip's
+// heating, as a JSON object for [Controller.UnmarshalLearnt]. It returns nil
+// for a policy that learns nothing.
+func (c *Controller) MarshalLearnt() []byte {
 	if c.pacer == nil {
 		return nil
 	}
-	if c.pacer.formerLearnt != nil {
-		return slices.Clone(c.pacer.formerLearnt)
+	data, err := json.Marshal(c.pacer.knowledge())
+	if err != nil {
+		return nil // a number is not finite, so the knowledge is not worth saving
 	}
-	snapshot := *c.pacer
-	snapshot.past.absorb()
-	var learnt []float64
-	for _, v := range snapshot.learntValues() {
-		learnt = append(learnt, *v)
-	}
-	return learnt
+	return data
 }
 
-// Recall takes back what [Controller.Learnt] returned, in this version or an
-// earlier one. It reports false, and changes nothing, if the numbers are not of that kind.
-func (c *Controller) Recall(learnt []float64) bool {
+// UnmarshalLearnt takes back what [Controller.MarshalLearnt] or [ConvertLearnt]
+// returned, and ignores keys that it does not know. It returns an error, and
+// changes nothing, if a number is missing or damaged, or was learnt at other
+// prices, spans or lags than this version's, or in a year of another length.
+// A policy that learns nothing accepts only empty data.
+func (c *Controller) UnmarshalLearnt(data []byte) error {
 	if c.pacer == nil {
-		return len(learnt) == 0
-	}
-	if slices.ContainsFunc(learnt, func(v float64) bool { return !(v > -largestLearnt && v < largestLearnt) }) {
-		return false
-	}
-	p := newPacer(c)
-	switch into := p.learntValues(); {
-	case isFormerLearnt(learnt):
-		p.formerLearnt = slices.Clone(learnt)
-	case len(learnt) == len(into) && slices.Min(learnt) >= 0:
-		for i, v := range learnt {
-			*into[i] = v
+		if len(data) > 0 {
+			return fmt.Errorf("the policy %s learns nothing", c.cfg.Policy)
 		}
-	default:
-		return false
+		return nil
 	}
-	c.pacer = p
-	return true
+	k, err := decodeKnowledge(data)
+	if err != nil {
+		return fmt.Errorf("reading what was learnt: %w", err)
+	}
+	if l, ok := k.(*learnt); ok && l.Wear.Month != 0 && l.Wear.Month != c.pacer.past.month {
+		return fmt.Errorf("what was learnt has months of %g s, and the controller has months of %g s", l.Wear.Month, c.pacer.past.month)
+	}
+	c.recall(k)
+	return nil
 }
 
-// learntValues lists what is saved. State files hold the values in this order,
-// and their number tells the layout.
-func (p *pacer) learntValues() []*float64 {
-	d := &p.demand
-	all := []*float64{&p.past.age, &d.last, &d.time, &d.mean, &d.square, &d.change, &p.heating.noise, &p.past.lately, &p.past.yearAgo}
-	for i := range airState {
-		all = append(all, &p.heating.fit[i], &p.heating.covariance[i][i])
+// decodeKnowledge reads and validates either form of the JSON.
+func decodeKnowledge(data []byte) (knowledge, error) {
+	var former unvalued
+	if err := json.Unmarshal(data, &former); err != nil {
+		return nil, err
 	}
-	for _, curves := range [][]wearCurve{p.past.recent[:], p.past.year[:]} {
-		for i := range curves {
-			for k := range prices {
-				all = append(all, &curves[i][k])
-			}
-		}
+	if former.Sums != nil {
+		return &former, former.validate()
 	}
-	return all
+	// A number that is missing stays NaN, and so is refused.
+	l := &learnt{}
+	for _, v := range l.scalars() {
+		*v = math.NaN()
+	}
+	if err := json.Unmarshal(data, l); err != nil {
+		return nil, err
+	}
+	return l, l.validate()
 }
 
-// Price is what a second of nominal life is worth to [Paced], in seconds of
-// delay. It is zero when there is life to spare, and under other policies.
-func (c *Controller) Price() float64 {
-	if c.pacer == nil || c.pacer.price == 0 {
-		return 0
+// recall replaces the pacer with one that knows only k.
+func (c *Controller) recall(k knowledge) {
+	c.pacer = newPacer(c)
+	k.teach(c.pacer)
+}
+
+// knowledge returns a copy of what the pacer has learnt.
+func (p *pacer) knowledge() knowledge {
+	if p.unvalued != nil {
+		return p.unvalued
 	}
-	return c.pacer.price / c.pacer.wear.unit
+	d, h, past := &p.demand, &p.heating, p.past
+	past.absorb()
+	l := &learnt{
+		Age:     past.age,
+		Demand:  learntDemand{Last: d.last, Time: d.time, Mean: d.mean, Square: d.square, Change: d.change},
+		Heating: learntHeating{Noise: h.noise, Lags: lagTimes[:], BusyRise: slices.Clone(h.fit[:lags]), IdleRise: slices.Clone(h.fit[lags:])},
+		Wear: learntWear{
+			Reference: referenceTemperature, LeastPrice: leastPrice, PriceRatio: priceRatio,
+			Spans: memorySpans(), Month: past.month, Lately: past.lately, YearAgo: past.yearAgo,
+		},
+	}
+	for j := range lags {
+		l.Heating.BusyVariance = append(l.Heating.BusyVariance, h.covariance[j][j])
+		l.Heating.IdleVariance = append(l.Heating.IdleVariance, h.covariance[lags+j][lags+j])
+	}
+	for m := range past.recent {
+		l.Wear.Recent = append(l.Wear.Recent, past.recent[m][:])
+	}
+	for month := range past.year {
+		l.Wear.Months = append(l.Wear.Months, past.year[month][:])
+	}
+	return l
+}
+
+func (l *learnt) teach(p *pacer) {
+	d, h, w := &l.Demand, &l.Heating, &l.Wear
+	p.demand = demand{last: d.Last, time: d.Time, mean: d.Mean, square: d.Square, change: d.Change}
+	p.heating.noise = h.Noise
+	for j := range lags {
+		p.heating.fit[j], p.heating.covariance[j][j] = h.BusyRise[j], h.BusyVariance[j]
+		p.heating.fit[lags+j], p.heating.covariance[lags+j][lags+j] = h.IdleRise[j], h.IdleVariance[j]
+	}
+	p.past.age, p.past.lately, p.past.yearAgo = l.Age, w.Lately, w.YearAgo
+	for m, curve := range w.Recent {
+		p.past.recent[m] = wearCurve(curve)
+	}
+	for month, curve := range w.Months {
+		p.past.year[month] = wearCurve(curve)
+	}
+}
+
+// scalars lists the numbers that were learnt and are in no list.
+func (l *learnt) scalars() []*float64 {
+	d := &l.Demand
+	return []*float64{&l.Age, &d.Last, &d.Time, &d.Mean, &d.Square, &d.Change, &l.Heating.Noise, &l.Wear.Lately, &l.Wear.YearAgo}
+}
+
+func (l *learnt) validate() error {
+	h, w := &l.Heating, &l.Wear
+	if w.Reference != referenceTemperature || w.LeastPrice != leastPrice || w.PriceRatio != priceRatio ||
+		!slices.Equal(w.Spans, memorySpans()) || !slices.Equal(h.Lags, lagTimes[:]) {
+		return errors.New("its reference temperature, prices, spans or lags are not this version's")
+	}
+	byLag, curves := [][]float64{h.BusyRise, h.BusyVariance, h.IdleRise, h.IdleVariance}, slices.Concat(w.Recent, w.Months)
+	if len(w.Recent) != memories || len(w.Months) != months || !allHaveLength(byLag, lags) || !allHaveLength(curves, prices) {
+		return errors.New("a list has the wrong length")
+	}
+	numbers := slices.Concat(slices.Concat(byLag, curves)...)
+	for _, v := range l.scalars() {
+		numbers = append(numbers, *v)
+	}
+	if slices.ContainsFunc(numbers, func(v float64) bool { return !(v >= 0 && v < largestLearnt) }) {
+		return errors.New("a number is missing, negative or too large")
+	}
+	return nil
+}
+
+func allHaveLength(lists [][]float64, length int) bool {
+	return !slices.ContainsFunc(lists, func(list []float64) bool { return len(list) != length })
 }

@@ -1,9 +1,13 @@
 package policy
 
 import (
+	"bytes"
+	"compress/gzip"
 	"encoding/json"
+	"errors"
 	"math"
 	"os"
+	"regexp"
 	"slices"
 	"testing"
 
@@ -24,8 +28,11 @@ func afterBursts(t *testing.T) *world {
 }
 
 // formerLearnt is what 1ecf0b0 learnt from the day of afterBursts.
-func formerLearnt(t *testing.T) (learnt []float64) {
-	data, err := os.ReadFile("testdata/learnt-1ecf0b0.json")
+func formerLearnt(t *testing.T) []float64 { return savedBy(t, "1ecf0b0") }
+
+// savedBy returns floats that a release's own code wrote.
+func savedBy(t *testing.T, release string) (learnt []float64) {
+	data, err := os.ReadFile("testdata/learnt-" + release + ".json")
 	if err == nil {
 		err = json.Unmarshal(data, &learnt)
 	}
@@ -106,4 +113,74 @@ func TestAKinderRatingLiftsThePriceAtOnce(t *testing.T) {
 	if w.controller.Price() != 0 || old.Price() == 0 {
 		t.Errorf("the price went from %g to %g", old.Price(), w.controller.Price())
 	}
+}
+
+func TestJSONKeepsWhatWasLearnt(t *testing.T) {
+	w := afterBursts(t)
+	price, floats, data := w.controller.Price(), w.controller.Learnt(), w.controller.MarshalLearnt()
+	w.restart(nil)
+	if err := w.controller.UnmarshalLearnt(append([]byte(`{"of_a_later_version":[1],`), data[1:]...)); err != nil {
+		t.Fatal(err)
+	}
+	if !slices.Equal(w.controller.Learnt(), floats) {
+		t.Error("what was read is not what was saved")
+	}
+	w.run(1, nil)
+	fixture.Near(t, "the price after a restart", w.controller.Price(), price, 0.2)
+}
+
+func TestJSONThatWouldBeMisreadIsRefused(t *testing.T) {
+	w := afterBursts(t)
+	good := w.controller.MarshalLearnt()
+	former, err := ConvertLearnt(formerLearnt(t))
+	if err != nil {
+		t.Fatal(err)
+	}
+	change := func(data []byte, pattern, with string) []byte {
+		return regexp.MustCompile(pattern).ReplaceAll(data, []byte(with))
+	}
+	for name, data := range map[string][]byte{
+		"nothing":             nil,
+		"an empty object":     []byte("{}"),
+		"half of it":          good[:len(good)/2],
+		"no age":              change(good, `"age_seconds"`, `"age"`),
+		"a negative age":      change(good, `("age_seconds":)`, `${1}-`),
+		"a huge age":          change(good, `("age_seconds":)[^,]*`, `${1}1e200`),
+		"other prices":        change(good, `("price_ratio":)`, `${1}1`),
+		"another least price": change(good, `("least_price_seconds_per_second":)0`, `${1}1`),
+		"another reference":   change(good, `("reference_kelvins":)`, `${1}1`),
+		"other spans":         change(good, `("recent_span_seconds":\[)`, `${1}1`),
+		"other lags":          change(good, `("lag_seconds":\[)0`, `${1}1`),
+		"another year":        change(good, `("month_seconds":)`, `${1}1`),
+		"one more price":      change(good, `("recent_ratios":\[\[)`, `${1}1,`),
+		"one month fewer":     change(good, `("monthly_ratios":\[)\[.*?\],`, `${1}`),
+		"one more rise":       change(good, `("idle_rise_kelvins":\[)`, `${1}1,`),
+		"one more former bin": change(former, `("steps_by_demand":\[)`, `${1}1,`),
+	} {
+		if w.controller.UnmarshalLearnt(data) == nil || !bytes.Equal(w.controller.MarshalLearnt(), good) {
+			t.Fatalf("%s is accepted, or changes what was learnt", name)
+		}
+	}
+}
+
+func TestOnlyPacedHasAnythingToSave(t *testing.T) {
+	bank, paced := newWorld(t, Bank, nil).controller, newWorld(t, Paced, nil).controller
+	if bank.MarshalLearnt() != nil || bank.UnmarshalLearnt(nil) != nil || bank.UnmarshalLearnt(paced.MarshalLearnt()) == nil {
+		t.Error("the bank saves something, refuses to read nothing, or reads what paced saved")
+	}
+}
+
+func TestJSONIsAboutAsCompactAsTheFloats(t *testing.T) {
+	gzipped := func(data []byte, err error) int {
+		var out bytes.Buffer
+		w := gzip.NewWriter(&out)
+		_, writeErr := w.Write(data)
+		if err := errors.Join(err, writeErr, w.Close()); err != nil {
+			t.Fatal(err)
+		}
+		return out.Len()
+	}
+	floats := savedBy(t, "c41ea22")
+	// The keys may cost one sector more.
+	fixture.Within(t, "the gzipped size", float64(gzipped(ConvertLearnt(floats))), float64(gzipped(json.Marshal(floats))), 512)
 }

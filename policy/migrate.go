@@ -1,67 +1,96 @@
 package policy
 
-import "github.com/lifebank/lifebank/ramp"
-
-// c3928a9 and 1ecf0b0 saved an age in steps, the sums of a least-squares line of
-// temperature in power, and eight histograms of the demand. Each histogram has
-// the wear seen and the wear expected, the steps at 21 demands from 0 to 1, and
-// the work done while more was waiting.
-const (
-	formerHead, formerMemories, formerBins = 7, 8, 22
-	formerIdleShare                        = 0.3
-	formerLongestMemory                    = 45 * ramp.Day
+import (
+	"errors"
+	"math"
+	"slices"
 )
 
-func isFormerLearnt(learnt []float64) bool {
-	return len(learnt) == formerHead+formerMemories*(2+formerBins)
+// unvalued is the knowledge that the releases c3928a9 and 1ecf0b0 gathered. It is of
+// temperature and demand, and cannot be turned into wear until a rating is known.
+type unvalued struct {
+	Sums *formerSums `json:"unvalued"`
 }
 
-// migrate turns formerLearnt into curves, by playing its demands on its line.
+// formerSums holds the weighted sums of a least-squares line of the rise over
+// ambient in the power, which is a share of the top level's. It also holds a
+// histogram of the demand for each memory, shortest first.
+type formerSums struct {
+	Steps          float64        `json:"age_steps"`
+	LaggedPower    float64        `json:"lagged_power_share"`
+	Weight         float64        `json:"sum_of_weights"`
+	Power          float64        `json:"sum_of_power_shares"`
+	PowerSquared   float64        `json:"sum_of_squared_power_shares"`
+	Rise           float64        `json:"sum_of_rises_kelvins"`
+	PowerTimesRise float64        `json:"sum_of_power_times_rise_kelvins"`
+	Histograms     []formerDemand `json:"demand_histograms"`
+}
+
+// formerDemand is a histogram of the demand, with the wear that it caused and the wear that was expected of it.
+type formerDemand struct {
+	Seen     float64   `json:"sum_of_wear_ratios_seen"`
+	Expected float64   `json:"sum_of_wear_ratios_expected"`
+	Bins     []float64 `json:"steps_by_demand"`
+}
+
+func (u *unvalued) validate() error {
+	histograms := u.Sums.Histograms
+	if len(histograms) != formerMemories || slices.ContainsFunc(histograms, func(h formerDemand) bool { return len(h.Bins) != formerBins }) {
+		return errors.New("a histogram is missing or has the wrong length")
+	}
+	if slices.ContainsFunc(u.floats(), func(v float64) bool { return !(math.Abs(v) < largestLearnt) }) {
+		return errors.New("a number is NaN or too large")
+	}
+	return nil
+}
+
+func (u *unvalued) teach(p *pacer) { p.unvalued = u }
+
+// migrate turns the unvalued knowledge into curves, by playing its demands on its line.
 func (p *pacer) migrate() {
-	learnt, cfg := p.formerLearnt, &p.c.cfg
-	p.formerLearnt = nil
+	sums, cfg := p.unvalued.Sums, &p.c.cfg
+	p.unvalued = nil
 	p.heating = newHeating(float64(p.c.rise(p.wear.nominal.Temperature)), idleGuess)
-	steps, weight := learnt[0], learnt[2]
-	meanPower, meanRise := learnt[3]/weight, learnt[5]/weight
-	if !(steps > 0 && meanPower > 1e-3 && meanPower < 2 && meanRise > -200 && meanRise < 200) {
+	meanPower, meanRise := sums.Power/sums.Weight, sums.Rise/sums.Weight
+	if !(sums.Steps > 0 && meanPower > 1e-3 && meanPower < 2 && meanRise > -200 && meanRise < 200) {
 		return
 	}
 	// The line leans towards one through the ambient, as it did in those versions.
 	anchor := max(meanRise, leastRise) / meanPower
-	variance, covariance := learnt[4]/weight-meanPower*meanPower, learnt[6]/weight-meanPower*meanRise
+	variance, covariance := sums.PowerSquared/sums.Weight-meanPower*meanPower, sums.PowerTimesRise/sums.Weight-meanPower*meanRise
 	rise := anchor
-	if slope := (covariance + 0.002*meanPower*meanRise) / (variance + 0.002*meanPower*meanPower); slope > 0 {
+	if slope := (covariance + formerAnchorWeight*meanPower*meanRise) / (variance + formerAnchorWeight*meanPower*meanPower); slope > 0 {
 		rise = min(max(slope, anchor/2), 2*anchor)
 	}
 	line := heatLine{air: float64(cfg.Ambient) + meanRise - rise*meanPower, rise: rise, idleShare: formerIdleShare}
 	p.heating = newHeating(rise, formerIdleShare)
 
 	p.pending.highest = p.c.table.top()
-	former := 0
+	// Each memory takes the first former one that is at least half as long.
+	former, formerSpan := 0, formerShortestMemory*float64(cfg.Interval)
 	for m := range p.past.recent {
-		for former < formerMemories-1 && 2*memorySpan(former)*float64(cfg.Interval) < memorySpan(m) {
-			former++
+		for former < formerMemories-1 && 2*formerSpan < memorySpan(m) {
+			former, formerSpan = former+1, formerSpan*formerMemoryRatio
 		}
-		p.past.recent[m] = p.replayHistogram(learnt[formerHead+former*(2+formerBins):][:2+formerBins], line)
+		p.past.recent[m] = p.replayHistogram(sums.Histograms[former], line)
 	}
 	for month := range p.past.year {
 		p.past.year[month] = p.past.recent[memories-1]
 	}
-	p.past.age = min(steps*float64(cfg.Interval), float64(formerLongestMemory))
+	p.past.age = min(sums.Steps*float64(cfg.Interval), float64(formerLongestMemory))
 }
 
 // replayHistogram returns the mean wear of one former memory.
-func (p *pacer) replayHistogram(memory []float64, line heatLine) (mean wearCurve) {
-	seen, expected, bins := memory[0], memory[1], memory[2:]
+func (p *pacer) replayHistogram(memory formerDemand, line heatLine) (mean wearCurve) {
 	bias, total := 1.0, 0.0
-	if expected > 0 {
-		bias = min(max(seen/expected, 0.25), 4)
+	if memory.Expected > 0 {
+		bias = min(max(memory.Seen/memory.Expected, 0.25), 4)
 	}
-	for _, steps := range bins {
+	for _, steps := range memory.Bins {
 		total += max(steps, 0)
 	}
 	top := p.c.table.top()
-	for bin, steps := range bins {
+	for bin, steps := range memory.Bins {
 		if steps <= 0 {
 			continue
 		}

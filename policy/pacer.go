@@ -41,8 +41,8 @@ type pacer struct {
 	heating heating
 	demand  demand
 	past    pastWear
-	// formerLearnt is what c3928a9 or 1ecf0b0 learnt, until a rating is known to value it by.
-	formerLearnt []float64
+	// unvalued is what c3928a9 or 1ecf0b0 learnt, until a rating is known to value it by.
+	unvalued *unvalued
 
 	wear wearTable
 	// As of the last review.
@@ -86,6 +86,15 @@ func newPacer(c *Controller) *pacer {
 	}
 }
 
+// Price is what a second of nominal life is worth to [Paced], in seconds of
+// delay. It is zero when there is life to spare, and under other policies.
+func (c *Controller) Price() float64 {
+	if c.pacer == nil || c.pacer.price == 0 {
+		return 0
+	}
+	return c.pacer.price / c.pacer.wear.unit
+}
+
 // step learns from one observation and returns the level worth buying, up to highest.
 func (p *pacer) step(o *Observation, poorest, highest int) int {
 	c, s, pending := p.c, &o.Accounts[poorest], &p.pending
@@ -124,7 +133,7 @@ func (p *pacer) step(o *Observation, poorest, highest int) int {
 func (p *pacer) start(s *Standing) {
 	p.wear.use(s.Rating)
 	switch {
-	case p.formerLearnt != nil:
+	case p.unvalued != nil:
 		p.migrate()
 	case p.past.age == 0:
 		p.heating = newHeating(float64(p.c.rise(s.Rating.Nominal().Temperature)), idleGuess)

@@ -35,6 +35,13 @@ type pastWear struct {
 
 func memorySpan(memory int) float64 { return float64(shortestMemory) * float64(int(1)<<(2*memory)) }
 
+func memorySpans() (spans []float64) {
+	for m := range memories {
+		spans = append(spans, memorySpan(m))
+	}
+	return spans
+}
+
 // thisMonth returns the month's place in the year, and how much of it has passed.
 func (p *pastWear) thisMonth() (place int, passed float64) {
 	whole, part := math.Modf(p.age / p.month)
