@@ -36,8 +36,8 @@ type Config struct {
 	Levels []Level
 }
 
-// Standing is one account as a decision needs it.
-type Standing struct {
+// AccountState is one account as a decision needs it.
+type AccountState struct {
 	Rating ramp.Rating
 	Limit  ramp.Kelvin // the hard limit
 	// Guarded is true if the chip or the kernel keeps to Limit, so that no cap is needed for it.
@@ -49,9 +49,12 @@ type Standing struct {
 	Balance     ramp.Seconds
 }
 
+// Standing is the name under which [AccountState] was first released.
+type Standing = AccountState
+
 // Observation is what happened in a domain during one step.
 type Observation struct {
-	Accounts []Standing
+	Accounts []AccountState
 	// Level indexes the level that the domain ran at.
 	Level int
 	// Use is the share of the step for which it was busy. Under a duty, it is
@@ -156,13 +159,13 @@ func (c *Controller) Decide(o *Observation) Decision {
 	if span != c.timing.span {
 		c.timing = newTiming(c.cfg.Interval, span)
 	}
-	poorest := -1
+	lowestBalance := -1 // indexes the account that has it, among those with a reading
 	for i := range o.Accounts {
-		if s := &o.Accounts[i]; s.Temperature != 0 && (poorest < 0 || s.Balance < o.Accounts[poorest].Balance) {
-			poorest = i
+		if s := &o.Accounts[i]; s.Temperature != 0 && (lowestBalance < 0 || s.Balance < o.Accounts[lowestBalance].Balance) {
+			lowestBalance = i
 		}
 	}
-	if poorest < 0 {
+	if lowestBalance < 0 {
 		return c.decideBlind()
 	}
 	c.blind = 0
@@ -177,7 +180,7 @@ func (c *Controller) Decide(o *Observation) Decision {
 	_, present := c.table.band(c.level)
 	a := actuator{lowest: c.table.logPower[0], present: present, held: c.hold > 0, kp: c.timing.kp, ki: c.timing.ki}
 
-	d := c.byPolicy(o, poorest, a)
+	d := c.byPolicy(o, lowestBalance, a)
 	d.lower(c.byHardLimit(o.Accounts, a))
 	switch {
 	case d.Level < c.last.Level:
@@ -223,21 +226,21 @@ func (c *Controller) uncapped() Decision {
 	return Decision{c.cfg.Nominal, ReasonNoCredit, -1}
 }
 
-func (c *Controller) byPolicy(o *Observation, poorest int, a actuator) Decision {
+func (c *Controller) byPolicy(o *Observation, lowestBalance int, a actuator) Decision {
 	if c.cfg.Policy == DTM {
 		err, account := c.excess(o.Accounts, true)
 		d := c.uncapped()
 		d.lower(Decision{c.table.chooseLevel(c.dtm.step(err, a), c.level), ReasonTemperature, account})
 		return d
 	}
-	headroom, margin := c.headroom(&o.Accounts[poorest]), floorMargin*c.timing.reaction
+	headroom, margin := c.headroom(&o.Accounts[lowestBalance]), floorMargin*c.timing.reaction
 	c.credit = headroom > 2*margin || c.credit && headroom > margin/2
 	d := c.uncapped()
 	if c.pacer != nil {
 		// A real deficit is left to the guard. The heat that caused it has put
 		// the price so high that the chip would repay at its slowest.
-		if level := c.pacer.step(o, poorest, d.Level); headroom > -margin {
-			d.lower(Decision{level, ReasonPrice, poorest})
+		if level := c.pacer.step(o, lowestBalance, d.Level); headroom > -margin {
+			d.lower(Decision{level, ReasonPrice, lowestBalance})
 		}
 	}
 	d.lower(c.byFloor(o, headroom < 4*margin, a))
@@ -262,9 +265,9 @@ func (c *Controller) byFloor(o *Observation, nearFloor bool, a actuator) Decisio
 }
 
 // AtLimit reports whether the temperature is at or near the hard limit.
-func (s *Standing) AtLimit() bool { return s.Temperature >= s.Limit-limitMargin }
+func (s *AccountState) AtLimit() bool { return s.Temperature >= s.Limit-limitMargin }
 
-func (s *Standing) heldAt() ramp.Kelvin {
+func (s *AccountState) heldAt() ramp.Kelvin {
 	switch {
 	case s.Guarded:
 		return unreachable
@@ -276,7 +279,7 @@ func (s *Standing) heldAt() ramp.Kelvin {
 
 // byHardLimit answers in proportion to how far, and for how long, an account
 // is over the point at which it is held.
-func (c *Controller) byHardLimit(accounts []Standing, a actuator) Decision {
+func (c *Controller) byHardLimit(accounts []AccountState, a actuator) Decision {
 	err, account := c.excess(accounts, false)
 	if s := &accounts[account]; s.Temperature > s.heldAt()+limitMargin/2 {
 		c.limit.integral = min(c.limit.integral, a.present) - 2*err
@@ -302,7 +305,7 @@ func (c *Controller) decideBlind() Decision {
 
 // excess finds the account that is furthest above its nominal temperature, or
 // else above where the hard limit holds it, and returns that distance as a servo's error.
-func (c *Controller) excess(accounts []Standing, nominal bool) (err float64, account int) {
+func (c *Controller) excess(accounts []AccountState, nominal bool) (err float64, account int) {
 	over, at := ramp.Kelvin(math.Inf(-1)), ramp.Kelvin(0)
 	for i := range accounts {
 		s := &accounts[i]
@@ -325,6 +328,6 @@ func (c *Controller) excess(accounts []Standing, nominal bool) (err float64, acc
 func (c *Controller) rise(t ramp.Kelvin) ramp.Kelvin { return max(t-c.cfg.Ambient, 30) }
 
 // headroom is the balance above the floor, as the time in which the allowance would deposit it.
-func (c *Controller) headroom(s *Standing) ramp.Seconds {
+func (c *Controller) headroom(s *AccountState) ramp.Seconds {
 	return (s.Balance - c.cfg.Terms.Floor) / ramp.Seconds(c.cfg.Terms.Allowance)
 }

@@ -27,7 +27,7 @@ func decider(t *testing.T) func(temperature ramp.Kelvin, balances ...ramp.Second
 	return func(temperature ramp.Kelvin, balances ...ramp.Seconds) Decision {
 		o := &Observation{Level: 38, Use: 1, Ceiling: 39}
 		for _, balance := range balances {
-			o.Accounts = append(o.Accounts, Standing{Rating: model, Limit: ramp.Celsius(110), Temperature: temperature, Wear: 0.1, Balance: balance})
+			o.Accounts = append(o.Accounts, AccountState{Rating: model, Limit: ramp.Celsius(110), Temperature: temperature, Wear: 0.1, Balance: balance})
 		}
 		return c.Decide(o)
 	}
@@ -89,14 +89,14 @@ func TestOverdriveIsLentAtFourMinutesAndWithdrawnAtOne(t *testing.T) {
 }
 
 func TestADecisionNamesTheAccountBehindIt(t *testing.T) {
-	fine := Standing{Rating: powerLawRating{}, Limit: 400, Temperature: 330, Wear: 0.2, Balance: ramp.Day}
-	for want, change := range map[Reason]func(*Standing){
-		ReasonFree:      func(*Standing) {},
-		ReasonFloor:     func(s *Standing) { s.Wear, s.Balance = 3, -100 },
-		ReasonDeficit:   func(s *Standing) { s.Wear, s.Balance = 3, -101 },
-		ReasonHardLimit: func(s *Standing) { s.Temperature = 405 },
+	fine := AccountState{Rating: powerLawRating{}, Limit: 400, Temperature: 330, Wear: 0.2, Balance: ramp.Day}
+	for want, change := range map[Reason]func(*AccountState){
+		ReasonFree:      func(*AccountState) {},
+		ReasonFloor:     func(s *AccountState) { s.Wear, s.Balance = 3, -100 },
+		ReasonDeficit:   func(s *AccountState) { s.Wear, s.Balance = 3, -101 },
+		ReasonHardLimit: func(s *AccountState) { s.Temperature = 405 },
 	} {
-		c, o := evenBank(t), &Observation{Accounts: []Standing{fine, fine, fine}, Level: 39, Use: 1, Ceiling: 39}
+		c, o := evenBank(t), &Observation{Accounts: []AccountState{fine, fine, fine}, Level: 39, Use: 1, Ceiling: 39}
 		change(&o.Accounts[1])
 		account := 1
 		if want == ReasonFree {
@@ -127,5 +127,12 @@ func TestAConfigurationIsChecked(t *testing.T) {
 		if _, err := NewController(config); err == nil {
 			t.Errorf("%s is accepted", name)
 		}
+	}
+}
+
+func TestTheReleasedNameOfAnAccountStateStillServes(t *testing.T) {
+	hot := []Standing{{Rating: powerLawRating{}, Limit: 400, Temperature: 405, Balance: ramp.Day}}
+	if d := evenBank(t).Decide(&Observation{Accounts: hot, Level: 39, Use: 1, Ceiling: 39}); d.Reason != ReasonHardLimit {
+		t.Errorf("5 K over the limit gives %+v", d)
 	}
 }

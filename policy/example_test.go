@@ -28,7 +28,7 @@ func Example() {
 		stress.Temperature = ramp.Celsius(celsius)
 		for range seconds {
 			account.Book(1, model.Wear(stress), terms)
-			decision = controller.Decide(&policy.Observation{Level: 1, Use: 1, Ceiling: 1, Accounts: []policy.Standing{{
+			decision = controller.Decide(&policy.Observation{Level: 1, Use: 1, Ceiling: 1, Accounts: []policy.AccountState{{
 				Rating: model, Limit: ramp.Celsius(110), Temperature: stress.Temperature, Wear: account.LastWear, Balance: account.Balance,
 			}}})
 		}

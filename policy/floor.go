@@ -36,7 +36,7 @@ func allowedWear(headroom ramp.Seconds) float64 {
 }
 
 // step returns the log power allowed and the account that sets it.
-func (g *floorGuard) step(c *Controller, accounts []Standing, a actuator) (logPower float64, account int) {
+func (g *floorGuard) step(c *Controller, accounts []AccountState, a actuator) (logPower float64, account int) {
 	terms := c.cfg.Terms
 	toHeadroom := 1 / (ramp.Seconds(terms.Allowance) * c.timing.reaction)
 	worst := -1.0

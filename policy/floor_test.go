@@ -41,7 +41,7 @@ func TestTheWearAllowedFollowsTheHeadroom(t *testing.T) {
 		fixture.Within(t, fmt.Sprint("the wear allowed at ", headroom), allowedWear(headroom), want, 1e-12)
 	}
 	c := evenBank(t)
-	fixture.Within(t, "the headroom", c.headroom(&Standing{Balance: 500}), 1200, 1e-12)
+	fixture.Within(t, "the headroom", c.headroom(&AccountState{Balance: 500}), 1200, 1e-12)
 }
 
 // A rise of 60 K that goes as the power gives 60/20 through the temperature,
@@ -68,7 +68,7 @@ func TestTheGuardAnswersToTheAccountThatOverspendsMost(t *testing.T) {
 	} {
 		var g floorGuard
 		rating := powerLawRating{exponent: 2}
-		logPower, account := g.step(evenBank(t), []Standing{
+		logPower, account := g.step(evenBank(t), []AccountState{
 			{Rating: rating, Wear: 100},
 			{Rating: rating, Temperature: 370, Wear: 2, Balance: ramp.Day},
 			{Rating: rating, Temperature: 350, Wear: c.wear, Balance: ramp.Seconds(c.balance)},

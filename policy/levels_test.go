@@ -81,11 +81,11 @@ func TestDutiesAtOnePointHoldTheAllowance(t *testing.T) {
 			for range int(ramp.Day / step) {
 				duty := levels[level].Speed / 100
 				rise += (60*duty - rise) * -math.Expm1(-float64(step)/150)
-				s := Standing{Rating: rating, Limit: hardLimit, Temperature: ramp.Celsius(35 + rise)}
+				s := AccountState{Rating: rating, Limit: hardLimit, Temperature: ramp.Celsius(35 + rise)}
 				s.Wear = rating.Wear(ramp.Stress{Temperature: s.Temperature, Point: levels[level].Point, Activity: duty})
 				account.Book(step, s.Wear, terms)
 				s.Balance, lowest, meanDuty = account.Balance, min(lowest, account.Balance), meanDuty+duty*float64(step/ramp.Day)
-				level = c.Decide(&Observation{Accounts: []Standing{s}, Level: level, Use: 1, Ceiling: 9}).Level
+				level = c.Decide(&Observation{Accounts: []AccountState{s}, Level: level, Use: 1, Ceiling: 9}).Level
 			}
 			fixture.Within(t, string(kind)+"'s mean duty", meanDuty, 0.75, 0.02)
 			if kind != DTM && !(lowest >= 0) {

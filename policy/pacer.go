@@ -96,9 +96,9 @@ func (c *Controller) Price() float64 {
 }
 
 // step learns from one observation and returns the level worth buying, up to highest.
-func (p *pacer) step(o *Observation, poorest, highest int) int {
-	c, s, pending := p.c, &o.Accounts[poorest], &p.pending
-	now := conditions{account: poorest, level: o.Level, highest: min(highest, max(o.Ceiling, o.Level)), underCap: o.Level < c.level}
+func (p *pacer) step(o *Observation, lowestBalance, highest int) int {
+	c, s, pending := p.c, &o.Accounts[lowestBalance], &p.pending
+	now := conditions{account: lowestBalance, level: o.Level, highest: min(highest, max(o.Ceiling, o.Level)), underCap: o.Level < c.level}
 	work := 1.0
 	if o.Use <= saturatedUse {
 		work = o.Use * c.table.speed[o.Level]
@@ -106,8 +106,8 @@ func (p *pacer) step(o *Observation, poorest, highest int) int {
 	if !p.started {
 		p.start(s)
 	}
-	if poorest != pending.account {
-		p.changeSensor(o.Accounts, pending.account, poorest)
+	if lowestBalance != pending.account {
+		p.changeSensor(o.Accounts, pending.account, lowestBalance)
 	}
 	span := float64(c.timing.span)
 	p.heating.observe(c.timing.span, powerAt(c.table.power[o.Level], o.Use), s.Temperature)
@@ -130,7 +130,7 @@ func (p *pacer) step(o *Observation, poorest, highest int) int {
 }
 
 // start fills in what could not be known without a rating.
-func (p *pacer) start(s *Standing) {
+func (p *pacer) start(s *AccountState) {
 	p.wear.use(s.Rating)
 	switch {
 	case p.unvalued != nil:
@@ -141,7 +141,7 @@ func (p *pacer) start(s *Standing) {
 }
 
 // changeSensor keeps the step from one sensor's temperature to another's from being taken for heat.
-func (p *pacer) changeSensor(accounts []Standing, from, to int) {
+func (p *pacer) changeSensor(accounts []AccountState, from, to int) {
 	if from >= len(accounts) || accounts[from].Temperature == 0 {
 		p.heating.tracking = false
 		return
@@ -150,7 +150,7 @@ func (p *pacer) changeSensor(accounts []Standing, from, to int) {
 }
 
 // review records the pending stretch, and chooses a level for the air and the work as they are now.
-func (p *pacer) review(s *Standing) {
+func (p *pacer) review(s *AccountState) {
 	pending := &p.pending
 	elapsed := pending.time
 	line := p.heating.line()

@@ -88,8 +88,8 @@ func TestNoPriceWhereTheHardLimitAlreadySavesEnough(t *testing.T) {
 	}
 }
 
-// Where the poorest account is now one sensor's and now another's, the step between their temperatures is no heat.
-func TestTwoSensorsMayTakeTurnsAtBeingPoorest(t *testing.T) {
+// Where the lowest balance is now one sensor's and now another's, the step between their temperatures is no heat.
+func TestTwoSensorsMayTakeTurnsAtTheLowestBalance(t *testing.T) {
 	var slowdown [2]float64
 	for i := range slowdown {
 		w := newWorld(t, Paced, func(c *Config) { c.Interval = 10 })

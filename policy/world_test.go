@@ -113,7 +113,7 @@ func (w *world) step() {
 	w.sink += (w.sinkRise*power - w.sink) * -math.Expm1(-dt/w.sinkTime)
 	celsius := w.ambient + w.sink + w.dieRise*power
 
-	s := Standing{Rating: w.rating, Limit: hardLimit, Guarded: w.guarded}
+	s := AccountState{Rating: w.rating, Limit: hardLimit, Guarded: w.guarded}
 	if w.sensorLost {
 		w.account.Miss(w.config.Interval, w.config.Terms)
 	} else {
@@ -125,7 +125,7 @@ func (w *world) step() {
 		w.account.Book(w.config.Interval, s.Wear, w.config.Terms)
 	}
 	s.Balance = w.account.Balance
-	o := &Observation{Accounts: []Standing{s}, Level: level, Use: use, Ceiling: w.top()}
+	o := &Observation{Accounts: []AccountState{s}, Level: level, Use: use, Ceiling: w.top()}
 	if w.observed != nil {
 		w.observed(o)
 	}
