@@ -56,14 +56,14 @@ func TestWhatThePolicyLearntSurvivesARenamedClock(t *testing.T) {
 	for range 200 {
 		b.step(1, 100)
 	}
-	learnt := b.daemon.ledger.Save().Learnt["policy0"]
+	learnt := b.daemon.ledger.Save().Domains[0].Learnt
 	b.stop()
 	b.chip.clock = "policy4"
 	if err := b.tryStart(); err != nil {
 		t.Fatal(err)
 	}
-	if now := b.daemon.ledger.Save().Learnt; len(learnt) == 0 || len(now) != 1 || !slices.Equal(now["policy4"], learnt) {
-		t.Errorf("%v became %v", learnt, now)
+	if now := b.daemon.ledger.Save().Domains; len(learnt) == 0 || len(now) != 1 || now[0].Clock != "policy4" || !slices.Equal(now[0].Learnt, learnt) {
+		t.Errorf("%s became %+v", learnt, now)
 	}
 }
 

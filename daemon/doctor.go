@@ -48,17 +48,18 @@ type Diagnosis struct {
 }
 
 // Diagnose looks at a host, and changes nothing.
-func Diagnose(s *configs.Settings, p Paths) (*Diagnosis, error) { return diagnose(s, p, nil) }
+func Diagnose(s *configs.Settings, p Paths) (*Diagnosis, error) {
+	return diagnose(s, p, &statefile.State{})
+}
 
 // DiagnoseWithAccount is like [Diagnose], and also looks at the account in a state directory.
 func DiagnoseWithAccount(s *configs.Settings, p Paths, stateDir string) (*Diagnosis, error) {
 	paths := p.withDefaults()
-	var saved *ledger.Saved
 	state, _, _ := statefile.NewStore(statefile.OS{}, stateDir, SourceHost).Load() // the notices tell of a failure
-	if state != nil && machine.Identify(paths).Differs(state.Machine) == "" {
-		saved = &state.Saved
+	if state == nil || machine.Identify(paths).Differs(state.Machine) != "" {
+		state = &statefile.State{}
 	}
-	d, err := diagnose(s, p, saved)
+	d, err := diagnose(s, p, state)
 	if err != nil {
 		return nil, err
 	}
@@ -73,8 +74,8 @@ func DiagnoseWithAccount(s *configs.Settings, p Paths, stateDir string) (*Diagno
 	return d, nil
 }
 
-// diagnose rates the machine as a daemon would that goes on from saved, which may be nil.
-func diagnose(s *configs.Settings, p Paths, saved *ledger.Saved) (*Diagnosis, error) {
+// diagnose rates the machine as a daemon would that goes on from a state, which may be empty.
+func diagnose(s *configs.Settings, p Paths, state *statefile.State) (*Diagnosis, error) {
 	paths := p.withDefaults()
 	h := host.Open(hostOptions(s, paths))
 	var sample sensors.Sample
@@ -86,7 +87,7 @@ func diagnose(s *configs.Settings, p Paths, saved *ledger.Saved) (*Diagnosis, er
 	if err := h.Check(); err != nil {
 		d.Blind = err.Error()
 	}
-	if err := d.rate(s, &sample, saved); err != nil {
+	if err := d.rate(s, &sample, state); err != nil {
 		return nil, err
 	}
 	for _, part := range h.Unmatched() {
@@ -136,14 +137,13 @@ func hostOptions(s *configs.Settings, paths machine.Paths) host.Options {
 	return host.Options{Sysfs: paths.Sysfs, Procfs: paths.Procfs, Include: c.Include, Exclude: c.Exclude, PackageOnly: bool(c.PackageOnly)}
 }
 
-func (d *Diagnosis) rate(s *configs.Settings, sample *sensors.Sample, saved *ledger.Saved) error {
+func (d *Diagnosis) rate(s *configs.Settings, sample *sensors.Sample, state *statefile.State) error {
 	layout := sample.Layout
 	settings, err := setup.Settings(s, time.Now())
 	if err != nil {
 		return err
 	}
-	settings.AcceptPastDate = true // as at the daemon's start
-	l, err := ledger.New(settings, layout, saved)
+	l, err := resumeLedger(state, settings, layout)
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"encoding/json"
 	"os"
 	"slices"
 	"strings"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/lifebank/lifebank/configs"
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
+	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
 	"github.com/lifebank/lifebank/ramp"
 )
@@ -75,14 +77,28 @@ func (r *rig) expectWhole(before, after *statefile.State, accounts int) {
 	}
 }
 
+// learntAge returns the time that the policy of a domain has learnt from.
+func learntAge(r *rig, s *statefile.State, clock string) ramp.Seconds {
+	r.Helper()
+	var learnt struct {
+		Age ramp.Seconds `json:"age_seconds"`
+	}
+	at := slices.IndexFunc(s.Domains, func(d ledger.DomainRecord) bool { return d.Clock == clock })
+	if at < 0 {
+		r.Fatalf("%s is not among %+v", clock, s.Domains)
+	}
+	r.must(json.Unmarshal(s.Domains[at].Learnt, &learnt))
+	return learnt.Age
+}
+
 func TestAStateOfC3928a9OpensWhole(t *testing.T) {
 	r := newRig(t)
 	before := r.install(fromC3928a9, configC3928a9)
 	r.runOnce()
 	after := r.runOnce()
 	r.expectWhole(before, after, 4)
-	fixture.Near(t, "the allowance", after.Status.AllowedWearRatio, before.Retirement.Allowance, 1e-12)
-	if *after.Retirement != *before.Retirement || after.Learnt["policy2"][0] <= before.Learnt["policy2"][0] {
+	fixture.Near(t, "the allowance", after.Status.AllowedWearRatio, 0.5540120605713315, 1e-12)
+	if *after.Retirement != *before.Retirement || learntAge(r, after, "policy2") <= 199 { // the steps in the file, of a second each
 		t.Errorf("%+v became %+v", before, after)
 	}
 }
@@ -119,6 +135,13 @@ func TestAStateOfC41ea22OpensWholeWithItsCheckpoint(t *testing.T) {
 	r.expectWhole(before, after, 4)
 	if !slices.Equal(after.Periods, before.Periods) || len(after.Periods) != 2 || after.Representative != "thermal/bigcore0-thermal" || after.ID != "8474d96d4171" {
 		t.Errorf("%+v became %+v", before, after)
+	}
+	fixture.Near(t, "the time that the policy had learnt from", learntAge(r, before, "policy4"), 11.054287717, 1e-9)
+	if d := after.Domains[1]; learntAge(r, after, "policy4") <= 11.054287717 || d.CPUs.String() != "4-5" || d.Range.Top != 2400*ramp.Megahertz {
+		t.Errorf("the domain became %+v", d)
+	}
+	if released, err := os.ReadFile("testdata/" + fromC41ea22); err != nil || r.read("state/host.state.format-2") != strings.TrimSpace(string(released)) {
+		t.Errorf("the release's file was not kept (%v)", err)
 	}
 }
 
@@ -171,6 +194,32 @@ func TestAnUpgradeKeepsTheOldFileAndPointsToALongerAccount(t *testing.T) {
 	if !strings.Contains(r.read("log"), "import host.state.foreign-1") || r.read("state/host.state.format-1") != released {
 		t.Errorf("the log:\n%s", r.read("log"))
 	}
+}
+
+func TestAMigrationWaitsForALateSensor(t *testing.T) {
+	r := newRig(t)
+	before := r.install(fromC3928a9, configC3928a9)
+	released := r.read("state/host.state")
+	r.must(os.Rename(r.root+"/sys/class", r.root+"/late"))
+	if r.runOnce(); r.read("state/host.state") != released {
+		t.Fatal("the state was migrated on a machine that showed no sensor")
+	}
+	r.start()
+	r.must(os.Rename(r.root+"/late", r.root+"/sys/class"))
+	r.await("the state is migrated", func() bool { return r.saved().Unfinished == nil })
+	r.must(r.stop())
+	r.expectWhole(before, r.runOnce(), 4)
+}
+
+func TestAReleasedStateIsMigratedAfterAnExportAndAnImport(t *testing.T) {
+	r := newRig(t)
+	before := r.install(fromC3928a9, configC3928a9)
+	export, err := ExportAccount(r.options.StateDir, "")
+	r.must(err, os.RemoveAll(r.options.StateDir))
+	_, _, err = ImportAccount(r.options.StateDir, r.options.Paths, Import{Name: "kept", Data: export})
+	r.must(err)
+	before.Events = r.saved().Events
+	r.expectWhole(before, r.runOnce(), 4)
 }
 
 func TestAnEmptyConfigurationDoesNotRevalueAReleasedState(t *testing.T) {

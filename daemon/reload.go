@@ -134,20 +134,16 @@ func (r *runner) apply(s *configs.Settings) error {
 	if err != nil {
 		return err
 	}
-	r.logAnyRevaluation()
+	r.logAnyRevaluation(settingsChanged)
 	r.openSource(s)
 	return nil
 }
 
-// logAnyRevaluation logs that the past was valued anew, if it has been.
-func (r *runner) logAnyRevaluation() {
-	revalued, happened := r.ledger.Revalued()
-	if !happened {
-		return
+const settingsChanged = "the settings or the clock changed, so the past was revalued"
+
+// logAnyRevaluation logs that the past was valued anew, and why, if it has been.
+func (r *runner) logAnyRevaluation(cause string) {
+	if change := r.ledger.Revalued(); change != 0 {
+		r.Log.Warn(cause, "largest_change", status.Span(change), "rating", r.status().Rating)
 	}
-	text := "the settings or the clock changed, so the past was revalued"
-	if revalued.Upgrade && r.settings.Profile.Name == "auto" {
-		text = "the default rating has changed with this release, so the observed past was revalued; to keep the old one, set profile: generic"
-	}
-	r.Log.Warn(text, "largest_change", status.Span(revalued.Change), "rating", r.status().Rating)
 }

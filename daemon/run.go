@@ -47,7 +47,10 @@ type runner struct {
 	booted      time.Time    // by the monotonic clock, as of the last step
 	disksDue    ramp.Seconds // zero until they have been read for this ledger
 	decisionLog decisionLog
-	deadline    atomic.Pointer[ramp.Seconds] // past which the loop counts as stalled
+	// migrationWaits is true while a state of format 1 cannot be migrated for good,
+	// because the machine shows no sensor. Nothing is saved over it until one appears.
+	migrationWaits bool
+	deadline       atomic.Pointer[ramp.Seconds] // past which the loop counts as stalled
 
 	mu        sync.Mutex // guards the rest, and is never held across I/O
 	settings  *configs.Settings

@@ -216,7 +216,7 @@ func TestUnusableStateIsKept(t *testing.T) {
 	r.must(err)
 	ours := string(data)
 
-	r.put("state/host.state", strings.Replace(ours, "state 2", "state 9", 1))
+	r.put("state/host.state", strings.Replace(ours, "state 3", "state 9", 1))
 	if err := r.run(t.Context()); !errors.Is(err, statefile.ErrNewer) || !strings.HasPrefix(r.read("state/host.state"), "lifebank-state 9") {
 		t.Errorf("a newer file: %v", err)
 	}

@@ -2,8 +2,6 @@ package daemon
 
 import (
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
 	"github.com/lifebank/lifebank/internal/core/history"
@@ -33,19 +31,15 @@ func (r *runner) start() error {
 	if err != nil {
 		return err
 	}
-	terms.AcceptPastDate = true
-	var saved *ledger.Saved
-	if len(state.Accounts) > 0 {
-		saved = &state.Saved
-	}
-	resumed, err := ledger.New(terms, r.openSource(settings), saved)
+	layout := r.openSource(settings)
+	resumed, err := resumeLedger(state, terms, layout)
 	if err != nil {
 		return err
 	}
 	if state.Config == nil && config.Text != nil && isBlank(config.Text) && lostSettings(state, resumed.Status()) {
 		return fmt.Errorf("%w; without its settings the account would be revalued", errBlank(r.ConfigFile))
 	}
-	if saved != nil && r.Simulator == nil {
+	if len(state.Accounts) > 0 && r.Simulator == nil {
 		recordAnyFall(state, state.Status, resumed.Status())
 		r.bookDowntime(resumed, state)
 	}
@@ -70,23 +64,10 @@ func (r *runner) start() error {
 	r.mu.Unlock()
 	r.disksDue = 0
 	w.begin(state.ID, r.env.Monotonic())
-	r.logAnyRevaluation()
+	r.migrationWaits = state.Unfinished != nil && r.Simulator == nil && len(layout.Sensors) == 0
+	r.logAnyRevaluation(revaluationCause(state, settings.Profile.Name))
 	r.logNotices()
 	return nil
-}
-
-// lostSettings reports whether a format-1 state, which has no copy of its
-// configuration, was kept under a rating or a prior use that a status lacks.
-func lostSettings(state *statefile.State, now *status.Status) bool {
-	was := state.Status
-	if was == nil || len(was.Accounts) == 0 || len(now.Accounts) == 0 {
-		return false
-	}
-	defaultOfC3928a9 := state.Chip == nil && was.Profile == "generic"
-	return was.Accounts[0].PriorUse != now.Accounts[0].PriorUse || was.Profile != now.Profile && !defaultOfC3928a9 ||
-		slices.ContainsFunc([]string{"as stated in the settings", "set by hand"}, func(origin string) bool {
-			return strings.Contains(was.Rating, origin) && !strings.Contains(now.Rating, origin)
-		})
 }
 
 // chooseAccount returns this chip's account: the one that was found, or one that

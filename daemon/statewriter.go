@@ -187,7 +187,7 @@ func (w *stateWriter) write(request saveRequest) error {
 // saveIfDue returns the state to save, if it is time or force is true. Only the loop may call it.
 func (r *runner) saveIfDue(force bool) (request saveRequest, due bool) {
 	w, now := &r.stateWriter, r.env.Monotonic()
-	if r.ledger.Empty() || now < w.nextSave && !force {
+	if r.ledger.Empty() || r.migrationWaits || now < w.nextSave && !force {
 		return request, false
 	}
 	if r.settings.Config.RetirementDate != nil && r.ledger.RetirementIsDue(r.env.Clock()) {
@@ -203,7 +203,7 @@ func (r *runner) saveIfDue(force bool) (request saveRequest, due bool) {
 
 // saveAtStop saves the state a last time, once nothing else is saving.
 func (r *runner) saveAtStop() {
-	if !r.ledger.Empty() {
+	if !r.ledger.Empty() && !r.migrationWaits {
 		r.stateWriter.save(r, saveRequest{state: r.state(0)})
 	}
 }

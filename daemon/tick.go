@@ -131,6 +131,9 @@ func (r *runner) stepHost(running time.Duration) error {
 	if err := r.host.Read(s); err != nil {
 		return err
 	}
+	if r.migrationWaits && len(s.Layout.Sensors) > 0 {
+		return r.start()
+	}
 	if interval := r.settings.Interval(); s.Span > lateSteps*interval+lateSeconds {
 		s.Span, s.Unobserved = interval, s.Span-interval
 	}
@@ -151,7 +154,7 @@ func (r *runner) stepHost(running time.Duration) error {
 	if problems := r.host.Problems(); len(problems) > 0 {
 		partial = errors.New(strings.Join(problems, "; "))
 	}
-	r.logAnyRevaluation()
+	r.logAnyRevaluation(settingsChanged)
 	r.setProblem(problemPartial, partial)
 	r.setProblem(problemBlind, blind)
 	r.setProblem(problemCaps, r.enforcer.step(r.ledger, s.Layout, r.host.Uncapped(), &r.mu))

@@ -33,7 +33,8 @@ func ReadWithChecksum(path, kind string, v any) error {
 	if err != nil {
 		return err
 	}
-	return decode(data, path, kind, 1, v)
+	_, _, err = decode(data, path, kind, 1, v)
+	return err
 }
 
 func encodeText(kind string, version int, v any) ([]byte, error) {
@@ -64,25 +65,25 @@ func encodeCompressed(kind string, version int, v any) ([]byte, error) {
 	return append(header(kind, version, body.Bytes()), body.Bytes()...), nil
 }
 
-// decode reads a header and then one line of JSON or one gzip stream of it.
-// What follows is padding. Text may have passed through a Windows editor or a mail.
-func decode(data []byte, name, kind string, newest int, v any) error {
+// decode reads a header and then one line of JSON or one gzip stream of it, into v.
+// It returns that JSON and its format. What follows it is padding. Text may have
+// passed through a Windows editor or a mail.
+func decode(data []byte, name, kind string, newest int, v any) (text []byte, format int, err error) {
 	first, rest, _ := bytes.Cut(bytes.TrimLeft(data, "\ufeff \t\r\n"), []byte("\n"))
-	var version int
-	if _, err := fmt.Sscanf(string(first), "lifebank-"+kind+" %d", &version); err != nil {
-		return fmt.Errorf("%s is %w: its first line is not Lifebank's header", name, ErrDamaged)
+	if _, err := fmt.Sscanf(string(first), "lifebank-"+kind+" %d", &format); err != nil {
+		return nil, 0, fmt.Errorf("%s is %w: its first line is not Lifebank's header", name, ErrDamaged)
 	}
-	if version > newest {
-		return fmt.Errorf("%s was %w (format %d; this one reads up to %d)", name, ErrNewer, version, newest)
+	if format > newest {
+		return nil, 0, fmt.Errorf("%s was %w (format %d; this one reads up to %d)", name, ErrNewer, format, newest)
 	}
 	body, text, err := cutBody(rest)
-	if err != nil || !bytes.Equal(bytes.TrimRight(first, " \t\r"), bytes.TrimSpace(header(kind, version, body))) {
-		return fmt.Errorf("%s is %w: its checksum does not match", name, ErrDamaged)
+	if err != nil || format < 1 || !bytes.Equal(bytes.TrimRight(first, " \t\r"), bytes.TrimSpace(header(kind, format, body))) {
+		return nil, 0, fmt.Errorf("%s is %w: its checksum does not match", name, ErrDamaged)
 	}
 	if err := json.Unmarshal(text, v); err != nil {
-		return fmt.Errorf("%s is %w: %w", name, ErrDamaged, err)
+		return nil, 0, fmt.Errorf("%s is %w: %w", name, ErrDamaged, err)
 	}
-	return nil
+	return text, format, nil
 }
 
 // cutBody returns the bytes that the checksum covers, and the JSON in them.

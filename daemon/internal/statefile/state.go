@@ -1,8 +1,9 @@
 // Package statefile keeps the accounts on disk.
 //
 // A file is one line, "lifebank-KIND VERSION sha256:HEX", and then the JSON that
-// the checksum covers, which format 2 may compress. Every released version must
-// stay readable.
+// the checksum covers, which is compressed from format 2 on, except in an export.
+// Every released format must stay readable. A new optional key needs no new
+// format, since a reader ignores the keys that it does not know.
 package statefile
 
 import (
@@ -15,14 +16,20 @@ import (
 	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/internal/core/history"
 	"github.com/lifebank/lifebank/internal/core/ledger"
+	"github.com/lifebank/lifebank/internal/core/migrate"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/ramp"
 )
 
-const version = 2
+// version is the format that is written.
+const version = 3
 
 // Stamp says which account was saved, on which chip and when.
 type Stamp struct {
+	// Format repeats the header's version where the checksum covers it, so that a
+	// flipped bit there cannot pass the file off as an older one. Files before
+	// format 3 lack the key, and are given their header's when they are read.
+	Format int `json:"format,omitempty"`
 	// ID names the account for its whole life.
 	ID string `json:"id,omitempty"`
 	// Sequence counts the saves in a directory.
@@ -41,6 +48,8 @@ type Stamp struct {
 type State struct {
 	Stamp
 	ledger.Saved
+	// Unfinished is what remains to migrate a ledger of format 1, or nil.
+	Unfinished *migrate.Format1 `json:"unfinished_migration,omitempty"`
 	// Events are the last few that befell the account.
 	Events []Event `json:"events,omitempty"`
 	// Config is the configuration that was in force. Format 1 has none.
@@ -87,28 +96,37 @@ func Decode(data []byte, name string) (*State, error) {
 	if bytes.HasPrefix(data, []byte("lifebank-checkpoint ")) {
 		return nil, fmt.Errorf("%s is only a checkpoint, so as a state it is %w; name the directory that it is in", name, ErrDamaged)
 	}
-	if err := decode(data, name, "state", version, s); err != nil {
+	text, format, err := decode(data, name, "state", version, s)
+	if err != nil {
 		return nil, err
 	}
-	if s.ID == "" {
+	if s.Format != 0 && s.Format != format {
+		return nil, fmt.Errorf("%s is %w: its header says format %d, and its content format %d", name, ErrDamaged, format, s.Format)
+	}
+	s.Format = format
+	if format < version {
+		s.Unfinished, err = migrate.Convert(text, &s.Saved, s.Status)
+		if err != nil {
+			return nil, fmt.Errorf("%s is %w: %w", name, ErrDamaged, err)
+		}
+	}
+	if s.ID == "" { // format 1 has none
 		s.ID, s.Machine = IDFrom(data), s.Machine.WithoutBlankSerial()
 		if s.Chip != nil {
 			s.Machine.Compatible = s.Chip.Compatible
-		}
-	}
-	if s.Periods == nil && s.Status != nil {
-		s.FormerTerms = ledger.FormerTerms{RatedLife: s.Status.RatedLife, TargetLife: s.Status.TargetLife, Allowance: s.Status.AllowedWearRatio}
-		for i := range s.Status.Accounts {
-			if a := &s.Status.Accounts[i]; a.LifeUsed == 0 && s.Status.RatedLife > 0 { // c3928a9 did not give it
-				a.LifeUsed = float64(a.Consumed / s.Status.RatedLife)
-			}
 		}
 	}
 	return s, nil
 }
 
 // Export encodes a state as text.
-func (s *State) Export() ([]byte, error) { return encodeText("state", version, s) }
+func (s *State) Export() ([]byte, error) { return encodeText("state", version, s.inNewestFormat()) }
+
+// inNewestFormat returns a copy to encode.
+func (s State) inNewestFormat() *State {
+	s.Format = version
+	return &s
+}
 
 // checkpoint is what has changed since the state file was written.
 type checkpoint struct {
@@ -120,7 +138,7 @@ type checkpoint struct {
 }
 
 func newCheckpoint(s *State, base *ledger.Saved) *checkpoint {
-	c := &checkpoint{Stamp: s.Stamp, Checkpoint: s.CheckpointSince(base)}
+	c := &checkpoint{Stamp: s.inNewestFormat().Stamp, Checkpoint: s.CheckpointSince(base)}
 	if s.Status != nil {
 		c.Time = s.Status.Health.LastStep
 		for _, a := range s.Status.Accounts {
@@ -130,12 +148,22 @@ func newCheckpoint(s *State, base *ledger.Saved) *checkpoint {
 	return c
 }
 
+// decodeCheckpoint reads a checkpoint of any format.
+func decodeCheckpoint(data []byte) (*checkpoint, error) {
+	c := &checkpoint{}
+	text, _, err := decode(data, "", "checkpoint", version, c)
+	if err == nil && c.Format == 0 {
+		_, err = migrate.Convert(text, &c.Saved, nil) // format 1 had no checkpoints, so nothing is left to finish
+	}
+	return c, err
+}
+
 // applyTo brings a state up to the checkpoint. Of its status, only the totals
 // and the last readings are; projections stay as they were last saved whole.
 func (c *checkpoint) applyTo(s *State) {
 	s.Stamp = c.Stamp
 	s.Saved = c.Complete(&s.Saved)
-	s.file = nil
+	s.Unfinished, s.file = nil, nil
 	if s.Status == nil || len(s.Status.Accounts) != len(s.Accounts) || len(c.LifeUsed) != len(s.Accounts) {
 		return
 	}

@@ -1,7 +1,6 @@
 package statefile
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -22,7 +21,7 @@ const BlockBytes = 4096
 //	host.state.previous        the one before
 //	host.state.checkpoint-0,1  the sums since then, overwritten in turn
 //	host.state.foreign-N       an account that was set aside
-//	host.state.format-1        the last file of an earlier release
+//	host.state.Format-N        the last file of an earlier release, to go back to
 //	host.state.damaged-N       a file that could not be read
 //
 // It is not safe for concurrent use.
@@ -108,8 +107,8 @@ func (s *Store) Load() (state *State, warnings []error, err error) {
 		s.baseID = state.ID
 		s.wholeBlocks = blocks(state.file)
 	}
-	if state != nil && bytes.HasPrefix(state.file, []byte("lifebank-state 1 ")) {
-		s.outgoing = &outgoing{s.path + ".format-1", state.file} // for a downgrade
+	if state != nil && state.Format < version {
+		s.outgoing = &outgoing{fmt.Sprintf("%s.format-%d", s.path, state.Format), state.file}
 	}
 	return s.catchUp(state), warnings, nil
 }
@@ -121,14 +120,17 @@ func (s *Store) catchUp(state *State) *State {
 	rescue := slices.Contains(s.damaged, s.path)
 	var newest *checkpoint
 	for slot := range 2 {
-		var c checkpoint
 		data, err := s.disk.ReadFile(s.checkpointPath(slot))
-		if err != nil || decode(data, "", "checkpoint", version, &c) != nil {
+		if err != nil {
+			continue
+		}
+		c, err := decodeCheckpoint(data)
+		if err != nil {
 			continue // a power cut may tear one
 		}
 		s.sequence = max(s.sequence, c.Sequence)
 		if (rescue || c.ID == s.baseID) && (newest == nil || c.Sequence > newest.Sequence) {
-			newest, s.slot = &c, 1-slot
+			newest, s.slot = c, 1-slot
 		}
 	}
 	if newest == nil || state != nil && newest.Sequence <= state.Sequence {
@@ -151,7 +153,7 @@ func (s *Store) catchUp(state *State) *State {
 func (s *Store) Save(state *State) error {
 	s.sequence++
 	state.Sequence = s.sequence
-	data, err := encodeCompressed("state", version, state)
+	data, err := encodeCompressed("state", version, state.inNewestFormat())
 	if err != nil {
 		return err
 	}

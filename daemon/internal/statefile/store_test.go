@@ -44,9 +44,6 @@ func TestEveryTearAndFlippedBitIsCaught(t *testing.T) {
 		loads(t, dir, 1, 1)
 		flipped := bytes.Clone(data)
 		flipped[at] ^= 1
-		if bytes.HasPrefix(flipped, []byte("lifebank-state 3")) {
-			continue // that is a newer file
-		}
 		check(t, os.WriteFile(path, flipped, 0o644))
 		loads(t, dir, 1, 1)
 	}
@@ -75,9 +72,18 @@ func TestDamagedFilesAreKeptEveryTime(t *testing.T) {
 
 func TestANewerFileIsAnError(t *testing.T) {
 	dir, path, data := saved(t)
-	check(t, os.WriteFile(path, bytes.Replace(data, []byte("state 2"), []byte("state 3"), 1), 0o644))
+	check(t, os.WriteFile(path, bytes.Replace(data, []byte("state 3"), []byte("state 4"), 1), 0o644))
 	if state, _, err := NewStore(OS{}, dir, "host").Load(); state != nil || !errors.Is(err, ErrNewer) {
 		t.Errorf("%+v, %v", state, err)
+	}
+}
+
+func TestKeysThatALaterReleaseAddsNeedNoNewFormat(t *testing.T) {
+	later := map[string]any{"id": "kept", "elapsed_seconds": 7, "added": []int{1}, "accounts": []any{map[string]any{"name": "a", "added": true}}}
+	data, err := encodeCompressed("state", 3, later)
+	check(t, err)
+	if s, err := Decode(data, "later"); err != nil || s.ID != "kept" || s.Elapsed != 7 || len(s.Accounts) != 1 || s.Unfinished != nil {
+		t.Errorf("%+v, %v", s, err)
 	}
 }
 

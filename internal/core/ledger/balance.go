@@ -37,8 +37,8 @@ type Times struct {
 	Estimated ramp.Seconds `json:"estimated,omitempty"`
 }
 
-// Carried is what an account's record of time does not explain: the terms and
-// the gaps of a format-1 file, and periods that were folded.
+// Carried is what an account's record of time does not explain, because the terms
+// or the gaps behind it are no longer known, as when periods were folded.
 type Carried struct {
 	Granted  float64      `json:"granted_share,omitempty"` // of the rated life
 	Consumed ramp.Seconds `json:"consumed_seconds,omitempty"`

@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/lifebank/lifebank/configs"
-	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
 	"github.com/lifebank/lifebank/ramp"
 )
@@ -75,16 +74,4 @@ func TestManyChangesOfTargetKeepTheStateSmallAndTheBalanceRight(t *testing.T) {
 	if n := len(b.Save().Periods); n > 12 {
 		t.Errorf("%d periods", n)
 	}
-}
-
-// 1ecf0b0 turned two years until the date into a fivefold allowance, by a clock that was 11 years fast.
-func TestAReleasedRetirementFromAWrongClockIsCorrected(t *testing.T) {
-	b := published(t, nil)
-	b.feed(ramp.Year, 1, 90)
-	saved := b.Save()
-	saved.Periods, saved.Accounts[0].Balance = nil, 4*ramp.Year
-	saved.Retirement = &ledger.Retirement{Date: "2042-01-01", RatedLife: 10 * ramp.Year, TargetLife: 2 * ramp.Year, Allowance: 5}
-	b.restart(parse(t, "retirement_date: 2042-01-01"), saved, 0)
-	fixture.Near(t, "the allowance", b.Terms().Allowance, 10.0/13, 1e-3)
-	fixture.Near(t, "the balance", b.Status().Accounts[0].Balance/ramp.Year, 10.0/13-1, 1e-3)
 }

@@ -32,7 +32,10 @@ func (s *Saved) exposureOf(name string, revision int) []exposure.Cell {
 // CheckpointSince returns what Complete needs beside an earlier Saved.
 func (s Saved) CheckpointSince(base *Saved) Checkpoint {
 	c := Checkpoint{Saved: s}
-	c.Learnt, c.Accounts = nil, slices.Clone(s.Accounts)
+	c.Domains, c.Accounts = slices.Clone(s.Domains), slices.Clone(s.Accounts)
+	for i := range c.Domains {
+		c.Domains[i].Learnt = nil
+	}
 	for i := range c.Accounts {
 		r := &c.Accounts[i]
 		c.Overall = append(c.Overall, rounded(exposure.Merge(r.Exposure...)))
@@ -58,7 +61,12 @@ func rounded(c exposure.Cell) exposure.Cell {
 // is entered as one cell that wears as much.
 func (c Checkpoint) Complete(base *Saved) Saved {
 	s := c.Saved
-	s.Learnt, s.Accounts = base.Learnt, slices.Clone(c.Accounts)
+	s.Domains, s.Accounts = slices.Clone(c.Domains), slices.Clone(c.Accounts)
+	for i := range s.Domains {
+		if at := s.Domains[i].indexIn(base.Domains); at >= 0 {
+			s.Domains[i].Learnt = base.Domains[at].Learnt
+		}
+	}
 	for i := range s.Accounts {
 		r := &s.Accounts[i]
 		if earlier := base.exposureOf(r.Name, c.Revision); exposure.Time(earlier)+exposure.Time(r.Exposure) < r.Observed+1 {

@@ -31,6 +31,8 @@ type resolvedConfig struct {
 	unopened int          // slots with no account yet
 	orphans  []*account   // accounts with no sensor
 	domains  []*domain
+	// domainRecords has one for each of the domains, and then those of absent ones.
+	domainRecords []DomainRecord
 }
 
 // sensorSlot is a sensor's place in the ledger.
@@ -57,11 +59,14 @@ func (p *sensorSlot) mostStressedDomain() (hardest *domain) {
 // New returns a ledger, which goes on from saved unless that is nil. The layout
 // may be nil too, if the first sample will bring it.
 func New(s Settings, layout *sensors.Layout, saved *Saved) (*Ledger, error) {
-	l := &Ledger{anchors: map[string]rating.Range{}, learnt: map[string][]float64{}, clockCPUs: map[string]cpuList{}}
+	l := &Ledger{}
 	l.followsSilicon = layout != nil || saved != nil
 	layout = cmp.Or(layout, &sensors.Layout{})
 	if saved != nil {
-		l.resume(saved, layout)
+		l.resume(saved)
+	}
+	if len(l.periods) == 0 {
+		l.periods = []Period{{}}
 	}
 	return l, l.configure(&s, layout)
 }
@@ -76,13 +81,17 @@ func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 	if !l.followsSilicon && layout != l.layout && !l.Empty() {
 		l.followsSilicon, l.representative = true, l.mostWornRead()
 	}
-	l.renameClocks(layout)
 	next := resolvedConfig{settings: s, layout: layout, chip: l.chipOf(layout), fingerprints: map[*rating.Rated]Fingerprint{}}
 	known := *layout
 	if next.chip != nil {
 		known.Chip = *next.chip
 	}
-	next.plan = rating.Resolve(s.Rating, &known, l.anchors)
+	next.domainRecords = recordsFor(layout, l.currentRecords())
+	ranges := make([]rating.Range, len(layout.Domains))
+	for i := range ranges {
+		ranges[i] = next.domainRecords[i].Range
+	}
+	next.plan = rating.Resolve(s.Rating, &known, ranges)
 	next.base, err = next.plan.Rate(0, 0)
 	if err != nil {
 		return err
@@ -132,10 +141,9 @@ func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 		l.rate(a, orphans[i], l.plan.Domain(l.domainOf(a)), newTerms)
 	}
 	l.foldPeriods()
-	l.upgrade = l.upgrade && len(layout.Sensors) == 0
 	l.parts.Configure(s.Parts)
 	l.shareArea()
-	l.inheritControllers(old.domains)
+	l.inheritControllers(&old)
 	return nil
 }
 
@@ -185,20 +193,21 @@ func (l *Ledger) assignAccounts(next *resolvedConfig) (err error) {
 	return nil
 }
 
-// inheritControllers hands each old controller's cap and memory to the new one of its name.
-func (l *Ledger) inheritControllers(old []*domain) {
+// inheritControllers gives each new controller what was learnt of its domain, and the cap that was in force there.
+func (l *Ledger) inheritControllers(old *resolvedConfig) {
 	before := l.decisions
 	l.decisions = make([]Decision, len(l.domains))
 	for i, d := range l.domains {
-		l.anchors[d.name()] = d.Seen
+		record := &l.domainRecords[i]
+		record.Range = d.Seen
+		_ = d.controller.UnmarshalLearnt(record.Learnt) // a policy that cannot use it learns afresh
 		l.decisions[i] = Decision{Cap: d.clocks[0].Top(), Reason: policy.ReasonFree}
-		if at := slices.IndexFunc(old, d.succeeds); at >= 0 {
-			d.controller.Inherit(old[at].controller)
+		if at := record.indexIn(old.domainRecords[:len(old.domains)]); at >= 0 {
+			was := old.domains[at]
+			d.controller.Inherit(was.controller)
 			if before[at].Capped {
-				l.decisions[i], d.decided = before[at], atOrUnder(d.frequencies, old[at].frequencies[old[at].decided])
+				l.decisions[i], d.decided = before[at], atOrUnder(d.frequencies, was.frequencies[was.decided])
 			}
-		} else if d.controller.Recall(l.learnt[d.name()]) {
-			delete(l.learnt, d.name())
 		}
 		for _, other := range l.domains {
 			if other != d && d.Rail != "" && other.Rail == d.Rail {
@@ -240,10 +249,4 @@ func (l *Ledger) shareArea() {
 	for _, a := range l.orphans {
 		a.share = 0
 	}
-}
-
-// succeeds reports whether a domain is an old one, under its name or another.
-func (d *domain) succeeds(old *domain) bool {
-	cpus := d.clocks[0].CPUs
-	return old.name() == d.name() || len(cpus) > 0 && slices.Equal(cpus, old.clocks[0].CPUs)
 }

@@ -73,7 +73,7 @@ func (s *resolvedConfig) newDomain(index int) (d *domain, err error) {
 				return nil, err
 			}
 			d.sensors, p.domains = append(d.sensors, i), append(p.domains, d)
-			d.observation.Accounts = append(d.observation.Accounts, policy.Standing{Rating: rated, Limit: rated.Limit, Guarded: rated.Guarded, Inclusive: rated.Inclusive})
+			d.observation.Accounts = append(d.observation.Accounts, policy.AccountState{Rating: rated, Limit: rated.Limit, Guarded: rated.Guarded, Inclusive: rated.Inclusive})
 		}
 	}
 	for stress, i := rated.Nominal(), 0; i < len(d.Points); i++ {
@@ -92,8 +92,6 @@ func atOrUnder(frequencies []ramp.Hertz, f ramp.Hertz) int {
 	over, _ := slices.BinarySearch(frequencies, f+1)
 	return max(0, over-1)
 }
-
-func (d *domain) name() string { return d.clocks[0].Name }
 
 // levelOf returns the first level at or above a frequency, so that wear is
 // never understated, and the top one if the frequency is unknown.

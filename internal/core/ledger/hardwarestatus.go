@@ -53,6 +53,14 @@ func (l *Ledger) Ratings() (plan *rating.Plan, bySensor []*rating.Rated) {
 	return l.plan, bySensor
 }
 
+// RatingOf returns the rating of an account, or nil if there is none of that name.
+func (l *Ledger) RatingOf(name string) *rating.Rated {
+	if a := l.named(name); a != nil {
+		return a.rated
+	}
+	return nil
+}
+
 // DomainStatus shows a domain for which nothing has been decided.
 func DomainStatus(d *rating.Domain, clocks []sensors.Clock) status.Domain {
 	s := status.Domain{

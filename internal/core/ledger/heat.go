@@ -16,7 +16,8 @@ type Heat struct {
 	CelsiusSeconds float64                           `json:"celsius_seconds"`
 }
 
-func (h *Heat) add(t ramp.Kelvin, span ramp.Seconds) {
+// Add counts a span at a temperature. Zero is a missing one, and is not counted.
+func (h *Heat) Add(t ramp.Kelvin, span ramp.Seconds) {
 	if t == 0 {
 		return
 	}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/lifebank/lifebank/internal/core/history"
 	"github.com/lifebank/lifebank/internal/core/parts"
-	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -31,14 +30,11 @@ type Ledger struct {
 	decisions []Decision
 	parts     parts.Set
 
-	elapsed   ramp.Seconds
-	vitals    history.Vitals
-	heat      Heat
-	anchors   map[string]rating.Range
-	learnt    map[string][]float64 // by domain, for those not seen yet
-	clockCPUs map[string]cpuList
-	revision  int
-	revalued  Revaluation
+	elapsed  ramp.Seconds
+	vitals   history.Vitals
+	heat     Heat
+	revision int
+	revalued ramp.Seconds // the largest change to the past that has not been reported
 
 	// followsSilicon is false only while the sensors are those of the first sample,
 	// as in a log, whose columns may be of different things.
@@ -46,9 +42,6 @@ type Ledger struct {
 	representative *account // that stands for the chip, if followsSilicon
 	// booting is the time since power-on that the first reading is to stand for, and bootEnds when it is too late for that.
 	booting, bootEnds ramp.Seconds
-
-	upgrade     bool // the accounts are c3928a9's, and have not met this machine yet
-	formerTerms FormerTerms
 
 	balancesOnly bool
 }
@@ -101,7 +94,7 @@ func (l *Ledger) Step(s *sensors.Sample) ([]Decision, error) {
 		l.followAbsences(s.Span)
 	}
 	if !l.balancesOnly {
-		l.heat.add(l.vitals.Temperature, s.Span)
+		l.heat.Add(l.vitals.Temperature, s.Span)
 		l.parts.Step(s, l.vitals.Temperature, l.elapsed)
 	}
 

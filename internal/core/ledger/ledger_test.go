@@ -198,8 +198,8 @@ func TestActivityIsNoPartOfTheEquivalentTemperature(t *testing.T) {
 func TestWhatThePolicyLearntIsSaved(t *testing.T) {
 	b := newBench(t, settings(t, "banking", func(c *configs.Config) { c.Policy = "paced" }), "a")
 	b.feed(100, 100, 100)
-	if learnt := b.Save().Learnt; len(learnt["big"]) == 0 {
-		t.Errorf("saved %v", learnt)
+	if saved := b.Save().Domains; saved[0].Clock != "big" || len(saved[0].Learnt) == 0 {
+		t.Errorf("saved %+v", saved)
 	}
 }
 

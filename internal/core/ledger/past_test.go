@@ -59,8 +59,7 @@ func TestTimeIsKeptByBandOfTemperature(t *testing.T) {
 		t.Errorf("%+v", heat)
 	}
 	fixture.Near(t, "the sum of degrees", heat.CelsiusSeconds, 90*70+40*140, 1e-9)
-	saved.Heat = nil // as c3928a9 wrote it
-	b.restart(settings(t, "auto", nil), saved, 0)
+	b.upgrade(settings(t, "auto", nil), b.format1(), "heat") // c3928a9 did not keep it
 	if !reflect.DeepEqual(b.Status().Heat.Time, heat.Time) {
 		t.Errorf("rebuilt, it is %+v", b.Status().Heat)
 	}
@@ -93,10 +92,8 @@ func TestAProjectionRestsOnTheRecentDuty(t *testing.T) {
 	before := b.Status().Accounts[0]
 	b.restart(settings(t, "auto", func(c *configs.Config) { c.NominalTemperatureCelsius = new(80.0) }), b.Save(), 1000)
 	projected((cool + (1-cool)/math.E) / arrhenius(0.7, 80))
-	if r, told := b.Revalued(); !told || r.Upgrade || !(math.Abs(float64(r.Change/(b.Status().Accounts[0].Balance-before.Balance))-1) <= 1e-9) {
-		t.Errorf("the revaluation is %+v", r)
-	}
-	if _, again := b.Revalued(); again {
+	fixture.Near(t, "the revaluation", b.Revalued(), float64(b.Status().Accounts[0].Balance-before.Balance), 1e-9)
+	if b.Revalued() != 0 {
 		t.Error("it was told twice")
 	}
 }

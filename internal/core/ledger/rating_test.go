@@ -6,8 +6,6 @@ import (
 	"testing"
 
 	"github.com/lifebank/lifebank/configs"
-	"github.com/lifebank/lifebank/internal/core/ledger"
-	"github.com/lifebank/lifebank/internal/setup"
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -136,24 +134,6 @@ func TestEachKindOfCoreHasItsOwnOverdrive(t *testing.T) {
 	s = b.feed(ramp.Day, 2000, 40, 40)
 	if s.Domains[0].Capped || s.Domains[1].Capped {
 		t.Errorf("a cool chip is lent no overdrive: %+v", s.Domains)
-	}
-}
-
-func TestAnUpgradePutsNoSolventAccountInDeficit(t *testing.T) {
-	b := newBench(t, settings(t, "generic", func(c *configs.Config) { c.NominalTemperatureCelsius = new(100.0) }))
-	b.machine(steps(4e9))
-	b.feed(ramp.Year, 1, 99)
-	saved := b.Save()
-	saved.Chip = nil // as c3928a9 wrote it
-	terms, _ := setup.Settings(settings(t, "auto", nil), today)
-	l, err := ledger.New(terms, b.sample.Layout, &saved)
-	if err != nil {
-		t.Fatal(err)
-	}
-	a := l.Status().Accounts[0]
-	fixture.Near(t, "the life used", a.LifeUsed, arrhenius(0.7, 99)/10, 1e-6)
-	if a.Balance < 0 {
-		t.Errorf("%+v", a)
 	}
 }
 

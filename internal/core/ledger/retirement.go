@@ -30,10 +30,6 @@ type Retirement struct {
 	Age ramp.Seconds `json:"age_seconds,omitempty"`
 	// Synchronised is true if a synchronised clock gave the time that was left.
 	Synchronised bool `json:"clock_synchronised,omitempty"`
-
-	// Only format 1 has these.
-	RatedLife ramp.Seconds `json:"rated_life_seconds,omitempty"`
-	Allowance float64      `json:"allowed_wear_ratio,omitempty"`
 }
 
 // age is the powered-on time of the oldest account.

@@ -5,20 +5,15 @@ import (
 
 	"github.com/lifebank/lifebank/internal/core/exposure"
 	"github.com/lifebank/lifebank/internal/core/rating"
+	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// Revaluation is what a new rating, or a corrected prior use, did to the past.
-type Revaluation struct {
-	Change ramp.Seconds // the largest, of any balance or of the life that is left
-	// Upgrade is true if the accounts came from a release with other ratings.
-	Upgrade bool
-}
-
-// Revalued reports, once, that the past was valued anew.
-func (l *Ledger) Revalued() (r Revaluation, happened bool) {
-	r, l.revalued = l.revalued, Revaluation{}
-	return r, r.Change != 0
+// Revalued reports, once, that new settings had the past valued anew. It returns
+// the largest change, of any balance or of the life that is left, or else zero.
+func (l *Ledger) Revalued() (change ramp.Seconds) {
+	change, l.revalued = l.revalued, 0
+	return change
 }
 
 // Fingerprint tells ratings apart by what they give, whatever their names or
@@ -67,50 +62,39 @@ func (l *Ledger) rate(a *account, r *rating.Rated, curve *rating.Domain, termsCh
 		l.fingerprints[r] = fingerprintOf(r, l.plan.Spec)
 	}
 	was, now := a.Fingerprint, l.fingerprints[r]
-	newCurve := !same(was.Curve, now.Curve)
-	newWear := newCurve || !same(was.Wear, now.Wear)
-	if was == (Fingerprint{}) { // a new account, or one of format 1
-		newWear = a.FormerRating != r.Identity
-		newCurve = newWear
-	}
+	newVoltages := !same(was.Curve, now.Curve)
+	newWear := newVoltages || !same(was.Wear, now.Wear)
 	a.rated = r
 	a.curve = curve
 	a.nominal = r.Nominal()
 	a.rates = rating.Rates{}
 	a.temperature = 0
-	a.Fingerprint, a.FormerRating = now, ""
+	a.Fingerprint = now
 
-	balance, consumed := a.bank.Balance, a.bank.Consumed
-	if a.rebase(newCurve || l.upgrade) {
+	before := a.bank
+	if a.rebase(newVoltages) {
 		l.revision++
-	}
-	if newWear {
-		a.revalue()
-	} else if l.upgrade && !r.ByMechanisms { // for which c3928a9 kept no failure rates
-		worn, thermal, duty := a.Worn, a.ThermalWorn, a.Duty
-		a.revalue()
-		a.Worn, a.ThermalWorn, a.Duty = worn, thermal, duty
 	}
 	newPrior := a.enterPriorUse(l.settings)
 	if newWear {
-		a.bank.Consumed = a.deriveConsumed()
+		a.revalue()
 	}
-	if !newWear && !newPrior && !termsChanged && same(float64(was.Life), float64(now.Life)) {
-		return
+	if newWear || newPrior || termsChanged || !same(float64(was.Life), float64(now.Life)) {
+		a.bank.Balance = l.deriveBalance(a)
+		a.MinBalance = min(a.MinBalance, a.bank.Balance)
+		l.noteRevaluation(a, &before)
 	}
-	a.bank.Balance = l.deriveBalance(a)
-	change := a.bank.Balance - balance
-	// An upgrade from c3928a9 waives what debt its new rating causes, though the life used is counted in full.
-	if solvent := min(balance, max(0, l.terms.Floor)); l.upgrade && newWear && a.bank.Balance < solvent {
-		l.carry(a, solvent)
-	}
-	a.MinBalance = min(a.MinBalance, a.bank.Balance)
-	if freed := consumed - a.bank.Consumed; math.Abs(float64(freed)) > 1.001*math.Abs(float64(change)) {
+}
+
+// noteRevaluation keeps a change of an account's past for [Ledger.Revalued], if it is the largest.
+func (l *Ledger) noteRevaluation(a *account, before *policy.Account) {
+	change := a.bank.Balance - before.Balance
+	if freed := before.Consumed - a.bank.Consumed; math.Abs(float64(freed)) > 1.001*math.Abs(float64(change)) {
 		change = freed
 	}
 	rounding := 1e-9 * float64(a.age()+a.bank.Consumed)
-	if a.bank.Observed > 0 && math.Abs(float64(change)) > max(rounding, math.Abs(float64(l.revalued.Change))) {
-		l.revalued = Revaluation{change, l.upgrade && newWear || l.revalued.Upgrade}
+	if a.bank.Observed > 0 && math.Abs(float64(change)) > max(rounding, math.Abs(float64(l.revalued))) {
+		l.revalued = change
 	}
 }
 
@@ -149,7 +133,7 @@ func (a *account) rebase(newVoltages bool) bool {
 	return true
 }
 
-// revalue values the observed past again, from the record of time.
+// revalue values the past again, from the record of time.
 func (a *account) revalue() {
 	worn := a.Worn
 	a.Worn, a.ThermalWorn, a.FITSeconds = 0, 0, [len(rating.Names)]float64{}
@@ -163,6 +147,7 @@ func (a *account) revalue() {
 	if a.Last.Temperature > 0 {
 		a.bank.LastWear = a.rated.Wear(a.stressOf(&a.Last))
 	}
+	a.bank.Consumed = a.deriveConsumed()
 }
 
 // enterPriorUse charges the hours that the machine ran before it had an

@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/lifebank/lifebank/internal/core/exposure"
@@ -16,33 +15,23 @@ import (
 // cycleGate keeps a sensor's last digit from counting as a thermal cycle.
 const cycleGate ramp.Kelvin = 2
 
-// Saved is all of a ledger that outlives the daemon. Keys may be added, and
-// none may change its meaning.
+// Saved is all of a ledger that outlives the daemon. Keys may be added, if their
+// absence means what it meant before, and none may change its meaning.
 type Saved struct {
-	Elapsed    ramp.Seconds `json:"elapsed_seconds"`
-	Retirement *Retirement  `json:"retirement,omitempty"`
-	Accounts   []Record     `json:"accounts"`
-	// Learnt is what each domain's policy knows of the load.
-	Learnt map[string][]float64 `json:"learnt,omitempty"`
-
-	// c3928a9 wrote none of these.
-	Chip    *sensors.Chip           `json:"chip,omitempty"`
-	Anchors map[string]rating.Range `json:"first_ranges,omitempty"`
-	Heat    *Heat                   `json:"heat,omitempty"`
-	Parts   parts.Saved             `json:"parts,omitzero"`
-
-	// Format 1 has none of these.
-	Periods []Period `json:"periods,omitempty"`
+	Elapsed    ramp.Seconds   `json:"elapsed_seconds"`
+	Retirement *Retirement    `json:"retirement,omitempty"`
+	Periods    []Period       `json:"periods,omitempty"`
+	Chip       *sensors.Chip  `json:"chip,omitempty"`
+	Accounts   []Record       `json:"accounts"`
+	Domains    []DomainRecord `json:"domains,omitempty"`
+	Heat       Heat           `json:"heat"`
+	Parts      parts.Saved    `json:"parts,omitzero"`
 	// Representative names the account that stands for the chip.
-	Representative string             `json:"representative,omitempty"`
-	ClockCPUs      map[string]cpuList `json:"clock_cpus,omitempty"`
+	Representative string `json:"representative,omitempty"`
 	// Booting is time since power-on that is not charged yet, since no sensor has read.
 	Booting ramp.Seconds `json:"booting_seconds,omitempty"`
 	// Revision grows whenever a record of time changes otherwise than by growing.
 	Revision int `json:"revision,omitempty"`
-
-	// FormerTerms is for the reader of a format-1 file to fill in.
-	FormerTerms FormerTerms `json:"-"`
 }
 
 // Totals are an account's headline sums, as the state file and a replay give them.
@@ -73,13 +62,12 @@ type Tally struct {
 	// Critical is the critical temperature that the CPUs were first seen with.
 	Critical ramp.Kelvin `json:"critical_kelvins"`
 
-	// Fingerprint is of the rating that the next four were valued by. Format 1 has FormerRating instead.
-	Fingerprint  Fingerprint                `json:"fingerprint,omitzero"`
-	FormerRating string                     `json:"rating,omitempty"`
-	Worn         ramp.Seconds               `json:"worn_seconds"`
-	ThermalWorn  ramp.Seconds               `json:"thermal_worn_seconds"` // had all but the temperature been nominal
-	FITSeconds   [len(rating.Names)]float64 `json:"fit_seconds"`
-	Duty         float64                    `json:"duty"` // the recent mean wear ratio
+	// Fingerprint is of the rating that the next four were valued by. If it is zero, they are valued again.
+	Fingerprint Fingerprint                `json:"fingerprint,omitzero"`
+	Worn        ramp.Seconds               `json:"worn_seconds"`
+	ThermalWorn ramp.Seconds               `json:"thermal_worn_seconds"` // had all but the temperature been nominal
+	FITSeconds  [len(rating.Names)]float64 `json:"fit_seconds"`
+	Duty        float64                    `json:"duty"` // the recent mean wear ratio
 
 	NominalClock  ramp.Hertz  `json:"nominal_hertz,omitempty"` // that the cells' clocks are relative to
 	KelvinSeconds float64     `json:"kelvin_seconds"`
@@ -155,18 +143,11 @@ func (l *Ledger) named(name string) *account {
 // Save returns a copy that later steps do not change.
 func (l *Ledger) Save() Saved {
 	s := Saved{
-		Elapsed: l.elapsed, Retirement: l.retirement, Learnt: map[string][]float64{}, Chip: l.chip, Anchors: maps.Clone(l.anchors), Heat: new(l.heat),
-		Periods: slices.Clone(l.periods), ClockCPUs: maps.Clone(l.clockCPUs), Revision: l.revision, Booting: l.booting,
+		Elapsed: l.elapsed, Retirement: l.retirement, Periods: slices.Clone(l.periods), Chip: l.chip,
+		Domains: l.currentRecords(), Heat: l.heat, Parts: l.parts.Save(), Booting: l.booting, Revision: l.revision,
 	}
 	if l.representative != nil {
 		s.Representative = l.representative.Name
-	}
-	s.Parts = l.parts.Save()
-	maps.Copy(s.Learnt, l.learnt)
-	for _, d := range l.domains {
-		if learnt := d.controller.Learnt(); learnt != nil {
-			s.Learnt[d.name()] = learnt
-		}
 	}
 	for _, a := range l.accounts {
 		s.Accounts = append(s.Accounts, a.record())
@@ -174,32 +155,18 @@ func (l *Ledger) Save() Saved {
 	return s
 }
 
-func (l *Ledger) resume(s *Saved, layout *sensors.Layout) {
+func (l *Ledger) resume(s *Saved) {
 	l.elapsed = s.Elapsed
 	l.retirement = s.Retirement
-	l.chip = s.Chip
-	l.revision = s.Revision
 	l.periods = slices.Clone(s.Periods)
-	l.formerTerms = s.FormerTerms
-	l.upgrade = s.Chip == nil
-	l.booting = s.Booting
-	maps.Copy(l.learnt, s.Learnt)
-	maps.Copy(l.clockCPUs, s.ClockCPUs)
+	l.chip = s.Chip
+	l.domainRecords = s.Domains
+	l.heat = s.Heat
 	l.parts = parts.Resume(s.Parts)
-	maps.Copy(l.anchors, s.Anchors)
-	records := s.Accounts
-	if l.periods == nil {
-		records = rejoin(records, layout, cmp.Or(s.FormerTerms.Allowance, 1))
-	}
-	for _, r := range records {
+	l.booting = s.Booting
+	l.revision = s.Revision
+	for _, r := range s.Accounts {
 		l.accounts = append(l.accounts, newAccount(r))
 	}
 	l.representative = cmp.Or(l.named(s.Representative), l.poorest())
-	if s.Heat != nil {
-		l.heat = *s.Heat
-	} else if a := l.poorest(); a != nil {
-		for _, c := range a.exposure.Cells() {
-			l.heat.add(c.Temperature, c.Time)
-		}
-	}
 }

@@ -202,31 +202,3 @@ func (l *Ledger) handOver(a *account) bool {
 	}
 	return true
 }
-
-// renameClocks moves what was kept under a clock's name to the clock that now drives its CPUs.
-func (l *Ledger) renameClocks(layout *sensors.Layout) {
-	present := func(name string) bool {
-		return slices.ContainsFunc(layout.Domains, func(d sensors.Domain) bool { return d.Clocks[0].Name == name })
-	}
-	for i, d := range layout.Domains {
-		name, cpus := d.Clocks[0].Name, cpusOf(layout, i)
-		if len(cpus) == 0 {
-			continue
-		}
-		for old, itsCPUs := range l.clockCPUs {
-			if l.clockCPUs[name] == nil && !present(old) && slices.Equal(itsCPUs, cpus) {
-				move(l.anchors, old, name)
-				move(l.learnt, old, name)
-				move(l.clockCPUs, old, name)
-			}
-		}
-		l.clockCPUs[name] = cpus
-	}
-}
-
-func move[V any](m map[string]V, from, to string) {
-	if v, found := m[from]; found {
-		m[to] = v
-		delete(m, from)
-	}
-}

@@ -124,23 +124,3 @@ func TestNoComingOrGoingOfSensorsMakesAChipYounger(t *testing.T) {
 		}
 	}
 }
-
-func TestAnAccountThatFormat1SplitIsJoinedAgain(t *testing.T) {
-	// Format 1 kept the old name's account beside the new one's, charged at the nominal rate.
-	run := func(name string, years ramp.Seconds, celsius float64, gone ramp.Seconds) ledger.Saved {
-		b := newBench(t, settings(t, "auto", nil))
-		b.sockets([]string{name}, nil)
-		b.feed(years*ramp.Year, 1, celsius)
-		b.Miss(gone * ramp.Year)
-		return b.Save()
-	}
-	saved := run("old", 4, 95, 2)
-	saved.Periods, saved.Accounts = nil, append(saved.Accounts, run("new", 2, 70, 0).Accounts...)
-	b := newBench(t, settings(t, "auto", nil))
-	b.sockets([]string{"new"}, nil)
-	b.restart(settings(t, "auto", nil), saved, 0)
-	worn := 4*arrhenius(0.7, 95) + 2*arrhenius(0.7, 70)
-	b.expectYearsUsed(map[string]float64{"new": worn})
-	fixture.Near(t, "the balance", b.Totals("new").Balance/ramp.Year, 6-worn, 1e-6)
-	fixture.Near(t, "the observed time", b.Totals("new").Observed/ramp.Year, 6, 1e-9)
-}

@@ -53,9 +53,6 @@ func (l *Ledger) Terms() policy.Terms { return l.terms }
 func (l *Ledger) computeTerms(next *resolvedConfig) error {
 	s, rated := next.settings, next.base.Life()
 	usualTarget := cmp.Or(next.plan.Spec.TargetLife, rated)
-	if l.periods == nil {
-		l.migrate(s, rated, usualTarget)
-	}
 	retirement, goal, err := l.retire(s)
 	if err != nil {
 		return err

@@ -13,8 +13,13 @@ import (
 // An assumed rating is derived from the critical trip. A trip that moves or fails
 // to read is the kernel's doing and not the chip's, so the rating keeps the first.
 
-// lowerOf returns the lower of two temperatures, of which zero is none.
-func lowerOf(a, b ramp.Kelvin) ramp.Kelvin { return min(cmp.Or(a, b), cmp.Or(b, a)) }
+// LowestTrip returns the lowest of some critical temperatures, of which zero is none.
+func LowestTrip(trips ...ramp.Kelvin) (lowest ramp.Kelvin) {
+	for _, trip := range trips {
+		lowest = min(cmp.Or(lowest, trip), cmp.Or(trip, lowest))
+	}
+	return lowest
+}
 
 // chipOf returns the layout's chip, with what its rating rests on as it was first known.
 func (l *Ledger) chipOf(layout *sensors.Layout) *sensors.Chip {
@@ -28,15 +33,12 @@ func (l *Ledger) chipOf(layout *sensors.Layout) *sensors.Chip {
 	if len(chip.Compatible) == 0 {
 		chip.Compatible = l.chip.Compatible
 	}
-	var first, now ramp.Kelvin
+	var first ramp.Kelvin
 	for _, a := range l.accounts {
-		first = lowerOf(first, a.Critical)
-	}
-	for _, s := range layout.Sensors {
-		now = lowerOf(now, s.Critical)
+		first = LowestTrip(first, a.Critical)
 	}
 	switch {
-	case first == 0, l.periods == nil && now == first: // format 1's may have been read less well from the same trip
+	case first == 0:
 	case l.chip.Junction == 0:
 		chip.Junction, chip.Evidence = sensors.JunctionFromTrip(first)
 	default:

@@ -26,8 +26,8 @@ type ratedKey struct {
 }
 
 // Resolve chooses the rating for a layout and lays it over each domain. anchors
-// holds the range that each was known by so far, by its first clock's name.
-func Resolve(s *Spec, layout *sensors.Layout, anchors map[string]Range) *Plan {
+// holds the range that each was known by so far, or zero. It is nil if none is known.
+func Resolve(s *Spec, layout *sensors.Layout, anchors []Range) *Plan {
 	p := &Plan{Chip: layout.Chip, rated: map[ratedKey]*Rated{}, models: map[ramp.Stress]*ramp.Model{}}
 	if p.Chip.Junction == 0 {
 		var trip ramp.Kelvin
@@ -41,9 +41,12 @@ func Resolve(s *Spec, layout *sensors.Layout, anchors map[string]Range) *Plan {
 	for _, d := range layout.Domains {
 		fastest = max(fastest, d.Clocks[0].Top())
 	}
-	for _, d := range layout.Domains {
+	for i, d := range layout.Domains {
 		c := &d.Clocks[0]
-		anchor := cmp.Or(anchors[c.Name], Range{c.Frequencies[0], c.Top()})
+		anchor := Range{c.Frequencies[0], c.Top()}
+		if anchors != nil {
+			anchor = cmp.Or(anchors[i], anchor)
+		}
 		p.Domains = append(p.Domains, p.Spec.layOver(c, anchor, c.Top() == fastest))
 	}
 	return p

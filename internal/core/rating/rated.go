@@ -145,8 +145,8 @@ func (p *Plan) limit(r *Rated, critical ramp.Kelvin) {
 	}
 }
 
-// build makes the rating proper, and returns its kind in words. State files hold
-// the identities, so their form must not change.
+// build makes the rating proper, and returns its kind in words. State files of
+// format 1 hold the identities, so their form must not change.
 func (p *Plan) build(r *Rated, nominal ramp.Stress) (by string, err error) {
 	s := p.Spec
 	r.Model, err = p.model(nominal)

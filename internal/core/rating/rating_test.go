@@ -77,7 +77,7 @@ func TestWearAtEachClock(t *testing.T) {
 			c.change(spec)
 		}
 		c.clock.Frequencies = steps
-		p := Resolve(spec, oneClock(c.clock), map[string]Range{"clock": c.anchor})
+		p := Resolve(spec, oneClock(c.clock), []Range{c.anchor})
 		r, d := rate(t, p, 0), p.Domain(0)
 		for i, want := range c.logWear {
 			s := r.Nominal()

@@ -1,0 +1,54 @@
+package daemon
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/lifebank/lifebank/daemon/internal/statefile"
+	"github.com/lifebank/lifebank/internal/core/ledger"
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/sensors"
+)
+
+// resumeLedger returns the ledger that goes on from a state. It first finishes
+// the migration of a state of format 1, which needs the machine and the settings.
+func resumeLedger(state *statefile.State, settings ledger.Settings, layout *sensors.Layout) (l *ledger.Ledger, err error) {
+	settings.AcceptPastDate = true // a retirement date that has passed must not keep the daemon from starting
+	saved := &state.Saved
+	switch {
+	case len(state.Accounts) == 0:
+		saved = nil
+	case state.Unfinished != nil:
+		saved, err = state.Unfinished.Finish(state.Saved, settings, layout)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return ledger.New(settings, layout, saved)
+}
+
+func fromFirstRelease(state *statefile.State) bool {
+	return state.Unfinished != nil && state.Unfinished.FirstRelease
+}
+
+// lostSettings reports whether a format-1 state, which has no copy of its
+// configuration, was kept under a rating or a prior use that a status lacks.
+func lostSettings(state *statefile.State, now *status.Status) bool {
+	was := state.Status
+	if was == nil || len(was.Accounts) == 0 || len(now.Accounts) == 0 {
+		return false
+	}
+	formerDefault := fromFirstRelease(state) && was.Profile == "generic"
+	return was.Accounts[0].PriorUse != now.Accounts[0].PriorUse || was.Profile != now.Profile && !formerDefault ||
+		slices.ContainsFunc([]string{"as stated in the settings", "set by hand"}, func(origin string) bool {
+			return strings.Contains(was.Rating, origin) && !strings.Contains(now.Rating, origin)
+		})
+}
+
+// revaluationCause says why a start under a profile would have revalued a state's past.
+func revaluationCause(state *statefile.State, profile string) string {
+	if fromFirstRelease(state) && profile == "auto" {
+		return "the default rating has changed with this release, so the observed past was revalued; to keep the old one, set profile: generic"
+	}
+	return settingsChanged
+}

@@ -1,0 +1,56 @@
+package ledger
+
+import (
+	"encoding/json"
+	"slices"
+
+	"github.com/lifebank/lifebank/internal/core/rating"
+	"github.com/lifebank/lifebank/internal/files/cpulist"
+	"github.com/lifebank/lifebank/sensors"
+)
+
+// DomainRecord is what is remembered of a frequency domain, also while it is absent.
+type DomainRecord struct {
+	// Clock names its first clock.
+	Clock string       `json:"clock"`
+	CPUs  cpulist.List `json:"cpus,omitempty"`
+	// Range is what its rated clock is judged by, when turbo is switched or it is overclocked.
+	Range rating.Range `json:"range,omitzero"`
+	// Learnt is what its policy knows of the load, from [policy.Controller.MarshalLearnt].
+	Learnt json.RawMessage `json:"learnt,omitempty"`
+}
+
+// indexIn returns the place of the same domain in a list, or -1. The CPUs are
+// asked first, since a kernel may rename a clock.
+func (r *DomainRecord) indexIn(records []DomainRecord) int {
+	if at := slices.IndexFunc(records, func(other DomainRecord) bool { return len(r.CPUs) > 0 && slices.Equal(other.CPUs, r.CPUs) }); at >= 0 {
+		return at
+	}
+	return slices.IndexFunc(records, func(other DomainRecord) bool { return other.Clock == r.Clock })
+}
+
+// recordsFor returns a record for each of a layout's domains, in their order,
+// and after them the known records of domains that are absent.
+func recordsFor(layout *sensors.Layout, known []DomainRecord) (records []DomainRecord) {
+	absent := slices.Clone(known)
+	for i, d := range layout.Domains {
+		r := DomainRecord{Clock: d.Clocks[0].Name, CPUs: cpulist.List(cpusOf(layout, i))}
+		if at := r.indexIn(absent); at >= 0 {
+			r.Range, r.Learnt = absent[at].Range, absent[at].Learnt
+			absent = slices.Delete(absent, at, at+1)
+		}
+		records = append(records, r)
+	}
+	return append(records, absent...)
+}
+
+// currentRecords returns the records, with what the policies have learnt by now.
+func (c *resolvedConfig) currentRecords() []DomainRecord {
+	records := slices.Clone(c.domainRecords)
+	for i, d := range c.domains {
+		if learnt := d.controller.MarshalLearnt(); learnt != nil {
+			records[i].Learnt = learnt
+		}
+	}
+	return records
+}

@@ -1,0 +1,70 @@
+// Package migrate turns the ledgers that earlier releases saved into today's, so
+// that nothing else needs to know their formats.
+//
+//	Format 1   c3928a9 and 1ecf0b0
+//	Format 2   c41ea22
+//	Format 3   today's: [ledger.Saved]
+//
+// [Convert] runs when a file is read, and is all that format 2 needs. Format 1 left
+// out facts that only the machine and its settings can supply, so [Format1.Finish]
+// completes it when the account is next taken into use.
+package migrate
+
+import (
+	"encoding/json"
+	"maps"
+	"slices"
+
+	"github.com/lifebank/lifebank/internal/core/ledger"
+	"github.com/lifebank/lifebank/internal/core/rating"
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/files/cpulist"
+	"github.com/lifebank/lifebank/policy"
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// droppedKeys are the keys of formats 1 and 2 that format 3 no longer has. It
+// reads all the others as they were written.
+type droppedKeys struct {
+	// These three are by the name of a domain's first clock.
+	Learnt map[string][]float64    `json:"learnt"`
+	Ranges map[string]rating.Range `json:"first_ranges"`
+	CPUs   map[string]cpulist.List `json:"clock_cpus"`
+
+	// Only format 1 has the rest.
+	Accounts []struct {
+		Name   string `json:"name"`
+		Rating string `json:"rating"`
+	} `json:"accounts"`
+	Retirement struct {
+		RatedLife ramp.Seconds `json:"rated_life_seconds"`
+		Allowance float64      `json:"allowed_wear_ratio"`
+	} `json:"retirement"`
+}
+
+// Convert completes a ledger that was decoded from JSON of format 1 or 2, and the
+// status that was saved with it, which may be nil. It returns what is left to do
+// for format 1, and otherwise nil.
+func Convert(text []byte, s *ledger.Saved, shown *status.Status) (*Format1, error) {
+	var old droppedKeys
+	if err := json.Unmarshal(text, &old); err != nil {
+		return nil, err
+	}
+	s.Domains = old.domains()
+	// The periods tell the formats apart, and the header does not: c41ea22 saved
+	// an imported ledger of format 1 unchanged, under a header of format 2.
+	if s.Periods != nil {
+		return nil, nil
+	}
+	return convertFormat1(&old, s, shown), nil
+}
+
+func (old *droppedKeys) domains() (records []ledger.DomainRecord) {
+	clocks := slices.Concat(slices.Collect(maps.Keys(old.Learnt)), slices.Collect(maps.Keys(old.Ranges)))
+	slices.Sort(clocks)
+	for _, clock := range slices.Compact(clocks) {
+		learnt, _ := policy.ConvertLearnt(old.Learnt[clock]) // a policy that has none learns afresh
+		records = append(records, ledger.DomainRecord{Clock: clock, CPUs: old.CPUs[clock], Range: old.Ranges[clock], Learnt: learnt})
+	}
+	return records
+}
