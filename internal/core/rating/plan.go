@@ -20,9 +20,11 @@ type Plan struct {
 	models map[ramp.Stress]*ramp.Model
 }
 
+// ratedKey is all that a rating depends on, within one plan.
 type ratedKey struct {
-	critical ramp.Kelvin
-	point    ramp.Point
+	critical  ramp.Kelvin
+	point     ramp.Point
+	stretched bool
 }
 
 // Resolve chooses the rating for a layout and lays it over each domain. anchors
@@ -81,7 +83,7 @@ func (p *Plan) Domain(index int) *Domain {
 // zero, in one of the domains.
 func (p *Plan) Rate(critical ramp.Kelvin, domain int) (r *Rated, err error) {
 	d := p.Domain(domain)
-	key := ratedKey{critical, d.Rated}
+	key := ratedKey{critical, d.Rated, d.stretched}
 	if p.rated[key] == nil {
 		r, err = p.newRated(critical, d)
 		if err != nil {
