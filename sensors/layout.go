@@ -11,6 +11,10 @@ type Layout struct {
 	Sensors []Sensor
 	Domains []Domain
 	Chip    Chip
+	// Unrelated is true if the sensors may be on different things, as the columns
+	// of a log may. Otherwise those of one domain measure the same block of a
+	// chip, and one stands in for another that is silent or gone.
+	Unrelated bool
 }
 
 // Sensor is a thermometer, or a structure of a simulated chip.
@@ -29,7 +33,9 @@ type Sensor struct {
 }
 
 // Domain is a set of clocks that answer to the same sensors and are capped
-// together. The first clock is the fastest, and the one that readings and
+// together. It drives one block of the chip, which is known by its CPUs, or if
+// it has none by its first clock's name.
+// The first clock is the fastest, and the one that readings and
 // decisions speak of; the others keep the same place in their own range.
 type Domain struct {
 	Clocks []Clock

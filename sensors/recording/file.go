@@ -196,7 +196,7 @@ func (f *File) Read(s *sensors.Sample) error {
 // Layout names a log's sensors. It has no frequency domains.
 func (f *File) Layout() *sensors.Layout {
 	if f.layout == nil {
-		f.layout = &sensors.Layout{}
+		f.layout = &sensors.Layout{Unrelated: true}
 		for _, name := range f.columns {
 			f.layout.Sensors = append(f.layout.Sensors, sensors.Sensor{Name: name})
 		}

@@ -211,7 +211,7 @@ func openMachine(name, machine string, all []column, o *Options, pages pager) (*
 		return nil, err
 	}
 	thermometers := make([]thermometer, len(chosen))
-	f.layout = &sensors.Layout{}
+	f.layout = &sensors.Layout{Unrelated: true}
 	for i := range chosen {
 		thermometers[i].degrees, err = degreesOf(&chosen[i], o)
 		if err != nil {

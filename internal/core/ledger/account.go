@@ -10,14 +10,15 @@ import (
 	"github.com/lifebank/lifebank/sensors"
 )
 
-// account is a bank account with all else that is kept about its sensor.
+// account is one sensor's evidence about the wear of its blocks.
 type account struct {
-	Name string
-	Tally
-	MinBalance ramp.Seconds
-	bank       policy.Account
-	cycles     ramp.Rainflow
-	exposure   *exposure.Record
+	Name   string
+	blocks Blocks
+	// neighbours are the other accounts on any of its blocks.
+	neighbours []*account
+	// critical is the critical temperature that its blocks were first seen with.
+	critical ramp.Kelvin
+	past
 
 	rated   *rating.Rated
 	curve   *rating.Domain
@@ -28,6 +29,15 @@ type account struct {
 	// The last step. The temperature is zero if it was missing.
 	temperature ramp.Kelvin
 	rates       rating.Rates
+}
+
+// past is the wear that an account has recorded. It belongs to the block, and outlives the sensor.
+type past struct {
+	Tally
+	MinBalance ramp.Seconds
+	bank       policy.Account
+	cycles     ramp.Rainflow
+	exposure   *exposure.Record
 }
 
 func (a *account) age() ramp.Seconds { return a.bank.Observed + a.bank.Unobserved + a.Prior.Time }
@@ -61,7 +71,7 @@ func (a *account) observe(span ramp.Seconds, s *ramp.Stress, rates *rating.Rates
 // book charges a step at the operating points of a domain, which may be nil.
 func (a *account) book(span ramp.Seconds, r *sensors.Reading, d *domain, terms policy.Terms, dutyMemory ramp.Seconds) {
 	s, wear := ramp.Stress{Temperature: r.Temperature, Point: a.nominal.Point, Activity: r.Activity.Share()}, 0.0
-	a.Last.Time, a.Absent, a.Covered = 0, 0, 0
+	a.Last.Time, a.Absent, a.Covered, a.HandedOver = 0, 0, 0, false
 	if d == nil {
 		wear = a.observe(span, &s, &a.rates)
 	} else {
@@ -80,7 +90,6 @@ func (a *account) book(span ramp.Seconds, r *sensors.Reading, d *domain, terms p
 	if a.bank.Balance < a.MinBalance {
 		a.MinBalance = a.bank.Balance
 	}
-	a.temperature = s.Temperature
 	if s.Temperature > a.Hottest {
 		a.Hottest = s.Temperature
 	}
@@ -112,58 +121,6 @@ func (a *account) pointIn(d *domain, p ramp.Point) ramp.Point {
 		p.Voltage = a.nominal.Point.Voltage + (p.Voltage - d.Rated.Voltage)
 	}
 	return p
-}
-
-// miss charges time without a reading.
-func (a *account) miss(span ramp.Seconds, terms policy.Terms) {
-	before := a.bank.Consumed
-	a.bank.Miss(span, terms)
-	a.booked += max(0, a.bank.Consumed-before)
-	a.MinBalance, a.temperature = min(a.MinBalance, a.bank.Balance), 0
-	if a.bank.InShortGap() && a.Last.Temperature > 0 {
-		a.ShortGaps.Add(a.lastFor(span))
-	}
-}
-
-// estimate charges time without a reading at the last one, or as a gap if the sensor was not reading then.
-func (a *account) estimate(span ramp.Seconds, terms policy.Terms) {
-	if !a.bank.InShortGap() || a.Last.Temperature == 0 {
-		a.miss(span, terms)
-		return
-	}
-	a.chargeEstimate(a.lastFor(span), a.bank.LastWear, terms)
-}
-
-// estimateFrom charges time without a reading by another sensor on the same CPUs,
-// plus what this one has run hotter on average. A short gap costs no less than the last reading.
-func (a *account) estimateFrom(other *account, span ramp.Seconds, terms policy.Terms) {
-	c := other.lastFor(span)
-	if before := other.bank.Observed - span; a.Covered == 0 && before > 0 {
-		// Later, the other's mean would be of times that this one did not see.
-		mean := (other.KelvinSeconds - float64(other.temperature)*float64(span)) / float64(before)
-		a.Hotter = max(0, a.meanTemperature()-ramp.Kelvin(mean))
-	}
-	c.Temperature += a.Hotter
-	wear := a.rated.Wear(a.stressOf(&c))
-	a.bank.Gap += span
-	a.Covered += span
-	if a.bank.InShortGap() && a.bank.LastWear > wear && a.Last.Temperature > 0 {
-		c, wear = a.lastFor(span), a.bank.LastWear
-	}
-	a.chargeEstimate(c, wear, terms)
-}
-
-func (a *account) chargeEstimate(c exposure.Cell, wear float64, terms policy.Terms) {
-	a.bank.Estimate(c.Time, wear, terms)
-	a.booked += c.Time * ramp.Seconds(wear)
-	a.MinBalance = min(a.MinBalance, a.bank.Balance)
-	a.Estimated.Add(c)
-}
-
-func (a *account) lastFor(span ramp.Seconds) exposure.Cell {
-	c := a.Last
-	c.Time = span
-	return c
 }
 
 // wholeKilohertz keeps a mean's last digits from lifting it over a row of a vendor's table.

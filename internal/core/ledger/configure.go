@@ -39,8 +39,8 @@ type resolvedConfig struct {
 type sensorSlot struct {
 	*sensors.Sensor
 	account  *account // nil until its first reading
-	cpus     cpuList
-	critical ramp.Kelvin    // that its CPUs were first seen with
+	blocks   Blocks
+	critical ramp.Kelvin    // that its blocks were first seen with
 	rated    *rating.Rated  // in the terms of its first domain
 	curve    *rating.Domain // that domain
 	domains  []*domain
@@ -60,7 +60,6 @@ func (p *sensorSlot) mostStressedDomain() (hardest *domain) {
 // may be nil too, if the first sample will bring it.
 func New(s Settings, layout *sensors.Layout, saved *Saved) (*Ledger, error) {
 	l := &Ledger{}
-	l.followsSilicon = layout != nil || saved != nil
 	layout = cmp.Or(layout, &sensors.Layout{})
 	if saved != nil {
 		l.resume(saved)
@@ -77,9 +76,6 @@ func (l *Ledger) Configure(s Settings) error { return l.configure(&s, l.layout) 
 func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 	if err := cmp.Or(validLayout(layout), s.Policy.Validate()); err != nil {
 		return err
-	}
-	if !l.followsSilicon && layout != l.layout && !l.Empty() {
-		l.followsSilicon, l.representative = true, l.mostWornRead()
 	}
 	next := resolvedConfig{settings: s, layout: layout, chip: l.chipOf(layout), fingerprints: map[*rating.Rated]Fingerprint{}}
 	known := *layout
@@ -108,7 +104,7 @@ func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 	}
 	orphans := make([]*rating.Rated, len(next.orphans))
 	for i, a := range next.orphans {
-		orphans[i], err = next.plan.Rate(a.Critical, next.domainOf(a))
+		orphans[i], err = next.plan.Rate(a.critical, next.domainOf(a))
 		if err != nil {
 			return fmt.Errorf("sensor %s: %w", a.Name, err)
 		}
@@ -131,9 +127,9 @@ func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 		if a.Name != p.Name {
 			l.revision++
 		}
-		a.Name, a.Critical = p.Name, p.critical
-		if len(p.cpus) > 0 {
-			a.CPUs = p.cpus
+		a.Name, a.critical = p.Name, p.critical
+		if p.blocks.placed() || !a.blocks.placed() { // else its clock is only absent for now
+			a.blocks = p.blocks
 		}
 		l.rate(a, p.rated, p.curve, newTerms)
 	}
@@ -142,26 +138,28 @@ func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 	}
 	l.foldPeriods()
 	l.parts.Configure(s.Parts)
-	l.shareArea()
+	l.relate()
 	l.inheritControllers(&old)
 	return nil
 }
 
-// domainOf returns the domain that drives an account's CPUs, or -1.
+// domainOf returns the domain that drives one of an account's blocks, or -1.
 func (c *resolvedConfig) domainOf(a *account) int {
 	for i := range c.layout.Domains {
-		if cpusOf(c.layout, i).overlaps(a.CPUs) {
+		if blocksOfDomains(c.layout, i).Overlap(a.blocks) {
 			return i
 		}
 	}
 	return -1
 }
 
-// assignAccounts matches the accounts to the sensors by name, and rates each sensor.
+// assignAccounts matches the accounts to the sensors by name, unless a name has
+// moved to another block, and rates each sensor.
 func (l *Ledger) assignAccounts(next *resolvedConfig) (err error) {
 	next.orphans = slices.Clone(l.accounts)
 	claim := func(p *sensorSlot, name string) {
-		if at := slices.IndexFunc(next.orphans, func(a *account) bool { return a.Name == name && a.CPUs.overlaps(p.cpus) }); at >= 0 && p.account == nil {
+		at := slices.IndexFunc(next.orphans, func(a *account) bool { return a.Name == name && !a.blocks.apartFrom(p.blocks) })
+		if at >= 0 && p.account == nil {
 			p.account = next.orphans[at]
 			next.orphans = slices.Delete(next.orphans, at, at+1)
 		}
@@ -169,7 +167,7 @@ func (l *Ledger) assignAccounts(next *resolvedConfig) (err error) {
 	next.slots = make([]sensorSlot, len(next.layout.Sensors))
 	for i := range next.slots {
 		next.slots[i].Sensor = &next.layout.Sensors[i]
-		next.slots[i].cpus = cpusOf(next.layout, next.slots[i].Domains...)
+		next.slots[i].blocks = blocksOfSensor(next.layout, next.slots[i].Sensor)
 		claim(&next.slots[i], next.slots[i].Name)
 	}
 	for i := range next.slots {
@@ -178,8 +176,8 @@ func (l *Ledger) assignAccounts(next *resolvedConfig) (err error) {
 	for i := range next.slots {
 		p, first := &next.slots[i], -1
 		p.critical = p.Critical
-		if past := cmp.Or(p.account, l.predecessor(p, next.orphans)); past != nil {
-			p.critical = cmp.Or(past.Critical, p.Critical)
+		if earlier := cmp.Or(p.account, next.wearOf(p.blocks, l.accounts)); earlier != nil {
+			p.critical = cmp.Or(earlier.critical, p.Critical)
 		}
 		if len(p.Domains) > 0 {
 			first = p.Domains[0]
@@ -231,22 +229,4 @@ func validLayout(layout *sensors.Layout) error {
 		}
 	}
 	return nil
-}
-
-// shareArea spreads the chip over the accounts that have a sensor.
-func (l *Ledger) shareArea() {
-	total := 0.0
-	for _, p := range l.slots {
-		if p.account != nil {
-			total += cmp.Or(p.Area, 1)
-		}
-	}
-	for _, p := range l.slots {
-		if p.account != nil {
-			p.account.share = cmp.Or(p.Area, 1) / total
-		}
-	}
-	for _, a := range l.orphans {
-		a.share = 0
-	}
 }

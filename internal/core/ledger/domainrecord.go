@@ -34,7 +34,7 @@ func (r *DomainRecord) indexIn(records []DomainRecord) int {
 func recordsFor(layout *sensors.Layout, known []DomainRecord) (records []DomainRecord) {
 	absent := slices.Clone(known)
 	for i, d := range layout.Domains {
-		r := DomainRecord{Clock: d.Clocks[0].Name, CPUs: cpulist.List(cpusOf(layout, i))}
+		r := DomainRecord{Clock: d.Clocks[0].Name, CPUs: blocksOfDomains(layout, i).CPUs}
 		if at := r.indexIn(absent); at >= 0 {
 			r.Range, r.Learnt = absent[at].Range, absent[at].Learnt
 			absent = slices.Delete(absent, at, at+1)

@@ -36,12 +36,10 @@ type Ledger struct {
 	revision int
 	revalued ramp.Seconds // the largest change to the past that has not been reported
 
-	// followsSilicon is false only while the sensors are those of the first sample,
-	// as in a log, whose columns may be of different things.
-	followsSilicon bool
-	representative *account // that stands for the chip, if followsSilicon
-	// booting is the time since power-on that the first reading is to stand for, and bootEnds when it is too late for that.
-	booting, bootEnds ramp.Seconds
+	// representative is the account that stands for the chip, unless the sensors are unrelated.
+	representative *account
+	// bootDeadline is when we stop waiting for late sensors, and charge the boot as a gap.
+	bootDeadline ramp.Seconds
 
 	balancesOnly bool
 }
@@ -66,33 +64,7 @@ func (l *Ledger) Step(s *sensors.Sample) ([]Decision, error) {
 		}
 		d.ran(s.Domains[i], shares)
 	}
-	if l.unopened > 0 {
-		l.openAccounts(s.Sensors)
-	}
-	span := s.Span
-	if l.booting > 0 && l.awaitsSensors(s) {
-		l.booting, span = l.booting+span, 0
-	}
-	read := 0
-	for i := range l.slots {
-		if p := &l.slots[i]; isReading(&s.Sensors[i]) {
-			l.book(p, &s.Sensors[i], span)
-			read++
-		} else if p.account != nil {
-			p.account.temperature = 0
-		}
-	}
-	for i := 0; read < len(l.accounts) && i < len(l.accounts); i++ {
-		if a := l.accounts[i]; a.temperature == 0 {
-			l.chargeAbsence(a, span)
-		}
-	}
-	if l.booting > 0 && !l.awaitsSensors(s) {
-		l.chargeBoot()
-	}
-	if l.followsSilicon && read > 0 {
-		l.followAbsences(s.Span)
-	}
+	l.bookReadings(s)
 	if !l.balancesOnly {
 		l.heat.Add(l.vitals.Temperature, s.Span)
 		l.parts.Step(s, l.vitals.Temperature, l.elapsed)
@@ -106,6 +78,36 @@ func (l *Ledger) Step(s *sensors.Sample) ([]Decision, error) {
 		}
 	}
 	return l.decisions, nil
+}
+
+// bookReadings charges every account for a step, by its sensor's reading or without one.
+func (l *Ledger) bookReadings(s *sensors.Sample) {
+	if l.unopened > 0 {
+		l.openAccounts(s.Sensors)
+	}
+	silent := len(l.accounts)
+	for i := range l.slots {
+		if a := l.slots[i].account; isReading(&s.Sensors[i]) {
+			a.temperature = s.Sensors[i].Temperature
+			silent--
+		} else if a != nil {
+			a.temperature = 0
+		}
+	}
+	if silent > 0 {
+		l.handOver(s.Span)
+	}
+	for i := range l.slots {
+		if isReading(&s.Sensors[i]) {
+			l.book(&l.slots[i], &s.Sensors[i], s.Span)
+		}
+	}
+	for _, a := range l.accounts {
+		if !a.reads() || a.Booting > 0 {
+			l.chargeUnseen(a, s.Span)
+		}
+	}
+	l.chooseRepresentative()
 }
 
 // checkSample checks a sample, and resolves the ratings again if the machine has changed.
@@ -126,7 +128,6 @@ func isReading(r *sensors.Reading) bool { return r.Temperature > 150 && r.Temper
 func (l *Ledger) book(p *sensorSlot, r *sensors.Reading, span ramp.Seconds) {
 	a := p.account
 	if l.balancesOnly {
-		a.temperature = r.Temperature
 		if l.settings.Policy != policy.DTM { // which decides by temperature alone
 			a.bookBalance(span, r, p.mostStressedDomain(), l.terms)
 		}
@@ -149,14 +150,6 @@ func (l *Ledger) book(p *sensorSlot, r *sensors.Reading, span ramp.Seconds) {
 // The decisions stay the same, but the status and the vitals are no longer kept.
 func (l *Ledger) KeepOnlyBalances() { l.balancesOnly = true }
 
-// Miss books powered-on time that nobody observed.
-func (l *Ledger) Miss(span ramp.Seconds) {
-	l.elapsed += span
-	for _, a := range l.accounts {
-		a.miss(span, l.terms)
-	}
-}
-
 // Booked returns the life that each account has been charged since the ledger
 // was made, as it was valued at the time. It only grows.
 func (l *Ledger) Booked() map[string]ramp.Seconds {
@@ -172,7 +165,7 @@ func (l *Ledger) Vitals() *history.Vitals { return &l.vitals }
 
 // Wear is a sensor's wear ratio in the last step, or zero if it gave no reading.
 func (l *Ledger) Wear(sensor int) float64 {
-	if a := l.slots[sensor].account; a != nil && a.temperature != 0 {
+	if a := l.slots[sensor].account; a != nil && a.reads() {
 		return a.bank.LastWear
 	}
 	return 0

@@ -55,20 +55,24 @@ func fingerprintOf(r *rating.Rated, spec *rating.Spec) Fingerprint {
 // same allows for the last digits, in which processors and releases of Go differ.
 func same(a, b float64) bool { return math.Abs(a-b) <= 1e-9*max(1, math.Abs(a), math.Abs(b)) }
 
-// rate puts an account under a rating, and brings its balance into line with
-// that, with the prior use and with the terms.
+// rate puts an account under a rating. It has no reading under that until the next step.
 func (l *Ledger) rate(a *account, r *rating.Rated, curve *rating.Domain, termsChanged bool) {
-	if l.fingerprints[r] == (Fingerprint{}) {
-		l.fingerprints[r] = fingerprintOf(r, l.plan.Spec)
-	}
-	was, now := a.Fingerprint, l.fingerprints[r]
-	newVoltages := !same(was.Curve, now.Curve)
-	newWear := newVoltages || !same(was.Wear, now.Wear)
 	a.rated = r
 	a.curve = curve
 	a.nominal = r.Nominal()
 	a.rates = rating.Rates{}
 	a.temperature = 0
+	l.revalueIfNeeded(a, termsChanged)
+}
+
+// revalueIfNeeded brings an account's past into line with its rating, the prior use and the terms.
+func (l *Ledger) revalueIfNeeded(a *account, termsChanged bool) {
+	if l.fingerprints[a.rated] == (Fingerprint{}) {
+		l.fingerprints[a.rated] = fingerprintOf(a.rated, l.plan.Spec)
+	}
+	was, now := a.Fingerprint, l.fingerprints[a.rated]
+	newVoltages := !same(was.Curve, now.Curve)
+	newWear := newVoltages || !same(was.Wear, now.Wear)
 	a.Fingerprint = now
 
 	before := a.bank

@@ -28,8 +28,6 @@ type Saved struct {
 	Parts      parts.Saved    `json:"parts,omitzero"`
 	// Representative names the account that stands for the chip.
 	Representative string `json:"representative,omitempty"`
-	// Booting is time since power-on that is not charged yet, since no sensor has read.
-	Booting ramp.Seconds `json:"booting_seconds,omitempty"`
 	// Revision grows whenever a record of time changes otherwise than by growing.
 	Revision int `json:"revision,omitempty"`
 }
@@ -46,6 +44,9 @@ type Totals struct {
 // Record is one account.
 type Record struct {
 	Name string `json:"name"`
+	Blocks
+	// Critical is the critical temperature that its blocks were first seen with.
+	Critical ramp.Kelvin `json:"critical_kelvins"`
 	Totals
 	LastWear float64      `json:"last_wear_ratio"`
 	Gap      ramp.Seconds `json:"gap_seconds"`
@@ -58,10 +59,6 @@ type Record struct {
 
 // Tally is what an account keeps beside its bank balance and its record of observed time.
 type Tally struct {
-	CPUs cpuList `json:"cpus,omitempty"`
-	// Critical is the critical temperature that the CPUs were first seen with.
-	Critical ramp.Kelvin `json:"critical_kelvins"`
-
 	// Fingerprint is of the rating that the next four were valued by. If it is zero, they are valued again.
 	Fingerprint Fingerprint                `json:"fingerprint,omitzero"`
 	Worn        ramp.Seconds               `json:"worn_seconds"`
@@ -76,11 +73,16 @@ type Tally struct {
 
 	// Last is the last reading, at the operating point that had most of its step.
 	Last exposure.Cell `json:"last,omitzero"`
-	// Absent is the time since then in which other sensors read, and Covered that in which one on the same CPUs did.
-	Covered ramp.Seconds `json:"covered_seconds,omitempty"`
+	// Absent is the time since then in which another sensor read one of its blocks,
+	// and Covered the time in which one read all of them.
 	Absent  ramp.Seconds `json:"absent_seconds,omitempty"`
+	Covered ramp.Seconds `json:"covered_seconds,omitempty"`
 	// Hotter is what is added to that other sensor's readings.
 	Hotter ramp.Kelvin `json:"hotter_kelvins,omitempty"`
+	// HandedOver is true if its sensor is silent or gone, and another account has gone on with its blocks' wear.
+	HandedOver bool `json:"handed_over,omitempty"`
+	// Booting is time since power-on that is not charged yet, since no sensor has read its blocks.
+	Booting ramp.Seconds `json:"booting_seconds,omitempty"`
 	// ShortGaps is unobserved time that is charged at the last reading or the nominal
 	// rate, whichever is worse. Estimated is charged at the nearest reading.
 	ShortGaps exposure.Summary `json:"short_gaps,omitempty"`
@@ -102,21 +104,22 @@ type PriorUse struct {
 	Consumed ramp.Seconds `json:"consumed_seconds"`
 }
 
-func newAccount(r Record) *account {
-	a := &account{
-		Name: r.Name, Tally: r.clone(), MinBalance: r.MinBalance, exposure: &exposure.Record{},
+func newPast(r Record) past {
+	p := past{
+		Tally: r.clone(), MinBalance: r.MinBalance, exposure: &exposure.Record{},
 		bank:   policy.Account{Balance: r.Balance, Consumed: r.Consumed, Observed: r.Observed, Unobserved: r.Unobserved, LastWear: r.LastWear, Gap: r.Gap},
 		cycles: ramp.Rainflow{Gate: cycleGate, Reversals: slices.Clone(r.Reversals), Cycles: r.Cycles, Fatigue: r.Fatigue},
 	}
 	for _, c := range r.Exposure {
-		a.exposure.AddCell(c)
+		p.exposure.AddCell(c)
 	}
-	return a
+	return p
 }
 
 func (a *account) record() Record {
 	return Record{
-		Name: a.Name, Totals: a.totals(), LastWear: a.bank.LastWear, Gap: a.bank.Gap, Tally: a.clone(),
+		Name: a.Name, Blocks: a.blocks, Critical: a.critical,
+		Totals: a.totals(), LastWear: a.bank.LastWear, Gap: a.bank.Gap, Tally: a.clone(),
 		Reversals: slices.Clone(a.cycles.Reversals), Cycles: a.cycles.Cycles, Fatigue: a.cycles.Fatigue, Exposure: a.exposure.Cells(),
 	}
 }
@@ -144,7 +147,7 @@ func (l *Ledger) named(name string) *account {
 func (l *Ledger) Save() Saved {
 	s := Saved{
 		Elapsed: l.elapsed, Retirement: l.retirement, Periods: slices.Clone(l.periods), Chip: l.chip,
-		Domains: l.currentRecords(), Heat: l.heat, Parts: l.parts.Save(), Booting: l.booting, Revision: l.revision,
+		Domains: l.currentRecords(), Heat: l.heat, Parts: l.parts.Save(), Revision: l.revision,
 	}
 	if l.representative != nil {
 		s.Representative = l.representative.Name
@@ -163,10 +166,9 @@ func (l *Ledger) resume(s *Saved) {
 	l.domainRecords = s.Domains
 	l.heat = s.Heat
 	l.parts = parts.Resume(s.Parts)
-	l.booting = s.Booting
 	l.revision = s.Revision
 	for _, r := range s.Accounts {
-		l.accounts = append(l.accounts, newAccount(r))
+		l.accounts = append(l.accounts, &account{Name: r.Name, blocks: r.Blocks, critical: r.Critical, past: newPast(r)})
 	}
-	l.representative = cmp.Or(l.named(s.Representative), l.poorest())
+	l.representative = cmp.Or(l.named(s.Representative), l.lowestBalance())
 }

@@ -2,34 +2,12 @@ package ledger
 
 import (
 	"math"
-	"slices"
 
 	"github.com/lifebank/lifebank/internal/core/exposure"
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/ramp"
 )
-
-// retiredAfter is how long an account may go without a reading before it stops
-// standing for the chip in summaries.
-const retiredAfter = ramp.Hour
-
-// poorest returns the account that stands for the chip. In a log that is the one
-// with the lowest balance, of those that still have a sensor if any does.
-func (l *Ledger) poorest() (poorest *account) {
-	if l.representative != nil {
-		return l.representative
-	}
-	retired := func(a *account) bool {
-		return a.bank.Gap > retiredAfter || a.bank.Observed == 0 || slices.Contains(l.orphans, a)
-	}
-	for _, a := range l.accounts {
-		if poorest == nil || retired(poorest) && !retired(a) || retired(poorest) == retired(a) && a.bank.Balance < poorest.bank.Balance {
-			poorest = a
-		}
-	}
-	return poorest
-}
 
 // Status returns a snapshot that later steps do not change. It leaves the
 // words, and all that concerns a running daemon, for the caller to fill in.
@@ -44,7 +22,7 @@ func (l *Ledger) Status() *status.Status {
 	for _, a := range l.accounts {
 		s.Accounts = append(s.Accounts, l.accountStatus(a))
 	}
-	if a := l.poorest(); a != nil {
+	if a := l.chipAccount(); a != nil {
 		s.PoorestAccount, s.Rating = a.Name, a.rated.Basis
 		if a.bank.Observed > 0 {
 			cells := a.exposure.Cells()
@@ -65,7 +43,7 @@ func (l *Ledger) accountStatus(a *account) status.Account {
 		PriorUse: a.Prior.Time, LifeUsed: used, Share: a.share,
 		NominalTemperatureCelsius: celsius(a.nominal.Temperature), LimitTemperatureCelsius: celsius(a.rated.Limit),
 	}
-	if a.temperature != 0 {
+	if a.reads() {
 		s.Now = &status.Now{TemperatureCelsius: celsius(a.temperature), WearRatio: a.bank.LastWear, FailureRates: a.rated.ByName(a.rates, mean, a.share)}
 	}
 	if t.Observed > 0 {
@@ -101,8 +79,8 @@ func (a *account) mission(cells []exposure.Cell) *status.Mission {
 	if m.Unseen > 0 {
 		m.UnseenTemperatureCelsius = celsius(ramp.EquivalentTemperature(a.rated, float64(m.UnseenConsumed/m.Unseen), a.nominal.Temperature))
 	}
-	if a.Critical > 0 {
-		m.CriticalCelsius = celsius(a.Critical)
+	if a.critical > 0 {
+		m.CriticalCelsius = celsius(a.critical)
 	}
 	for i := range cells {
 		s := a.stressOf(&cells[i])

@@ -35,7 +35,7 @@ func (l *Ledger) chipOf(layout *sensors.Layout) *sensors.Chip {
 	}
 	var first ramp.Kelvin
 	for _, a := range l.accounts {
-		first = LowestTrip(first, a.Critical)
+		first = LowestTrip(first, a.critical)
 	}
 	switch {
 	case first == 0:

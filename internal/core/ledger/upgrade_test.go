@@ -75,6 +75,19 @@ func TestAnAccountThatFormat1SplitIsJoinedAgain(t *testing.T) {
 	fixture.Near(t, "the observed time", b.Totals("new").Observed/ramp.Year, 6, 1e-9)
 }
 
+// Format 1 charged a sensor that was excluded for good at the nominal rate, beside the one that stayed.
+func TestALongSilenceInFormat1IsNotPassedOnAsWear(t *testing.T) {
+	b := newBench(t, settings(t, "auto", nil))
+	b.sockets([]string{"kept", "excluded"}, nil)
+	b.sample.Layout.Unrelated = true // as format 1 treated all sensors
+	b.feed(ramp.Year, 1, 70, 60)
+	b.feed(4*ramp.Year, 1, 70, 0)
+	b.sockets([]string{"kept"}, nil)
+	b.upgrade(settings(t, "auto", nil), b.format1())
+	b.feed(2*ramp.Day, 48, 70)
+	b.expectYearsUsed(map[string]float64{"kept": 5 * arrhenius(0.7, 70)})
+}
+
 // 1ecf0b0 turned two years until the date into a fivefold allowance, by a clock that was 11 years fast.
 func TestAReleasedRetirementFromAWrongClockIsCorrected(t *testing.T) {
 	b := published(t, nil)

@@ -31,6 +31,9 @@ type droppedKeys struct {
 	Ranges map[string]rating.Range `json:"first_ranges"`
 	CPUs   map[string]cpulist.List `json:"clock_cpus"`
 
+	// Booting was kept once for all accounts.
+	Booting ramp.Seconds `json:"booting_seconds"`
+
 	// Only format 1 has the rest.
 	Accounts []struct {
 		Name   string `json:"name"`
@@ -51,6 +54,10 @@ func Convert(text []byte, s *ledger.Saved, shown *status.Status) (*Format1, erro
 		return nil, err
 	}
 	s.Domains = old.domains()
+	for i := range s.Accounts {
+		s.Accounts[i].Booting = old.Booting
+	}
+	markHandedOver(s)
 	// The periods tell the formats apart, and the header does not: c41ea22 saved
 	// an imported ledger of format 1 unchanged, under a header of format 2.
 	if s.Periods != nil {
@@ -67,4 +74,17 @@ func (old *droppedKeys) domains() (records []ledger.DomainRecord) {
 		records = append(records, ledger.DomainRecord{Clock: clock, CPUs: old.CPUs[clock], Range: old.Ranges[clock], Learnt: learnt})
 	}
 	return records
+}
+
+// markHandedOver keeps the ledger from passing on a long silence as wear. Earlier
+// releases left an account open beside one that reads the same block, and charged it at the
+// nominal rate. If it had used no more life than that other before, it has nothing to pass on.
+func markHandedOver(s *ledger.Saved) {
+	for i := range s.Accounts {
+		r := &s.Accounts[i]
+		r.HandedOver = r.Name != s.Representative && slices.ContainsFunc(s.Accounts, func(other ledger.Record) bool {
+			silence := r.Gap - other.Gap
+			return silence > ledger.HandOverAfter && other.Overlap(r.Blocks) && r.Consumed-(silence-r.Covered) <= other.Consumed
+		})
+	}
 }

@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -56,9 +55,6 @@ func TestASensorTakesOverThePastOfItsOwnCPUs(t *testing.T) {
 func TestLosingTheHottestSensorMakesNoChipYounger(t *testing.T) {
 	for _, unplugged := range []bool{true, false} {
 		b := newBench(t, settings(t, "auto", nil))
-		if !unplugged { // a column of a log that ends passes nothing on, but a host's sensor does
-			b.restart(settings(t, "auto", nil), ledger.Saved{}, 0)
-		}
 		b.sockets([]string{"cool", "hot"}, nil)
 		used, readings := b.feed(6*ramp.Year, 1, 60, 90).ChipAccount().LifeUsed, []float64{60, 0}
 		if unplugged {
@@ -82,7 +78,6 @@ func TestLosingTheHottestSensorMakesNoChipYounger(t *testing.T) {
 
 func TestASilentSensorIsChargedByAnotherOnItsCPUs(t *testing.T) {
 	b := newBench(t, settings(t, "auto", nil))
-	b.restart(settings(t, "auto", nil), ledger.Saved{}, 0)
 	b.sockets([]string{"silent", "beside it"}, []string{"elsewhere"})
 	saved := b.feed(ramp.Hour, 1, 58, 55, 40).Accounts[0].Balance
 	b.feed(20*ramp.Hour, 20, 0, 35, 0)
@@ -92,12 +87,57 @@ func TestASilentSensorIsChargedByAnotherOnItsCPUs(t *testing.T) {
 	fixture.Near(t, "the life used on a socket that nothing read", a[2].Consumed/ramp.Hour, 20+arrhenius(0.7, 40), 1e-6)
 }
 
+func TestAColumnOfALogThatEndsPassesNothingOn(t *testing.T) {
+	b := newBench(t, settings(t, "auto", nil))
+	b.sockets([]string{"cool", "hot", "late"}, nil)
+	b.sample.Layout.Unrelated = true
+	b.feed(ramp.Year, 1, 60, 90, 0)
+	s := b.feed(ramp.Year, 365, 60, 0, 50)
+	b.expectYearsUsed(map[string]float64{"cool": 2 * arrhenius(0.7, 60), "hot": 2, "late": arrhenius(0.7, 50)})
+	if s.PoorestAccount != "late" {
+		t.Errorf("%s stands for the log, and not the column with the lowest balance that still reads", s.PoorestAccount)
+	}
+}
+
+func TestASensorOverSeveralBlocksIsEvidenceForEach(t *testing.T) {
+	b := newBench(t, settings(t, "auto", nil))
+	b.sockets([]string{"package"}, nil)
+	b.sample.Layout.Sensors[0].Domains = []int{0, 1}
+	b.feed(ramp.Year, 1, 90)
+
+	// A new kernel has a zone for each socket, and the second appears a week late.
+	b.sockets([]string{"first"}, nil)
+	b.feed(7*ramp.Day, 7, 60)
+	week := float64(7 * ramp.Day / ramp.Year)
+	b.sockets([]string{"first"}, []string{"second"})
+	b.feed(0, 1, 60, 60)
+	fixture.Near(t, "the life used by the socket that was read", b.Totals("first").Consumed/ramp.Year, 1+week*arrhenius(0.7, 60), 1e-6)
+	fixture.Near(t, "the life used by the one that was not", b.Totals("second").Consumed/ramp.Year, 1+week, 1e-6)
+	if accounts := b.Status().Accounts; len(accounts) != 2 {
+		t.Errorf("%+v", accounts)
+	}
+}
+
+func TestASensorKeepsItsAccountWhileItsClockIsAbsent(t *testing.T) {
+	b := newBench(t, settings(t, "auto", nil))
+	for _, clocks := range []int{0, 1, 2, 1, 0, 2} { // as when the driver comes late, or a socket goes offline
+		b.sockets([]string{"a"}, []string{"b"})
+		layout := *b.sample.Layout
+		layout.Domains = layout.Domains[:clocks]
+		for i := clocks; i < 2; i++ {
+			layout.Sensors[i].Domains = nil
+		}
+		b.sample.Reset(&layout)
+		b.feed(ramp.Year, 1, 90, 60)
+	}
+	b.expectYearsUsed(map[string]float64{"a": 6, "b": 6 * arrhenius(0.7, 60)})
+}
+
 func TestNoComingOrGoingOfSensorsMakesAChipYounger(t *testing.T) {
 	for seed := range uint64(20) {
 		rng := rand.New(rand.NewPCG(seed, 2))
 		s := parse(t, []string{"target_life: 3y", "target_life: 20y"}[seed%2])
 		b, used := newBench(t, s), 0.0
-		b.restart(s, ledger.Saved{}, 0)
 		for event := range 30 {
 			var sockets [2][]string
 			var readings []float64
