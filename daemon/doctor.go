@@ -8,6 +8,7 @@ import (
 
 	"github.com/lifebank/lifebank/configs"
 	"github.com/lifebank/lifebank/daemon/internal/cpufreq"
+	"github.com/lifebank/lifebank/daemon/internal/journal"
 	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
 	"github.com/lifebank/lifebank/daemon/internal/web"
@@ -65,7 +66,7 @@ func DiagnoseWithAccount(s *configs.Settings, p Paths, stateDir string) (*Diagno
 	}
 	d.Account = accountNotices(stateDir, paths)
 	switch _, running := statefile.Running(stateDir); {
-	case !capsNoted(stateDir):
+	case !journal.Noted(stateDir):
 	case running:
 		d.Account = append(d.Account, "The daemon has caps on, so a limit below may be its own.")
 	default:

@@ -8,191 +8,97 @@ import (
 	"os"
 	"sync"
 
-	"github.com/lifebank/lifebank/daemon/internal/cpufreq"
+	"github.com/lifebank/lifebank/daemon/internal/hostthrottle"
+	"github.com/lifebank/lifebank/daemon/internal/journal"
 	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
 	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/internal/core/status"
-	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/internal/core/throttle"
 	"github.com/lifebank/lifebank/sensors"
+	"github.com/lifebank/lifebank/sensors/host"
 )
 
-// slowPollSteps pass between looks at the limits while only observing, and
-// between attempts to take charge while another daemon enforces.
-const slowPollSteps = 10
+// obstacleQuietSteps is how long an obstacle must have been gone for its return to be logged again.
+const obstacleQuietSteps = 10
 
-// enforcer turns the ledger's decisions into caps, and reports what became of them.
+// enforcer hands the ledger's decisions to a throttle, and reports what became of them.
 type enforcer struct {
-	config   cpufreq.Config
-	throttle *cpufreq.Throttle // nil while it is not in charge of any cap
-	caps     map[string]cpufreq.Cap
-	steps    int
-	fresh    map[string]cpufreq.Report // of this step
-	reports  map[string]cpufreq.Report // guarded by the lock that step is given
+	throttle  throttle.Throttle
+	enforcing bool // else the throttle only reports
+	log       *slog.Logger
+	steps     int
+	fresh     map[string]throttle.Report // of this step, by clock
+	reports   map[string]throttle.Report // guarded by the lock that step is given
 
 	obstacleSeen map[status.Obstacle]int // the last step with each
 }
 
-func throttleConfig(p machine.Paths, stateDir string, enforce bool, log *slog.Logger) cpufreq.Config {
-	return cpufreq.Config{Sysfs: p.Sysfs, StateDir: stateDir, Boot: machine.Now(p.Procfs).ID, LiftOnly: !enforce, Log: log}
-}
-
-// newEnforcer lifts the caps that a killed daemon left behind, whether or not this one will enforce.
-func newEnforcer(p machine.Paths, stateDir string, enforce bool, log *slog.Logger) *enforcer {
-	e := &enforcer{
-		config:  throttleConfig(p, stateDir, enforce, log),
-		caps:    map[string]cpufreq.Cap{},
-		fresh:   map[string]cpufreq.Report{},
-		reports: map[string]cpufreq.Report{},
-
-		obstacleSeen: map[status.Obstacle]int{},
-	}
-	e.takeCharge()
-	return e
-}
-
-func (e *enforcer) takeCharge() {
-	t, err := cpufreq.Open(e.config)
-	if t == nil {
-		return
-	}
-	e.throttle = t
-	if err := errors.Join(err, e.lift()); err != nil {
-		e.config.Log.Error("caps of an earlier run may remain; each is lifted as soon as it can be", "policies", t.Noted(), "err", err)
+func newEnforcer(t throttle.Throttle, enforcing bool, log *slog.Logger) *enforcer {
+	return &enforcer{
+		throttle: t, enforcing: enforcing, log: log,
+		fresh: map[string]throttle.Report{}, reports: map[string]throttle.Report{}, obstacleSeen: map[status.Obstacle]int{},
 	}
 }
 
+func journalConfig(p machine.Paths, stateDir string, enforce bool, log *slog.Logger) journal.Config {
+	return journal.Config{Sysfs: p.Sysfs, StateDir: stateDir, Boot: machine.Now(p.Procfs).ID, LiftOnly: !enforce, Log: log}
+}
+
+// lift takes the caps off.
 func (e *enforcer) lift() error {
 	done, err := e.throttle.Restore()
 	for _, line := range done {
-		e.config.Log.Info(line)
+		e.log.Info(line)
 	}
-	return err
-}
-
-// close lifts the caps. The enforcer may be nil.
-func (e *enforcer) close() error {
-	if e == nil || e.throttle == nil {
-		return nil
-	}
-	err := e.lift()
-	e.throttle.Close()
-	e.throttle = nil
 	return err
 }
 
 // step applies the ledger's last decisions, and returns what keeps caps from
-// being written. uncapped is why the host has no clock to cap, if it has none.
-// mu guards the ledger and the status against their readers.
-func (e *enforcer) step(l *ledger.Ledger, layout *sensors.Layout, uncapped string, mu sync.Locker) error {
-	slowPoll := e.steps%slowPollSteps == 0
+// being written. mu guards the ledger and the status against their readers.
+func (e *enforcer) step(l *ledger.Ledger, layout *sensors.Layout, mu sync.Locker) error {
 	e.steps++
-	if e.throttle == nil && !e.config.LiftOnly && slowPoll {
-		e.takeCharge()
+	requests := l.Requests()
+	err := e.throttle.Apply(requests)
+	clear(e.fresh)
+	for _, r := range requests {
+		report := e.throttle.Report(r.Clock)
+		e.fresh[r.Clock.Name] = report
+		e.logObstacle(r.Clock.Name, report.Obstacle)
 	}
-	if e.throttle == nil || e.config.LiftOnly {
-		e.liftLeftovers()
-		if slowPoll {
-			e.observe(layout, mu)
-		}
-		if e.config.LiftOnly {
-			return nil
-		}
-		return cpufreq.ErrBusy
-	}
-
-	clear(e.caps)
-	for i, d := range layout.Domains {
-		for n := range d.Clocks {
-			c := &d.Clocks[n]
-			limit := l.Cap(i, c)
-			if limit >= c.Top() {
-				limit = 0
-			}
-			e.caps[c.Name] = cpufreq.Cap{Limit: limit, Urgent: l.Decisions()[i].AtLimit}
-		}
-	}
-	err := e.throttle.Apply(e.caps)
-	for name := range e.caps {
-		e.fresh[name] = e.throttle.Report(name)
-	}
-	e.logObstacles()
 	mu.Lock()
-	e.publish()
-	for i, d := range layout.Domains {
-		l.Limit(i, e.ceiling(d))
-	}
-	mu.Unlock()
-	if uncapped != "" {
-		return errors.New(uncapped)
+	defer mu.Unlock()
+	e.reports, e.fresh = e.fresh, e.reports
+	for i := 0; e.enforcing && i < len(layout.Domains); i++ {
+		l.Limit(i, throttle.Ceiling(&layout.Domains[i], e.report))
 	}
 	return err
 }
 
-// ceiling returns the limit that others put on a domain, in its first clock's
-// frequencies, or zero. The least limited of its clocks sets it.
-func (e *enforcer) ceiling(d sensors.Domain) ramp.Hertz {
-	place := 0.0
-	for _, c := range d.Clocks {
-		limit := e.reports[c.Name].OtherLimit
-		if limit == 0 {
-			return 0
-		}
-		place = max(place, c.Place(limit))
-	}
-	first := d.Clocks[0]
-	return first.Frequencies[0] + ramp.Hertz(place)*(first.Top()-first.Frequencies[0])
-}
+func (e *enforcer) report(c *sensors.Clock) throttle.Report { return e.reports[c.Name] }
 
-// logObstacles tells of each kind of obstacle when it appears, however many policies it affects.
-func (e *enforcer) logObstacles() {
-	for name, report := range e.fresh {
-		if report.Obstacle == "" {
-			continue
-		}
-		if last, seen := e.obstacleSeen[report.Obstacle]; !seen || last < e.steps-slowPollSteps {
-			cause, cure := report.Obstacle.Words()
-			e.config.Log.Warn("a cap does not hold: "+cause, "policy", name, "what_to_do", cure)
-		}
-		e.obstacleSeen[report.Obstacle] = e.steps
-	}
-}
-
-// publish makes this step's reports the ones that a status shows.
-func (e *enforcer) publish() {
-	e.reports, e.fresh = e.fresh, e.reports
-	clear(e.fresh)
-}
-
-// liftLeftovers goes on with an earlier run's caps on CPUs that were offline, and then lets go.
-func (e *enforcer) liftLeftovers() {
-	if e.throttle == nil {
+// logObstacle tells of each kind of obstacle when it appears, however many clocks it affects.
+func (e *enforcer) logObstacle(clock string, obstacle status.Obstacle) {
+	if obstacle == "" {
 		return
 	}
-	_ = e.throttle.Apply(nil) // the start has told of these caps
-	if len(e.throttle.Noted()) == 0 {
-		e.throttle.Close()
-		e.throttle = nil
+	if last, seen := e.obstacleSeen[obstacle]; !seen || last < e.steps-obstacleQuietSteps {
+		cause, cure := obstacle.Words()
+		e.log.Warn("a cap does not hold: "+cause, "policy", clock, "what_to_do", cure)
 	}
+	e.obstacleSeen[obstacle] = e.steps
 }
 
-// observe reads the limit on each clock.
-func (e *enforcer) observe(layout *sensors.Layout, mu sync.Locker) {
-	for _, d := range layout.Domains {
-		for _, c := range d.Clocks {
-			e.fresh[c.Name] = cpufreq.Glance(e.config.Sysfs, c.Name, c.Top())
-		}
+// capsProblem returns why no cap can be set on a host, given what its throttles said.
+func capsProblem(h *host.Host, enforcing bool, unwritable error) error {
+	if why := h.Uncapped(); enforcing && why != "" {
+		return errors.New(why)
 	}
-	mu.Lock()
-	defer mu.Unlock()
-	e.publish()
+	return unwritable
 }
 
-// describe adds what became of each cap to a status. The enforcer may be nil.
+// describe adds what became of each cap to a status.
 func (e *enforcer) describe(s *status.Status) {
-	if e == nil {
-		return
-	}
 	for i := range s.Domains {
 		d := &s.Domains[i]
 		needed := s.Enforcing && d.Capped
@@ -208,8 +114,8 @@ func (e *enforcer) describe(s *status.Status) {
 				c.Obstacle = report.Obstacle
 			case !s.Health.CapsWork && (c.Limit == 0 || c.Limit > c.Cap):
 				c.Obstacle = status.ObstacleUnwritable
-			case report.UnderTurbo:
-				c.Note = "intel_pstate holds no cap inside the turbo range"
+			default:
+				c.Note = report.Note
 			}
 			d.Ineffective = d.Ineffective || c.Obstacle != ""
 		}
@@ -226,11 +132,8 @@ func (e *enforcer) describe(s *status.Status) {
 	s.Health.Problems = append(s.Health.Problems, s.CapProblems()...)
 }
 
-// capsNoted reports whether the daemon of a state directory left notes of caps.
-func capsNoted(stateDir string) bool { return cpufreq.Noted(stateDir) }
-
 // Restore takes off the caps that a daemon noted and did not live to lift. It
-// returns a line for each policy that it looked at. It refuses while a daemon
+// returns a line for each clock that it looked at. It refuses while a daemon
 // runs in that state directory, or enforces on this machine.
 func Restore(stateDir string, p Paths) ([]string, error) {
 	const stopIt = "%w; stop it, and it lifts its own caps"
@@ -243,11 +146,9 @@ func Restore(stateDir string, p Paths) ([]string, error) {
 			defer lock.Release()
 		}
 	}
-	t, err := cpufreq.Open(throttleConfig(p.withDefaults(), stateDir, false, slog.Default()))
-	if t == nil {
+	done, err := hostthrottle.Lift(journalConfig(p.withDefaults(), stateDir, false, slog.Default()))
+	if errors.Is(err, journal.ErrBusy) {
 		return nil, fmt.Errorf(stopIt, err)
 	}
-	defer t.Close()
-	done, liftErr := t.Restore()
-	return done, errors.Join(err, liftErr)
+	return done, err
 }

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/daemon/internal/hostthrottle"
 	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/setup"
@@ -54,8 +55,10 @@ func newListedHost(t *testing.T, name, more string, enforce bool, change func(*c
 	options := hostOptions(s, paths)
 	options.Clock = func() time.Duration { return m.now }
 	m.host = host.Open(options)
-	m.enforcer = newEnforcer(paths, m.root+"/state", enforce, slog.New(slog.DiscardHandler))
-	t.Cleanup(func() { _ = m.enforcer.close() })
+	log := slog.New(slog.DiscardHandler)
+	caps := hostthrottle.Open(journalConfig(paths, m.root+"/state", enforce, log))
+	t.Cleanup(caps.Close)
+	m.enforcer = newEnforcer(caps, enforce, log)
 	return m
 }
 
@@ -81,11 +84,11 @@ func (m *listedHost) run(steps int) *status.Status {
 		if _, stepErr := m.ledger.Step(&m.sample); cmp.Or(err, stepErr) != nil {
 			m.Fatal(err, stepErr)
 		}
-		unwritable = m.enforcer.step(m.ledger, m.sample.Layout, m.host.Uncapped(), &sync.Mutex{})
+		unwritable = m.enforcer.step(m.ledger, m.sample.Layout, &sync.Mutex{})
 	}
 	s := m.ledger.Status()
-	s.Source, s.Enforcing = SourceHost, !m.enforcer.config.LiftOnly
-	s.Health = status.Health{Running: true, CapsWork: unwritable == nil}
+	s.Source, s.Enforcing = SourceHost, m.enforcer.enforcing
+	s.Health = status.Health{Running: true, CapsWork: capsProblem(m.host, m.enforcer.enforcing, unwritable) == nil}
 	m.enforcer.describe(s)
 	s.Explain()
 	return s
@@ -146,7 +149,7 @@ func TestAnothersLimitIsToldWhileObserving(t *testing.T) {
 	m := newListedHost(t, "intel-n100", "", false, nil)
 	m.says(m.run(1), "CPUs 0-3 run at full speed.")
 	m.write("devices/system/cpu/cpufreq/policy[23]/scaling_max_freq", 2000000)
-	m.says(m.run(slowPollSteps), "CPUs 2-3 are limited to 2000 of 3400 MHz by", "!full speed")
+	m.says(m.run(hostthrottle.SlowPollSteps), "CPUs 2-3 are limited to 2000 of 3400 MHz by", "!full speed")
 }
 
 func TestNearTjMaxALiftedCapIsNotFoughtOver(t *testing.T) {

@@ -56,7 +56,7 @@ func (r *runner) status() *status.Status {
 	}
 	s := r.ledger.Status()
 	s.Source = r.source()
-	s.Enforcing = r.enforcing()
+	s.Enforcing = r.enforcer.enforcing
 	s.Health = r.health
 	h := &s.Health
 	h.Running, h.Problems = true, []string{}

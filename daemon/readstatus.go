@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/lifebank/lifebank/daemon/internal/journal"
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
 	"github.com/lifebank/lifebank/internal/core/status"
 )
@@ -69,7 +70,7 @@ func ReadStatus(ctx context.Context, stateDir, source string) (*status.Status, e
 		for _, err := range damage {
 			s.Health.Problems = append(s.Health.Problems, err.Error()+"; the other copy is shown")
 		}
-		if !running && capsNoted(stateDir) {
+		if !running && journal.Noted(stateDir) {
 			s.Health.Problems = append(s.Health.Problems, "it did not stop cleanly and may have left a cap; run `lifebank restore`")
 		}
 		s.Explain()

@@ -113,7 +113,7 @@ func (r *runner) reload() {
 func (r *runner) ledgerSettings(s *configs.Settings) (ledger.Settings, error) {
 	clock := r.env.Clock()
 	terms, err := setup.Settings(s, clock.Now)
-	terms.DutyMemory, terms.Clock = dutyMemory, clock
+	terms.DutyMemory, terms.Clock, terms.Throttle = dutyMemory, clock, r.enforcer.throttle
 	return terms, err
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/daemon/internal/hostthrottle"
 	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/daemon/internal/metrics"
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
@@ -23,6 +24,7 @@ import (
 	"github.com/lifebank/lifebank/internal/core/history"
 	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/core/throttle"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/host"
@@ -38,7 +40,7 @@ type runner struct {
 	// openSource opens the host or the simulator under some settings, or configures it anew.
 	openSource  func(*configs.Settings) *sensors.Layout
 	host        *host.Host // nil in a simulation
-	enforcer    *enforcer  // nil in a simulation
+	enforcer    *enforcer
 	sample      sensors.Sample
 	scrape      prometheus.Gatherer
 	textfile    prometheus.Gatherer
@@ -83,8 +85,11 @@ func run(ctx context.Context, o Options, env environment) (err error) {
 	}
 	defer r.stateWriter.close()
 	if o.Simulator == nil {
-		r.enforcer = newEnforcer(r.paths, o.StateDir, o.Enforce, o.Log)
-		defer r.enforcer.close() // for a start that fails
+		caps := hostthrottle.Open(journalConfig(r.paths, o.StateDir, o.Enforce, o.Log))
+		defer caps.Close()
+		r.enforcer = newEnforcer(caps, o.Enforce, o.Log)
+	} else {
+		r.enforcer = newEnforcer(&throttle.Simulated{Chip: o.Simulator}, true, o.Log)
 	}
 	if err := r.start(); err != nil {
 		return err
@@ -112,13 +117,13 @@ func run(ctx context.Context, o Options, env environment) (err error) {
 	stopWriter := r.background.start(r)
 	defer func() {
 		notify(systemd.SdNotifyStopping)
-		err = errors.Join(err, r.enforcer.close())
+		err = errors.Join(err, r.enforcer.lift())
 		r.readDisks()
 		stopWriter()
 		o.Log.Info("stopped")
 	}()
 	o.Log.Info("started", "version", o.Version, "source", o.source(), "policy", r.settings.Config.Policy,
-		"enforcing", r.enforcing(), "profile", r.settings.Profile.Name, "rating", r.status().Rating, "rating_assumed", r.status().RatingAssumed)
+		"enforcing", r.enforcer.enforcing, "profile", r.settings.Profile.Name, "rating", r.status().Rating, "rating_assumed", r.status().RatingAssumed)
 	if err := r.tick(ctx, changed); err != nil {
 		return err
 	}
@@ -129,8 +134,6 @@ func run(ctx context.Context, o Options, env environment) (err error) {
 }
 
 var errServer = errors.New("the HTTP server failed")
-
-func (r *runner) enforcing() bool { return r.Enforce || r.Simulator != nil }
 
 // trySignal signals on a channel with room for one, without waiting.
 func trySignal(c chan<- struct{}) {

@@ -15,6 +15,7 @@ import (
 	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/core/throttle"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 )
@@ -133,6 +134,7 @@ func (b *simBox) tryStart() error {
 		Load: func() (*configs.Settings, error) { return parseOnce(b.config) }, Parse: parseOnce,
 		ConfigFile: "lifebank.yaml", StateDir: "/state", Log: slog.New(slog.DiscardHandler),
 	}}
+	r.enforcer = newEnforcer(&throttle.Simulated{}, false, r.Log) // which is never stepped
 	r.sample.Reset(b.chip.layout())
 	r.openSource = func(*configs.Settings) *sensors.Layout { return r.sample.Layout }
 	b.daemon = r
@@ -161,7 +163,7 @@ func (b *simBox) step(span ramp.Seconds, celsius float64) {
 	if b.beforeStep != nil {
 		b.beforeStep(celsius)
 	}
-	if _, err := r.book(); err != nil {
+	if err := r.book(); err != nil {
 		b.Fatal(err)
 	}
 	if request, due := r.saveIfDue(false); due {

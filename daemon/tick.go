@@ -11,7 +11,6 @@ import (
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 
 	"github.com/lifebank/lifebank/daemon/internal/machine"
-	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -51,20 +50,20 @@ func (r *runner) tick(ctx context.Context, changed <-chan struct{}) error {
 		watchdog = feed.C
 	}
 	start, steps := time.Now(), 0.0
-	step := func() error {
+	takeSteps := func() error {
 		if r.Simulator == nil {
-			return r.stepHost(time.Since(start))
+			return r.step(time.Since(start))
 		}
 		due := 1 + time.Since(start).Seconds()*r.Speed/float64(r.settings.Interval())
 		for steps = max(steps, due-maxStepsPerTick); steps+1 <= due; steps++ {
-			if err := r.stepSimulator(); err != nil {
+			if err := r.step(time.Since(start)); err != nil {
 				return err
 			}
 		}
 		return nil
 	}
 	for first := true; ; first = false {
-		if err := step(); err != nil {
+		if err := takeSteps(); err != nil {
 			return err
 		}
 		r.stepped()
@@ -103,44 +102,55 @@ func (r *runner) statusLine() string {
 	return "\nSTATUS=" + strings.ReplaceAll(slices.Concat(s.Health.Problems, s.Summary)[0], "\n", " ")
 }
 
-// book runs the loop on the sample that was just read.
-func (r *runner) book() ([]ledger.Decision, error) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	decisions, err := r.ledger.Step(&r.sample)
-	for _, s := range r.series {
-		s.Add(r.ledger.Elapsed()-r.sample.Span, r.sample.Span, r.ledger.Vitals())
-	}
-	r.snapshot = nil
-	return decisions, err
-}
-
-func (r *runner) stepSimulator() error {
-	if err := r.Simulator.Read(&r.sample); err != nil {
+// step reads a sample, books it and applies the decisions. running is the time since the daemon started.
+func (r *runner) step(running time.Duration) error {
+	if err := r.read(); err != nil {
 		return err
 	}
-	decisions, err := r.book()
-	for _, d := range decisions {
-		r.Simulator.SetCap(d.Cap)
+	if r.migrationWaits && len(r.sample.Layout.Sensors) > 0 {
+		return r.start()
 	}
-	return err
+	if err := r.book(); err != nil {
+		return err
+	}
+	unwritable := r.enforcer.step(r.ledger, r.sample.Layout, &r.mu)
+	if r.Simulator != nil {
+		return unwritable
+	}
+	return r.checkHost(running, unwritable)
 }
 
-func (r *runner) stepHost(running time.Duration) error {
+// read takes the next sample from the simulator or the host.
+func (r *runner) read() error {
 	s := &r.sample
+	if r.Simulator != nil {
+		return r.Simulator.Read(s)
+	}
 	if err := r.host.Read(s); err != nil {
 		return err
-	}
-	if r.migrationWaits && len(s.Layout.Sensors) > 0 {
-		return r.start()
 	}
 	if interval := r.settings.Interval(); s.Span > lateSteps*interval+lateSeconds {
 		s.Span, s.Unobserved = interval, s.Span-interval
 	}
 	r.readPartSensors()
-	if _, err := r.book(); err != nil {
-		return err
+	return nil
+}
+
+// book runs the ledger on the sample that was just read.
+func (r *runner) book() error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	_, err := r.ledger.Step(&r.sample)
+	for _, s := range r.series {
+		s.Add(r.ledger.Elapsed()-r.sample.Span, r.sample.Span, r.ledger.Vitals())
 	}
+	r.snapshot = nil
+	return err
+}
+
+// checkHost records the problems that a step has shown, given what kept its caps
+// from being written. It returns an error if there is no point in running on.
+func (r *runner) checkHost(running time.Duration, unwritable error) error {
 	r.checkParts()
 	var blind error
 	if r.ledger.Vitals().Temperature == 0 {
@@ -157,7 +167,7 @@ func (r *runner) stepHost(running time.Duration) error {
 	r.logAnyRevaluation(settingsChanged)
 	r.setProblem(problemPartial, partial)
 	r.setProblem(problemBlind, blind)
-	r.setProblem(problemCaps, r.enforcer.step(r.ledger, s.Layout, r.host.Uncapped(), &r.mu))
+	r.setProblem(problemCaps, capsProblem(r.host, r.Enforce, unwritable))
 	return nil
 }
 

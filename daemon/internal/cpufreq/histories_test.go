@@ -45,7 +45,7 @@ func (h *history) burn() {
 }
 
 func (h *history) onWrite(done bool) {
-	n := h.throttle.journal.Notes["policy0"]
+	n := h.throttle.notes["policy0"]
 	if !done {
 		h.asking = h.asking || n.Probed > 0
 		if n.Pending {
@@ -85,7 +85,7 @@ func (h *history) step() {
 		}
 		h.events = append(h.events, fmt.Sprint("step for ", h.cap))
 		h.ours(func() { _ = h.apply(h.cap, n%2 == 0) })
-		if n := h.throttle.journal.Notes["policy0"]; h.running && !h.offline && (n == nil || !n.Pending) && h.effective == min(h.shown(h.user), h.others()) {
+		if n := h.throttle.notes["policy0"]; h.running && !h.offline && (n == nil || !n.Pending) && h.effective == min(h.shown(h.user), h.others()) {
 			h.recent = h.recent[max(0, len(h.recent)-4):]
 		}
 		if h.rng.IntN(4) == 0 {
@@ -145,8 +145,8 @@ func (h *history) end() (exception string) {
 		h.propagate()
 		if round == 0 {
 			h.start()
-			if _, err := h.throttle.Restore(); err != nil || len(h.throttle.Noted()) > 0 {
-				h.Fatalf("restore: %v, with notes of %v", err, h.throttle.Noted())
+			if _, err := h.throttle.Restore(); err != nil || len(h.throttle.noted()) > 0 {
+				h.Fatalf("restore: %v, with notes of %v", err, h.throttle.noted())
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package cpufreq
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io/fs"
@@ -8,7 +9,10 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/lifebank/lifebank/daemon/internal/journal"
+	"github.com/lifebank/lifebank/internal/core/throttle"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 const turbo, base, slowest kilohertz = 4400000, 1700000, 400000
@@ -46,11 +50,18 @@ func newModel(t *testing.T) *model {
 	return m
 }
 
-func (m *model) start() {
-	m.throttle = &Throttle{kernel: m, journal: journal{store: m}, log: slog.New(slog.DiscardHandler), policies: map[string]*policy{}}
-	if err := m.throttle.journal.load("boot"); err != nil {
+func (m *model) start() { m.startIn("boot") }
+
+func (m *model) startIn(boot string) {
+	m.throttle = newThrottle(m, m.loadJournal(boot), slog.New(slog.DiscardHandler))
+}
+
+func (m *model) loadJournal(boot string) *journal.Journal {
+	j, err := journal.Load(m, boot)
+	if err != nil {
 		m.Fatal(err)
 	}
+	return j
 }
 
 func (m *model) shown(request kilohertz) kilohertz {
@@ -107,14 +118,14 @@ func (m *model) request(_ string, limit kilohertz) error {
 	return nil
 }
 
-func (m *model) read(slot uint64, into *page) error {
+func (m *model) Read(slot uint64, into any) error {
 	if m.pages[slot] == nil {
 		return fs.ErrNotExist
 	}
 	return json.Unmarshal(m.pages[slot], into)
 }
 
-func (m *model) write(slot uint64, p *page) (err error) {
+func (m *model) Write(slot uint64, p any) (err error) {
 	if m.full != nil {
 		return m.full
 	}
@@ -122,10 +133,14 @@ func (m *model) write(slot uint64, p *page) (err error) {
 	return err
 }
 
-func (m *model) remove(slot uint64) error { m.pages[slot] = nil; return nil }
+func (m *model) Remove(slot uint64) error { m.pages[slot] = nil; return nil }
 
+// policy0 is the model's clock. Its top is over any cap that a test asks for.
+var policy0 = &sensors.Clock{Name: "policy0", Frequencies: []ramp.Hertz{slowest.hertz(), unlimited.hertz()}}
+
+// apply asks for a cap, or with zero for none.
 func (m *model) apply(limit kilohertz, urgent bool) error {
-	return m.throttle.Apply(map[string]Cap{"policy0": {ramp.Hertz(limit) * ramp.Kilohertz, urgent}})
+	return m.throttle.Apply([]throttle.Request{{Clock: policy0, Cap: cmp.Or(limit, unlimited).hertz(), Urgent: urgent}})
 }
 
 // want asks for a cap for some steps, and checks user space's request after them.

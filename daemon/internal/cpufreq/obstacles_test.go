@@ -8,7 +8,7 @@ import (
 
 func (m *model) expect(limit kilohertz, obstacle status.Obstacle) {
 	m.Helper()
-	if r := m.throttle.Report("policy0"); r.Limit != limit.hertz() || r.Obstacle != obstacle {
+	if r := m.throttle.Report(policy0); r.Limit != limit.hertz() || r.Obstacle != obstacle {
 		m.Fatalf("the report is %+v, want %d kHz and %q", r, limit, obstacle)
 	}
 }
@@ -26,7 +26,7 @@ func TestARivalIsReportedForAsLongAsItWrites(t *testing.T) {
 					m.propagate()
 					inForce := m.effective
 					_ = m.apply(1000000+kilohertz(step%2)*swing, false)
-					if r := m.throttle.Report("policy0"); r.Limit != inForce.hertz() || step > 45 && r.Obstacle != status.ObstacleRival {
+					if r := m.throttle.Report(policy0); r.Limit != inForce.hertz() || step > 45 && r.Obstacle != status.ObstacleRival {
 						t.Fatalf("turbo from %d, a write every %d steps, a swing of %d: at step %d under %d: %+v", turboFrom, period, swing, step, inForce, r)
 					}
 				}
@@ -53,8 +53,8 @@ func TestARaisedMinimum(t *testing.T) {
 					m.propagate()
 					err = m.apply(1000000, false)
 				}
-				if err != nil || m.writes > 3 || m.throttle.Report("policy0").Lifts != 0 {
-					t.Errorf("%v, %+v", err, m.throttle.Report("policy0"))
+				if err != nil || m.writes > 3 || m.throttle.Report(policy0).Lifts != 0 {
+					t.Errorf("%v, %+v", err, m.throttle.Report(policy0))
 				}
 				m.expect(minimum, status.ObstacleMinimum)
 				m.minimum = slowest
@@ -91,7 +91,7 @@ func TestACapInTheTurboRangeFallsToOneThatHolds(t *testing.T) {
 		m.turboFrom = base
 		_ = m.want(wanted, 25, base)
 		m.expect(base, "")
-		if r := m.throttle.Report("policy0"); r.Lifts != 0 || !r.UnderTurbo {
+		if r := m.throttle.Report(policy0); r.Lifts != 0 || !(r.Note != "") {
 			t.Errorf("asking for %d: %+v", wanted, r)
 		}
 		_ = m.want(1000000, 1, 1000000)

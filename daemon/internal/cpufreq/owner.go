@@ -59,6 +59,6 @@ func (t *Throttle) readProbe(p *policy, n *note) {
 // probeShowsAsTop reports whether the limit may read as the top only because a
 // probe raised the request into the turbo range.
 func (t *Throttle) probeShowsAsTop(p *policy) bool {
-	n := t.journal.Notes[p.name]
+	n := t.notes[p.name]
 	return n != nil && n.Pending && p.hidesTurboLimits && p.limit == p.top && slices.Contains(n.requests(0), p.above(p.original))
 }

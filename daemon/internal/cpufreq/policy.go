@@ -15,7 +15,7 @@ type policy struct {
 	// leaving is a cap that we took off and that may still show.
 	leaving kilohertz
 
-	want    Cap
+	want    goal
 	wanted  kilohertz // the request that comes nearest to it; unlimited for none
 	steady  bool      // the last look called for nothing
 	written int       // looks since our last write that has not shown, plus one
@@ -58,17 +58,17 @@ func (t *Throttle) refresh(p *policy) error {
 	if !p.shows(p.leaving) {
 		p.leaving = 0
 	}
-	if n := t.journal.Notes[p.name]; n != nil {
+	if n := t.notes[p.name]; n != nil {
 		t.reconcile(p, n, renewed, byDriver)
 	}
 	if p.limit > p.original && !t.ours(p) && !t.probeShowsAsTop(p) {
 		p.original = unlimited // someone has raised it since
 	}
-	if n := t.journal.Notes[p.name]; n != nil && (n.Original != p.original || n.Driver != p.driver) {
+	if n := t.notes[p.name]; n != nil && (n.Original != p.original || n.Driver != p.driver) {
 		n.Original, n.Driver = p.original, p.driver
 		t.dirty = true
 	}
-	p.showedOurs = t.journal.Notes[p.name] != nil && p.limit < p.top && t.ours(p)
+	p.showedOurs = t.notes[p.name] != nil && p.limit < p.top && t.ours(p)
 	if p.showedOurs {
 		p.reach.held = max(p.reach.held, p.limit)
 	}
@@ -128,7 +128,7 @@ func (t *Throttle) reconcile(p *policy, n *note, renewed, byDriver bool) {
 
 // ours reports whether the limit that was read is one that we wrote.
 func (t *Throttle) ours(p *policy) bool {
-	n := t.journal.Notes[p.name]
+	n := t.notes[p.name]
 	switch {
 	case n == nil:
 		return p.leaving > 0
@@ -149,7 +149,7 @@ func (p *policy) releasing() bool { return p.wanted >= min(p.top, p.original) }
 
 // due reports whether the policy needs a write.
 func (t *Throttle) due(p *policy) bool {
-	n := t.journal.Notes[p.name]
+	n := t.notes[p.name]
 	switch {
 	case p.wanted >= p.top:
 		return n != nil
@@ -179,7 +179,7 @@ func (t *Throttle) standBack(p *policy) {
 	if p.wanted >= p.limit {
 		return
 	}
-	p.rivalry.lifted(p.want.Urgent)
+	p.rivalry.lifted(p.want.urgent)
 	if p.rivalry.stance == standingBack {
 		t.log.Warn("another program lifted the cap, and is left to it for now", "policy", p.name, "khz", p.limit, "steps", p.rivalry.stepsLeft)
 	}

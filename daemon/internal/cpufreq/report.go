@@ -2,24 +2,14 @@ package cpufreq
 
 import (
 	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/core/throttle"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 // unexplainedSteps is how long a cap may fail to hold for no known cause before that is
 // reported. It leaves time to find where the turbo range begins.
 const unexplainedSteps = 30
-
-// Report is what is known of one policy.
-type Report struct {
-	Limit      ramp.Hertz // in force, as last read; zero if it cannot be read
-	OtherLimit ramp.Hertz // someone else's; zero if there is none
-	Minimum    ramp.Hertz // scaling_min_freq, if someone has raised it
-	Lifts      int        // how often another program has lifted the cap
-	// Obstacle is why the cap that was asked for does not hold, if it does not.
-	Obstacle status.Obstacle
-	// UnderTurbo is true if the cap was lowered to one that the driver holds.
-	UnderTurbo bool
-}
 
 func (k kilohertz) hertz() ramp.Hertz { return ramp.Hertz(k) * ramp.Kilohertz }
 
@@ -32,26 +22,32 @@ func (p *policy) overCap() bool {
 	return p.inForce() > asked && !p.rounds(asked, p.inForce())
 }
 
-// Report describes a policy as of the last Apply.
-func (t *Throttle) Report(name string) Report {
-	p := t.policies[name]
-	if p == nil {
-		return Report{}
+// Report describes a policy as of the last Apply, or reads its limits if that asked nothing of it.
+func (t *Throttle) Report(c *sensors.Clock) throttle.Report {
+	name := c.Name
+	if _, asked := t.goals[name]; !asked {
+		if limit, err := t.kernel.limit(name); err == nil && limit.hertz() >= c.Top() {
+			return throttle.Report{Limit: c.Top()} // there is no more to learn, so one read will do
+		}
+		return inspect(t.kernel, name)
 	}
+	p := t.policies[name]
 	other := p.original
 	if t.foreign(p) && p.written == 0 {
 		other = p.limit
 	}
 	r := p.report(other)
 	r.Lifts, r.Obstacle = p.rivalry.lifts, p.obstacle()
-	if p.unreadable && t.journal.Notes[name] != nil {
+	if p.unreadable && t.notes[name] != nil {
 		r.Obstacle = status.ObstacleUnreadable // a cap of ours may still be on
 	}
-	r.UnderTurbo = p.wanted < p.want.kilohertz() && p.shows(p.wanted)
+	if p.wanted < p.want.kilohertz() && p.shows(p.wanted) {
+		r.Note = "intel_pstate holds no cap inside the turbo range"
+	}
 	return r
 }
 
-func (p *policy) report(other kilohertz) (r Report) {
+func (p *policy) report(other kilohertz) (r throttle.Report) {
 	if p.unreadable {
 		return r
 	}
@@ -67,7 +63,7 @@ func (p *policy) report(other kilohertz) (r Report) {
 
 func (p *policy) obstacle() status.Obstacle {
 	switch {
-	case p.want.Limit == 0:
+	case p.want.limit == 0:
 		return ""
 	case p.unreadable:
 		return status.ObstacleUnreadable
@@ -86,22 +82,16 @@ func (p *policy) obstacle() status.Obstacle {
 }
 
 // Inspect reads a policy's limits, and writes nothing.
-func Inspect(sysfs, name string) Report {
-	k, p := sysfsKernel(sysfs), &policy{}
+func Inspect(sysfs, name string) throttle.Report { return inspect(sysfsKernel(sysfs), name) }
+
+func inspect(k kernel, name string) throttle.Report {
+	p := &policy{}
 	limit, err := k.limit(name)
 	if err == nil {
 		p.driverInfo, err = k.describe(name)
 	}
 	p.limit, p.unreadable = min(limit, p.top), err != nil
 	return p.report(p.limit)
-}
-
-// Glance is like [Inspect], but stops after one read if the limit is the top.
-func Glance(sysfs, name string, top ramp.Hertz) Report {
-	if limit, err := sysfsKernel(sysfs).limit(name); err == nil && limit.hertz() >= top {
-		return Report{Limit: top}
-	}
-	return Inspect(sysfs, name)
 }
 
 // Writable returns what would keep this process from capping a policy.

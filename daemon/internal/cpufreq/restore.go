@@ -17,12 +17,12 @@ func (k kilohertz) words() string {
 // it looked at. The note of a cap that it cannot lift is kept for the next attempt.
 func (t *Throttle) Restore() (done []string, err error) {
 	fail := func(p *policy, cause error) {
-		err = errors.Join(err, fmt.Errorf("%s may still be capped (%w); once its CPUs are online and its driver answers, run as root: lifebank restore --state-dir %s", p.name, cause, t.stateDir))
+		err = errors.Join(err, fmt.Errorf("%s may still be capped (%w); a cap can be lifted only while its CPUs are online and its driver answers", p.name, cause))
 	}
 	var due []*policy
-	for _, name := range t.Noted() {
+	for _, name := range t.noted() {
 		p := t.policy(name)
-		p.want, p.wanted = Cap{}, unlimited
+		p.want, p.wanted = goal{}, unlimited
 		switch fault := t.refresh(p); {
 		case errors.Is(fault, errGone):
 			t.forget(p)
@@ -37,14 +37,11 @@ func (t *Throttle) Restore() (done []string, err error) {
 	}
 	_ = t.applyWrites(slices.Clone(due)) // a full or read-only disk keeps no cap from being lifted
 	for _, p := range due {
-		if t.journal.Notes[p.name] != nil {
+		if t.notes[p.name] != nil {
 			fail(p, errors.Join(p.fault, t.refresh(p)))
 		} else {
 			done = append(done, fmt.Sprintf("%s: cap lifted, back to %s", p.name, p.original.words()))
 		}
-	}
-	if len(t.journal.Notes) == 0 && t.journal.Adopted == 0 {
-		_ = t.journal.discard() // notes that outlive their caps do no harm
 	}
 	return done, err
 }

@@ -11,63 +11,91 @@ import (
 	"cmp"
 	"log/slog"
 	"maps"
-	"os"
 	"slices"
 
+	"github.com/lifebank/lifebank/daemon/internal/journal"
+	"github.com/lifebank/lifebank/internal/core/throttle"
+	control "github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 // idleSteps pass between full looks at a policy for which nothing has changed.
 const idleSteps = 10
 
-// Cap is what is asked of one policy.
-type Cap struct {
-	Limit ramp.Hertz // zero for none
-	// Urgent is true at the hard temperature limit, where a cap that another
-	// program lifts is set again at once.
-	Urgent bool
+// goal is what is asked of one policy.
+type goal struct {
+	limit  ramp.Hertz // zero for none
+	urgent bool
 }
 
-func (c Cap) kilohertz() kilohertz { return cmp.Or(kilohertz(c.Limit/ramp.Kilohertz+0.5), unlimited) }
+func (g goal) kilohertz() kilohertz { return cmp.Or(kilohertz(g.limit/ramp.Kilohertz+0.5), unlimited) }
 
-// Throttle holds the caps of one machine. It is not safe for concurrent use.
+// Throttle is the [throttle.Throttle] of a host's CPUs.
 type Throttle struct {
 	kernel   kernel
-	journal  journal
+	journal  *journal.Journal
+	notes    map[string]*note // by policy
 	log      *slog.Logger
 	policies map[string]*policy
-	dirty    bool  // the notes have changed since they were saved
-	unsaved  error // why they last could not be
+	goals    map[string]goal // of the last Apply
+	dirty    bool            // the notes have changed since they were saved
+	unsaved  error           // why they last could not be
 	steps    int
-
-	stateDir string
-	lock     *os.File // of the runtime directory, if the notes are there
-	link     string   // to that directory, in the state directory
 }
 
-// Noted lists the policies that may hold a cap of ours.
-func (t *Throttle) Noted() []string { return slices.Sorted(maps.Keys(t.journal.Notes)) }
+// New returns the throttle of the CPUs under a sysfs root. Without a journal it can only report.
+func New(sysfs string, j *journal.Journal, log *slog.Logger) *Throttle {
+	return newThrottle(sysfsKernel(sysfs), j, log)
+}
+
+func newThrottle(k kernel, j *journal.Journal, log *slog.Logger) *Throttle {
+	t := &Throttle{kernel: k, journal: j, log: log, policies: map[string]*policy{}, goals: map[string]goal{}}
+	if j != nil {
+		t.notes = claimNotes(j)
+	}
+	return t
+}
+
+// Drives is true of cpufreq's policies.
+func (t *Throttle) Drives(c *sensors.Clock) bool { return isPolicy(c.Name) }
+
+// Levels offers each of a clock's frequencies.
+func (t *Throttle) Levels(_ *sensors.Clock, points []ramp.Point) []control.Level {
+	return control.ClockLevels(points)
+}
+
+// noted lists the policies that may hold a cap of ours.
+func (t *Throttle) noted() []string { return slices.Sorted(maps.Keys(t.notes)) }
 
 // Apply moves each policy towards its cap, and releases any that is no longer
 // listed. It returns what keeps caps from being written.
-func (t *Throttle) Apply(caps map[string]Cap) error {
+func (t *Throttle) Apply(requests []throttle.Request) error {
+	clear(t.goals)
+	for _, r := range requests {
+		g := goal{urgent: r.Urgent}
+		if r.Cap < r.Clock.Top() {
+			g.limit = r.Cap
+		}
+		t.goals[r.Clock.Name] = g
+	}
 	t.steps++
 	var due []*policy
 	consider := func(name string) {
-		if p := t.policy(name); t.plan(p, caps[name]) {
+		if p := t.policy(name); t.plan(p, t.goals[name]) {
 			due = append(due, p)
 		}
 	}
-	for name := range caps {
+	for name := range t.goals {
 		consider(name)
 	}
-	for name := range t.journal.Notes {
-		if _, listed := caps[name]; !listed {
+	for name := range t.notes {
+		if _, listed := t.goals[name]; !listed {
 			consider(name)
 		}
 	}
 	err := t.applyWrites(due)
-	for name := range caps {
+	for name := range t.goals {
 		err = cmp.Or(err, t.policies[name].fault)
 	}
 	return err
@@ -77,7 +105,7 @@ func (t *Throttle) policy(name string) *policy {
 	p := t.policies[name]
 	if p == nil {
 		p = &policy{name: name, original: unlimited, wanted: unlimited, fault: t.kernel.writable(name)}
-		if n := t.journal.Notes[name]; n != nil {
+		if n := t.notes[name]; n != nil {
 			p.original, p.driver = n.Original, n.Driver
 			if n.Probed > 0 {
 				t.kernel.pause() // for the outcome of a probe that a kill cut short
@@ -89,13 +117,13 @@ func (t *Throttle) policy(name string) *policy {
 }
 
 // plan looks at a policy, as closely as it needs, and reports whether a write is due.
-func (t *Throttle) plan(p *policy, want Cap) bool {
+func (t *Throttle) plan(p *policy, want goal) bool {
 	quiet := p.steady && want == p.want && t.steps%idleSteps != 0
 	p.want, p.unwritten = want, false
-	p.rivalry.step(want.Urgent)
+	p.rivalry.step(want.urgent)
 	p.reach.step(&p.driverInfo)
 	p.wanted = p.reach.target(want.kilohertz(), &p.driverInfo)
-	if quiet && want.Limit == 0 {
+	if quiet && want.limit == 0 {
 		return false
 	}
 	if quiet {
@@ -103,7 +131,7 @@ func (t *Throttle) plan(p *policy, want Cap) bool {
 			return false
 		}
 	}
-	if p.fault != nil || want.Limit == 0 {
+	if p.fault != nil || want.limit == 0 {
 		p.fault = t.kernel.writable(p.name)
 	}
 	p.steady = false

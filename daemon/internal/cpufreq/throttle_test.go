@@ -6,8 +6,9 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/lifebank/lifebank/daemon/internal/statefile"
+	"github.com/lifebank/lifebank/daemon/internal/journal"
 	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/core/throttle"
 	"github.com/lifebank/lifebank/internal/files/stall"
 )
 
@@ -18,8 +19,8 @@ func TestCapAndRelease(t *testing.T) {
 		_ = m.want(0, 30, unlimited)
 		_ = m.want(2000000, 30, 2000000)
 		_ = m.want(2500000, 30, 2500000)
-		if err := m.want(0, 30, unlimited); err != nil || m.writes != 3 || len(m.throttle.Noted()) != 0 {
-			t.Errorf("%d writes, notes %v: %v", m.writes, m.throttle.Noted(), err)
+		if err := m.want(0, 30, unlimited); err != nil || m.writes != 3 || len(m.throttle.noted()) != 0 {
+			t.Errorf("%d writes, notes %v: %v", m.writes, m.throttle.noted(), err)
 		}
 	}
 }
@@ -28,12 +29,12 @@ func TestAnAdministratorsLimitIsTheCeiling(t *testing.T) {
 	m := newModel(t)
 	m.user = 2000000
 	_ = m.want(2500000, 5, 2000000)
-	if m.writes != 0 || m.throttle.Report("policy0").OtherLimit != 2e9 {
-		t.Errorf("%d writes, %+v", m.writes, m.throttle.Report("policy0"))
+	if m.writes != 0 || m.throttle.Report(policy0).OtherLimit != 2e9 {
+		t.Errorf("%d writes, %+v", m.writes, m.throttle.Report(policy0))
 	}
 	_ = m.want(1000000, 5, 1000000)
-	if m.throttle.Report("policy0").OtherLimit != 2e9 {
-		t.Errorf("under our cap: %+v", m.throttle.Report("policy0"))
+	if m.throttle.Report(policy0).OtherLimit != 2e9 {
+		t.Errorf("under our cap: %+v", m.throttle.Report(policy0))
 	}
 	_ = m.want(2500000, 5, 2000000)
 	m.firmware = 1800000 // which hides a limit that is known by now
@@ -79,8 +80,8 @@ func TestStandingBackGrowsAndDecays(t *testing.T) {
 		t.Helper()
 		m.user = 2800000
 		_ = m.want(1000000, steps-5, 2800000)
-		if m.throttle.Report("policy0").Obstacle != status.ObstacleRival {
-			t.Errorf("%+v", m.throttle.Report("policy0"))
+		if m.throttle.Report(policy0).Obstacle != status.ObstacleRival {
+			t.Errorf("%+v", m.throttle.Report(policy0))
 		}
 		_ = m.want(1000000, 10, 1000000)
 	}
@@ -105,7 +106,7 @@ func TestAtTheHardLimitTheCapComesBackAtOnce(t *testing.T) {
 			m.propagate()
 			_ = m.apply(1000000, true)
 		}
-		if r := m.throttle.Report("policy0"); m.user != 1000000 || r.Obstacle != status.ObstacleRivalAtLimit || r.Lifts != round+1 {
+		if r := m.throttle.Report(policy0); m.user != 1000000 || r.Obstacle != status.ObstacleRivalAtLimit || r.Lifts != round+1 {
 			t.Fatalf("round %d: the request is %d: %+v", round, m.user, r)
 		}
 	}
@@ -117,8 +118,8 @@ func TestCappingGoesOnUnderANewDriver(t *testing.T) {
 	_ = m.want(1000000, 5, 1000000)
 	m.drivers, m.user = 1, unlimited
 	_ = m.want(1000000, 1, 1000000)
-	if m.throttle.Report("policy0") != (Report{Limit: turbo.hertz()}) {
-		t.Errorf("someone is blamed: %+v", m.throttle.Report("policy0"))
+	if m.throttle.Report(policy0) != (throttle.Report{Limit: turbo.hertz()}) {
+		t.Errorf("someone is blamed: %+v", m.throttle.Report(policy0))
 	}
 	m.restores(unlimited)
 }
@@ -127,7 +128,7 @@ func TestAnOfflineCPUIsLiftedWhenItReturns(t *testing.T) {
 	m := newModel(t)
 	_ = m.want(1000000, 5, 1000000)
 	m.offline = true
-	if _, err := m.throttle.Restore(); err == nil || !strings.Contains(err.Error(), "lifebank restore --state-dir") {
+	if _, err := m.throttle.Restore(); err == nil || !strings.Contains(err.Error(), "policy0 may still be capped") {
 		t.Errorf("the stop says: %v", err)
 	}
 	m.start()
@@ -147,8 +148,8 @@ func TestRestoreLeavesWhatIsNotOurs(t *testing.T) {
 	}
 	m := newModel(t)
 	_ = m.want(2000000, 5, 2000000)
-	if err := m.throttle.journal.load("next boot"); err != nil || len(m.throttle.Noted()) != 0 {
-		t.Errorf("a note outlived its boot: %v", err)
+	if m.startIn("next boot"); len(m.throttle.noted()) != 0 {
+		t.Error("a note outlived its boot")
 	}
 }
 
@@ -165,18 +166,22 @@ func TestNotesOfFormat1AreLifted(t *testing.T) {
 	}
 }
 
-func TestATornNoteFallsBackOnTheOneBefore(t *testing.T) {
-	dir := dirStore(t.TempDir())
-	data, err := statefile.EncodeWithChecksum("caps", page{Sequence: 1, Boot: "boot", Notes: map[string]*note{"policy0": {Original: unlimited, Cap: 1}}})
-	torn := []byte("lifebank-caps 1 sha256:00\n{")
-	for i, slots := range [][2][]byte{{torn, data}, {torn, torn}} {
-		for slot, content := range slots {
-			if err != nil || os.WriteFile(dir.path(uint64(slot)), content, 0o644) != nil {
-				t.Fatal(err)
-			}
-		}
-		if throttle, err := Open(Config{Sysfs: t.TempDir(), StateDir: string(dir), Boot: "boot", LiftOnly: true}); len(throttle.Noted()) != 1-i || (err != nil) != (i == 1) {
-			t.Errorf("with %d torn: %v, %v", 1+i, throttle.Noted(), err)
+type readOnly struct{ journal.Store }
+
+func (readOnly) Remove(uint64) error { return os.ErrPermission }
+
+func TestNotesOnAReadOnlyDiskAreTakenOverOnce(t *testing.T) {
+	disk, m := newModel(t), newModel(t)
+	_ = disk.want(1000000, 5, 1000000)
+	for _, want := range []kilohertz{unlimited, 1000000} { // the second time, that limit is an administrator's
+		m.user = 1000000
+		m.propagate()
+		j := m.loadJournal("boot")
+		err := j.Adopt(readOnly{disk})
+		_, restoreErr := newThrottle(m, j, m.throttle.log).Restore()
+		j.DiscardIfEmpty()
+		if err != nil || restoreErr != nil || m.user != want {
+			t.Errorf("the request is %d (%v, %v), want %d", m.user, err, restoreErr, want)
 		}
 	}
 }

@@ -32,7 +32,7 @@ func (t *Throttle) applyWrites(due []*policy) error {
 
 // release puts back the request that would stand without us.
 func (t *Throttle) release(p *policy) {
-	n := t.journal.Notes[p.name]
+	n := t.notes[p.name]
 	if n == nil {
 		return
 	}
@@ -47,13 +47,13 @@ func (t *Throttle) release(p *policy) {
 }
 
 func (t *Throttle) forget(p *policy) {
-	delete(t.journal.Notes, p.name)
+	delete(t.notes, p.name)
 	p.written, t.dirty = 0, true
 }
 
 func (t *Throttle) save() error {
 	if t.dirty {
-		t.unsaved = t.journal.save()
+		t.unsaved = t.journal.Save()
 		if t.unsaved != nil {
 			t.unsaved = fmt.Errorf("caps cannot be noted, so none is set: %w", t.unsaved)
 		}
@@ -72,7 +72,7 @@ type write struct {
 // commit notes writes in the journal and then makes them, and returns the policies
 // written. Without the journal it only probes on behalf of a cap that must be lifted.
 func (t *Throttle) commit(writes []write) (made []*policy, err error) {
-	notes, old := t.journal.Notes, make([]*note, len(writes))
+	notes, old := t.notes, make([]*note, len(writes))
 	for i, w := range writes {
 		p := w.policy
 		old[i], t.dirty = notes[p.name], true
@@ -108,9 +108,9 @@ func (t *Throttle) commit(writes []write) (made []*policy, err error) {
 
 // restoreNote puts back a policy's note, which may be nil, after a write that was not made.
 func (t *Throttle) restoreNote(p *policy, old *note) {
-	t.journal.Notes[p.name] = old
+	t.notes[p.name] = old
 	if old == nil {
-		delete(t.journal.Notes, p.name)
+		delete(t.notes, p.name)
 	}
 	t.dirty = true
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lifebank/lifebank/internal/core/rating"
+	"github.com/lifebank/lifebank/internal/core/throttle"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -139,7 +140,7 @@ func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 	l.foldPeriods()
 	l.parts.Configure(s.Parts)
 	l.relate()
-	l.inheritControllers(&old)
+	l.connectDomains(&old)
 	return nil
 }
 
@@ -191,22 +192,28 @@ func (l *Ledger) assignAccounts(next *resolvedConfig) (err error) {
 	return nil
 }
 
-// inheritControllers gives each new controller what was learnt of its domain, and the cap that was in force there.
-func (l *Ledger) inheritControllers(old *resolvedConfig) {
-	before := l.decisions
-	l.decisions = make([]Decision, len(l.domains))
+// connectDomains gives each new domain what was learnt of it, the cap that was in
+// force there, its part of the requests, and the others on its rail.
+func (l *Ledger) connectDomains(old *resolvedConfig) {
+	before, clocks := l.decisions, 0
+	for _, d := range l.domains {
+		clocks += len(d.clocks)
+	}
+	l.decisions, l.requests = make([]Decision, len(l.domains)), make([]throttle.Request, clocks)
+	unassigned := l.requests
 	for i, d := range l.domains {
-		record := &l.domainRecords[i]
+		g, record := d.governor, &l.domainRecords[i]
 		record.Range = d.Seen
-		_ = d.controller.UnmarshalLearnt(record.Learnt) // a policy that cannot use it learns afresh
+		_ = g.controller.UnmarshalLearnt(record.Learnt) // a policy that cannot use it learns afresh
 		l.decisions[i] = Decision{Cap: d.clocks[0].Top(), Reason: policy.ReasonFree}
 		if at := record.indexIn(old.domainRecords[:len(old.domains)]); at >= 0 {
-			was := old.domains[at]
-			d.controller.Inherit(was.controller)
+			g.inherit(old.domains[at].governor)
 			if before[at].Capped {
-				l.decisions[i], d.decided = before[at], atOrUnder(d.frequencies, was.frequencies[was.decided])
+				l.decisions[i] = before[at]
 			}
 		}
+		g.requests, unassigned = unassigned[:len(d.clocks)], unassigned[len(d.clocks):]
+		g.fillRequests()
 		for _, other := range l.domains {
 			if other != d && d.Rail != "" && other.Rail == d.Rail {
 				d.rail = append(d.rail, other)

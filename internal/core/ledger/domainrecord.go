@@ -48,7 +48,7 @@ func recordsFor(layout *sensors.Layout, known []DomainRecord) (records []DomainR
 func (c *resolvedConfig) currentRecords() []DomainRecord {
 	records := slices.Clone(c.domainRecords)
 	for i, d := range c.domains {
-		if learnt := d.controller.MarshalLearnt(); learnt != nil {
+		if learnt := d.governor.controller.MarshalLearnt(); learnt != nil {
 			records[i].Learnt = learnt
 		}
 	}

@@ -14,17 +14,17 @@ func (l *Ledger) describeHardware(s *status.Status) {
 	s.Chip = ChipStatus(&l.plan.Chip)
 	s.Chip.Contradiction = l.plan.Contradiction(max(l.vitals.Temperature, sustained(s.Heat)))
 	for i, d := range l.domains {
-		decision := l.decisions[i]
+		decision, g := l.decisions[i], d.governor
 		ds := DomainStatus(d.Domain, d.clocks)
 		ds.Capped, ds.Reason, ds.Account = decision.Capped, decision.Reason, decision.Account
-		ds.AtLowest = decision.Cap <= d.frequencies[d.lowest]
-		if d.lowest > 0 {
-			ds.Lowest = d.frequencies[d.lowest]
+		ds.AtLowest = min(g.decided, g.highest) <= g.lowest
+		if g.lowest > 0 {
+			ds.Lowest = g.frequency(g.lowest)
 		}
-		ds.Price = d.controller.Price()
-		ds.Ineffective = decision.Capped && d.overCap >= overCapSteps
-		for n := range d.clocks {
-			ds.Clocks[n].Cap = d.capOf(&d.clocks[n])
+		ds.Price = g.controller.Price()
+		ds.Ineffective = decision.Capped && g.overCap >= overCapSteps
+		for n, request := range g.requests {
+			ds.Clocks[n].Cap = request.Cap
 		}
 		s.Domains = append(s.Domains, ds)
 	}

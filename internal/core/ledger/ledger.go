@@ -9,6 +9,7 @@ import (
 
 	"github.com/lifebank/lifebank/internal/core/history"
 	"github.com/lifebank/lifebank/internal/core/parts"
+	"github.com/lifebank/lifebank/internal/core/throttle"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -20,7 +21,6 @@ type Decision struct {
 	Capped  bool // Cap is under the top frequency
 	Reason  policy.Reason
 	Account string // that called for the cap, if one did
-	AtLimit bool   // a sensor is at or near its hard temperature limit
 }
 
 // Ledger holds the accounts and the controllers. It is not safe for concurrent use.
@@ -28,6 +28,7 @@ type Ledger struct {
 	resolvedConfig
 	accounts  []*account
 	decisions []Decision
+	requests  []throttle.Request
 	parts     parts.Set
 
 	elapsed  ramp.Seconds
@@ -71,8 +72,7 @@ func (l *Ledger) Step(s *sensors.Sample) ([]Decision, error) {
 	}
 
 	for i, d := range l.domains {
-		d.observation.Span = s.Span
-		l.decisions[i] = d.decide(l.slots, s.Domains[i])
+		l.decisions[i] = d.governor.decide(l.slots, s.Domains[i], s.Span)
 		if limit := l.decisions[i].Cap; i == 0 || l.decisions[i].Capped && limit < l.vitals.Frequency {
 			l.vitals.Frequency = limit
 		}
@@ -187,9 +187,10 @@ func (l *Ledger) Decisions() []Decision { return l.decisions }
 // that its feedback starts from there. Zero lifts the limit.
 func (l *Ledger) Limit(domain int, f ramp.Hertz) {
 	if domain < len(l.domains) {
-		l.domains[domain].ceiling = f
+		l.domains[domain].governor.ceiling = f
 	}
 }
 
-// Cap returns the last step's cap for one of a domain's clocks.
-func (l *Ledger) Cap(domain int, c *sensors.Clock) ramp.Hertz { return l.domains[domain].capOf(c) }
+// Requests returns what the last step's decisions ask of each clock, for a
+// throttle to apply. They are valid until the next step.
+func (l *Ledger) Requests() []throttle.Request { return l.requests }

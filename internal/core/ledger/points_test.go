@@ -1,10 +1,13 @@
 package ledger_test
 
 import (
+	"errors"
 	"math"
 	"testing"
 
 	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/internal/core/throttle"
+	"github.com/lifebank/lifebank/internal/setup"
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
@@ -126,5 +129,45 @@ func TestACapOutlastsAReload(t *testing.T) {
 	}
 	if d := b.reconfigure(s, today).Domains; d[0].Capped || !d[1].Capped || d[1].Clocks[0].Cap != 1e9 {
 		t.Errorf("%+v", d)
+	}
+}
+
+// duties is a throttle that leaves the clock alone, and has the work rest for a share of the time.
+type duties struct{ throttle.Simulated }
+
+func (*duties) Levels(_ *sensors.Clock, points []ramp.Point) (levels []policy.Level) {
+	for tenths := range 10 {
+		duty := float64(tenths+1) / 10
+		levels = append(levels, policy.Level{Speed: duty, Power: duty, Point: points[0]})
+	}
+	return levels
+}
+
+func TestAPolicyGovernsLevelsThatAreNoFrequencies(t *testing.T) {
+	for _, followed := range []bool{true, false} {
+		b := newBench(t, settings(t, "auto", nil))
+		terms, err := setup.Settings(parse(t, "policy: bank\noverdraft: 0s"), today)
+		terms.Throttle = &duties{}
+		if err := errors.Join(err, b.Configure(terms)); err != nil {
+			t.Fatal(err)
+		}
+		b.machine(sensors.Clock{Name: "npu", Frequencies: []ramp.Hertz{1e9}})
+		duty, work := 1.0, 0.0
+		const steps = 5000
+		for range steps {
+			b.sample.Span, b.sample.Sensors[0].Temperature = 1, ramp.Celsius(48+50*duty) // which is the nominal 90 °C at a duty of 0.84
+			if _, err := b.Step(&b.sample); err != nil {
+				t.Fatal(err)
+			}
+			if work += duty; followed {
+				duty = b.Requests()[0].Level.Speed
+			}
+		}
+		wear := float64(b.Totals("npu").Consumed / steps)
+		if !followed {
+			fixture.Near(t, "the wear of work that ignores its duty", wear, arrhenius(0.7, 98), 1e-6)
+		} else if !(wear <= 1 && work/steps >= 0.75) {
+			t.Errorf("it wore at %g, and did %g of the work", wear, work/steps)
+		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lifebank/lifebank/internal/core/parts"
 	"github.com/lifebank/lifebank/internal/core/rating"
+	"github.com/lifebank/lifebank/internal/core/throttle"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
 )
@@ -22,6 +23,9 @@ type Settings struct {
 	Interval ramp.Seconds
 	Ambient  ramp.Kelvin
 	Parts    parts.Settings
+	// Throttle offers the levels that the policy chooses among. For a clock that it
+	// does not drive, or if it is nil, each of the clock's frequencies is a level.
+	Throttle throttle.Throttle
 
 	// At most one of these is set.
 	TargetLife     ramp.Seconds

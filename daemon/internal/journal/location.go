@@ -1,4 +1,4 @@
-package cpufreq
+package journal
 
 import (
 	"errors"
@@ -76,41 +76,40 @@ func lockJournal(dir string, create bool) (*os.File, error) {
 }
 
 // Open takes charge of a machine's caps, and reads the notes that an earlier
-// process left. With ErrBusy it returns no throttle. With any other error it
+// process left. With ErrBusy it returns no journal. With any other error it
 // returns a working one, which may not know of every cap.
-func Open(c Config) (*Throttle, error) {
-	t := &Throttle{kernel: sysfsKernel(c.Sysfs), log: c.Log, policies: map[string]*policy{}, stateDir: c.StateDir}
-	t.journal.store = dirStore(c.StateDir)
-	dir := journalDir(c.Sysfs)
+func Open(c Config) (*Journal, error) {
+	dir, fallback := journalDir(c.Sysfs), dirStore(c.StateDir)
 	if c.LiftOnly && !holdsNotes(dir) {
-		return t, t.journal.load(c.Boot)
+		return Load(fallback, c.Boot)
 	}
 	lock, err := lockJournal(dir, dir != runtimeDir || !inContainer())
 	switch {
 	case errors.Is(err, ErrBusy):
 		return nil, err
 	case err != nil && holdsNotes(dir):
-		return t, errors.Join(fmt.Errorf("caps are noted in %s, which only root may lift: %w", dir, err), t.journal.load(c.Boot))
+		j, loadErr := Load(fallback, c.Boot)
+		return j, errors.Join(fmt.Errorf("caps are noted in %s, which only root may lift: %w", dir, err), loadErr)
 	case err != nil:
 		c.Log.Warn("caps are noted in the state directory, so they need a writable disk", "instead_of", dir, "err", err)
-		return t, t.journal.load(c.Boot)
+		return Load(fallback, c.Boot)
 	}
-	t.lock = lock
-	t.journal.store = dirStore(dir)
+	j, err := Load(dirStore(dir), c.Boot)
+	j.lock = lock
 	if absolute, err := filepath.Abs(dir); err == nil && !c.LiftOnly {
-		t.link = filepath.Join(c.StateDir, journalLink)
-		_ = os.Symlink(absolute, t.link) // only `status` follows it
+		j.link = filepath.Join(c.StateDir, journalLink)
+		_ = os.Symlink(absolute, j.link) // only `status` follows it
 	}
-	return t, errors.Join(t.journal.load(c.Boot), t.journal.adopt(dirStore(c.StateDir)))
+	return j, errors.Join(err, j.Adopt(fallback))
 }
 
-// Close lets another process take charge. It lifts nothing: see [Throttle.Restore].
-func (t *Throttle) Close() {
-	if t.link != "" && len(t.journal.Notes) == 0 {
-		_ = os.Remove(t.link)
+// Close lets another process take charge. It lifts no cap.
+func (j *Journal) Close() {
+	if j.link != "" && len(j.Names()) == 0 {
+		_ = os.Remove(j.link)
 	}
-	if t.lock != nil {
-		_ = t.lock.Close()
+	if j.lock != nil {
+		_ = j.lock.Close()
 	}
 }
 
@@ -118,8 +117,8 @@ func holdsNotes(dir string) bool {
 	if _, err := os.Stat(dirStore(dir).path(1)); errors.Is(err, fs.ErrPermission) {
 		return false // another user's directory
 	}
-	j := journal{store: dirStore(dir)}
-	return j.load("") != nil || len(j.Notes) > 0
+	j, err := Load(dirStore(dir), "")
+	return err != nil || len(j.Names()) > 0
 }
 
 // Noted reports whether the daemon of a state directory left notes of caps.

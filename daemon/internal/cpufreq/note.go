@@ -1,0 +1,62 @@
+package cpufreq
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lifebank/lifebank/daemon/internal/journal"
+)
+
+// maxEarlier bounds the requests that a note remembers besides its cap.
+const maxEarlier = 8
+
+// note is what we did to one policy.
+type note struct {
+	Original kilohertz `json:"original_khz"` // the request to put back
+	Cap      kilohertz `json:"cap_khz"`
+	// Rounded is set if the driver shows the cap only to within a step.
+	Rounded bool `json:"rounded,omitempty"`
+	// Pending is set from before a write until it has been read back. Until
+	// then, one of the Earlier requests may still stand.
+	Pending bool        `json:"pending,omitempty"`
+	Earlier []kilohertz `json:"earlier_khz,omitempty"`
+	// Before is Earlier in notes that have no Driver.
+	Before kilohertz `json:"before_khz,omitempty"`
+	Driver string    `json:"driver,omitempty"`
+	// Probed is the limit that Cap is one step over, while that probe is
+	// open. Coolers is the state of the cooling devices when it began.
+	Probed  kilohertz `json:"asked_khz,omitempty"`
+	Coolers string    `json:"coolingState,omitempty"`
+}
+
+// requests lists what of ours may still show, given a note that may be nil and
+// a cap that is on its way out.
+func (n *note) requests(leaving kilohertz) (list []kilohertz) {
+	if n != nil {
+		list = append(slices.Clone(n.Earlier), n.Cap)
+	} else if leaving > 0 {
+		list = append(list, leaving)
+	}
+	return list[max(0, len(list)-maxEarlier):]
+}
+
+// isPolicy reports whether a name is a cpufreq policy's, such as policy4. That is also the name of its clock and of its note.
+func isPolicy(name string) bool {
+	number, found := strings.CutPrefix(name, "policy")
+	_, err := strconv.ParseUint(number, 10, 32)
+	return found && err == nil
+}
+
+// claimNotes returns the notes of a journal that are cpufreq's.
+func claimNotes(j *journal.Journal) map[string]*note {
+	notes := journal.Claim[note](j, isPolicy)
+	for name, n := range notes {
+		if n.Original <= 0 {
+			delete(notes, name)
+		} else if n.Before > 0 {
+			n.Earlier, n.Before = []kilohertz{n.Before}, 0
+		}
+	}
+	return notes
+}
