@@ -11,12 +11,13 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/internal/core/throttle"
 	"github.com/lifebank/lifebank/internal/render/progress"
 	"github.com/lifebank/lifebank/internal/setup"
+	"github.com/lifebank/lifebank/internal/sim/closedloop"
 	"github.com/lifebank/lifebank/internal/sim/foresight"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
-	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/simhw"
 )
 
@@ -127,54 +128,51 @@ func (s Simulation) planAhead(start []ramp.Watts) (*foresight.Plan, error) {
 	})
 }
 
-// play closes the loop on the core until the trace's work is done.
+// closeLoop starts the trace afresh from some power, with the core under the policy. A plan, which may be nil, limits it further.
+func (s Simulation) closeLoop(core *simhw.Core, start []ramp.Watts, plan *foresight.Plan) (*closedloop.Loop, error) {
+	settings, err := setup.Settings(s.Settings, time.Now())
+	if err := errors.Join(err, core.Restart(s.Input.Open(), start)); err != nil {
+		return nil, err
+	}
+	caps := &throttle.Simulated{Chip: core}
+	if plan != nil {
+		follow := plan.Follow()
+		caps.OtherLimit = func() ramp.Hertz { return follow(core.Totals()) }
+		core.SetCap(caps.OtherLimit())
+	}
+	return closedloop.New(settings, nil, core, caps)
+}
+
+// play runs the core until the trace's work is done, and records the run.
 func (s Simulation) play(core *simhw.Core, start []ramp.Watts, plan *foresight.Plan) (*Run, error) {
-	loop, err := setup.Ledger(s.Settings, time.Now())
-	err = errors.Join(err, core.Restart(s.Input.Open(), start))
+	loop, err := s.closeLoop(core, start, plan)
 	if err != nil {
 		return nil, err
 	}
-	top := s.Chip.Points[len(s.Chip.Points)-1].Frequency
-	var follow func(simhw.Totals) ramp.Hertz
-	if plan != nil {
-		follow = plan.Follow()
-		core.SetCap(follow(core.Totals()))
-	}
+	top, sample := s.Chip.Points[len(s.Chip.Points)-1].Frequency, &loop.Sample
 	rec := newRecorder(max(s.Settings.Interval(), s.Input.Span/seriesPoints/2))
-	var sample sensors.Sample
 	var cost throttlingCost
 	for step := 0; s.Until == 0 || core.Totals().Elapsed < s.Until; step++ {
 		before := core.Totals()
-		if err := core.Read(&sample); errors.Is(err, io.EOF) {
+		if err := loop.Step(); errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return nil, err
 		}
-		limit := top
-		if follow != nil {
-			limit = follow(core.Totals())
-			loop.Limit(0, limit)
-		}
-		decisions, err := loop.Step(&sample)
-		if err != nil {
-			return nil, err
-		}
-		core.SetCap(min(decisions[0].Cap, limit))
-
-		v := *loop.Vitals()
+		v := *loop.Ledger.Vitals()
 		v.Frequency = sample.Domains[0].Frequency
 		if v.Frequency < top {
 			cost.capped += sample.Span
 			cost.cappedCelsiusSeconds += float64(sample.Span) * v.Temperature.Celsius()
 		}
-		if rec.add(loop, &sample, &v) {
+		if rec.add(loop.Ledger, sample, &v) {
 			cost.closeHour(before)
 		}
 		if step%4096 == 4095 {
 			s.Progress.Add(4096 * float64(sample.Span))
 		}
 	}
-	run := rec.finish("", loop, s.Input.Summary)
+	run := rec.finish("", loop.Ledger, s.Input.Summary)
 	if run == nil {
 		return nil, s.errTooShort()
 	}

@@ -5,13 +5,9 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"time"
 
-	"github.com/lifebank/lifebank/internal/core/ledger"
-	"github.com/lifebank/lifebank/internal/setup"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
-	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/simhw"
 )
 
@@ -83,27 +79,19 @@ func (s Simulation) warmUp(core *simhw.Core) ([]ramp.Watts, error) {
 	}
 }
 
-// playUnrecorded closes the loop as play does, but only the core's totals come of it.
-func (s Simulation) playUnrecorded(core *simhw.Core, start []ramp.Watts) (err error) {
-	var loop *ledger.Ledger // none is needed where nothing can cap
-	if s.Settings.Config.Policy != string(policy.None) {
-		loop, err = setup.Ledger(s.Settings, time.Now())
-		if err != nil {
-			return err
-		}
-		loop.KeepOnlyBalances()
+// playUnrecorded runs the core as play does, but only the core's totals come of it.
+func (s Simulation) playUnrecorded(core *simhw.Core, start []ramp.Watts) error {
+	loop, err := s.closeLoop(core, start, nil)
+	if err != nil {
+		return err
 	}
-	err = core.Restart(s.Input.Open(), start)
-	var sample sensors.Sample
+	loop.Ledger.KeepOnlyBalances()
+	step := loop.Step
+	if s.Settings.Config.Policy == string(policy.None) { // nothing can cap, so nothing need be booked
+		step = func() error { return core.Read(&loop.Sample) }
+	}
 	for err == nil {
-		err = core.Read(&sample)
-		if err == nil && loop != nil {
-			decisions, err := loop.Step(&sample)
-			if err != nil {
-				return err
-			}
-			core.SetCap(decisions[0].Cap)
-		}
+		err = step()
 	}
 	switch {
 	case !errors.Is(err, io.EOF):

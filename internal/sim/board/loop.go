@@ -4,6 +4,8 @@ import (
 	"errors"
 
 	"github.com/lifebank/lifebank/internal/core/ledger"
+	"github.com/lifebank/lifebank/internal/core/throttle"
+	"github.com/lifebank/lifebank/internal/sim/closedloop"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 )
@@ -20,7 +22,7 @@ type Scenario struct {
 	Limit ramp.Hertz
 }
 
-// Loop is a scenario under way.
+// Loop is a scenario under way. It is the source and the chip of its own closed loop.
 type Loop struct {
 	Ledger *ledger.Ledger
 	Totals
@@ -31,19 +33,20 @@ type Loop struct {
 	Waiting ramp.Seconds
 
 	scenario Scenario
+	layout   *sensors.Layout
 	plant    *Plant
-	sample   sensors.Sample
-	highest  int // the level of the fixed limit
-	capped   int // the level that the next step may run at
+	loop     *closedloop.Loop
+	step     ramp.Seconds // the length of the next one
+	highest  int          // the level of the fixed limit
+	capped   int          // the level that the next step may run at
 }
 
 // Start begins with a new chip, as warm as its mean load keeps it.
-func Start(s Scenario) (*Loop, error) {
+func Start(s Scenario) (l *Loop, err error) {
 	if len(s.Board.Points) == 0 || !(s.Settings.Interval > 0) {
 		return nil, errors.New("a board needs an operating point, and its loop a positive step")
 	}
-	l := &Loop{scenario: s}
-	l.sample.Reset(s.Board.Layout())
+	l = &Loop{scenario: s, layout: s.Board.Layout()}
 	for level, p := range s.Board.Points {
 		if s.Limit == 0 || p.Frequency <= s.Limit {
 			l.highest = level
@@ -51,8 +54,8 @@ func Start(s Scenario) (*Loop, error) {
 	}
 	l.capped = l.highest
 	l.plant = NewPlant(s.Board, s.Load, l.highest)
-	var err error
-	l.Ledger, err = ledger.New(s.Settings, l.sample.Layout, nil)
+	l.loop, err = closedloop.New(s.Settings, l.layout, l, &throttle.Simulated{Chip: l})
+	l.Ledger = l.loop.Ledger
 	return l, err
 }
 
@@ -71,7 +74,13 @@ func (l *Loop) Step() error { return l.StepFor(l.scenario.Settings.Interval) }
 
 // StepFor takes a step of another length.
 func (l *Loop) StepFor(step ramp.Seconds) error {
-	s := &l.scenario
+	l.step = step
+	return l.loop.Step()
+}
+
+// Read runs the board for a step, and gives what its sensor saw. Only the closed loop calls it.
+func (l *Loop) Read(sample *sensors.Sample) error {
+	s, step := &l.scenario, l.step
 	l.Level = l.capped
 	rise, use := l.plant.Step(l.Level, step)
 	temperature, speed := s.Board.Hold(s.Air(l.Elapsed+step/2), rise, l.Level, use)
@@ -82,19 +91,17 @@ func (l *Loop) StepFor(step ramp.Seconds) error {
 	l.Work += done
 	l.Busy += done / ramp.Seconds(speed)
 
-	l.sample.Span = step
-	l.sample.Sensors[0] = sensors.Reading{Temperature: l.Temperature, Activity: sensors.Busy(use)}
-	l.sample.Domains[0] = sensors.DomainReading{Frequency: s.Board.Points[l.Level].Frequency, Use: sensors.Busy(use)}
-	decisions, err := l.Ledger.Step(&l.sample)
-	if err != nil {
-		return err
+	if sample.Layout == nil {
+		sample.Reset(l.layout)
 	}
-	l.obey(decisions[0].Cap)
+	sample.Span = step
+	sample.Sensors[0] = sensors.Reading{Temperature: l.Temperature, Activity: sensors.Busy(use)}
+	sample.Domains[0] = sensors.DomainReading{Frequency: s.Board.Points[l.Level].Frequency, Use: sensors.Busy(use)}
 	return nil
 }
 
-// obey finds the level of a cap, starting from the last since it seldom moves far.
-func (l *Loop) obey(limit ramp.Hertz) {
+// SetCap finds the level of a cap, starting from the last since it seldom moves far.
+func (l *Loop) SetCap(limit ramp.Hertz) {
 	points := l.scenario.Board.Points
 	for l.capped > 0 && points[l.capped].Frequency > limit {
 		l.capped--
