@@ -55,7 +55,7 @@ func (e *enforcer) lift() error {
 }
 
 // step applies the ledger's last decisions, and returns what keeps caps from
-// being written. mu guards the ledger and the status against their readers.
+// being written. mu guards the reports against the readers of the status.
 func (e *enforcer) step(l *ledger.Ledger, layout *sensors.Layout, mu sync.Locker) error {
 	e.steps++
 	requests := l.Requests()
@@ -66,16 +66,14 @@ func (e *enforcer) step(l *ledger.Ledger, layout *sensors.Layout, mu sync.Locker
 		e.fresh[r.Clock.Name] = report
 		e.logObstacle(r.Clock.Name, report.Obstacle)
 	}
+	for i := 0; e.enforcing && i < len(layout.Domains); i++ {
+		l.Limit(i, throttle.Ceiling(e.throttle, &layout.Domains[i])) // which only the next step reads
+	}
 	mu.Lock()
 	defer mu.Unlock()
 	e.reports, e.fresh = e.fresh, e.reports
-	for i := 0; e.enforcing && i < len(layout.Domains); i++ {
-		l.Limit(i, throttle.Ceiling(&layout.Domains[i], e.report))
-	}
 	return err
 }
-
-func (e *enforcer) report(c *sensors.Clock) throttle.Report { return e.reports[c.Name] }
 
 // logObstacle tells of each kind of obstacle when it appears, however many clocks it affects.
 func (e *enforcer) logObstacle(clock string, obstacle status.Obstacle) {

@@ -52,10 +52,10 @@ type Report struct {
 
 // Ceiling returns the limit that others put on a domain, in its first clock's
 // frequencies, or zero. The least limited of its clocks sets it.
-func Ceiling(d *sensors.Domain, report func(*sensors.Clock) Report) ramp.Hertz {
+func Ceiling(t Throttle, d *sensors.Domain) ramp.Hertz {
 	place := 0.0
 	for i := range d.Clocks {
-		limit := report(&d.Clocks[i]).OtherLimit
+		limit := t.Report(&d.Clocks[i]).OtherLimit
 		if limit == 0 {
 			return 0
 		}

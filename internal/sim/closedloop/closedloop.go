@@ -31,7 +31,7 @@ func (l *Loop) Step() error {
 		return err
 	}
 	for i := range l.Sample.Layout.Domains {
-		l.Ledger.Limit(i, throttle.Ceiling(&l.Sample.Layout.Domains[i], l.throttle.Report))
+		l.Ledger.Limit(i, throttle.Ceiling(l.throttle, &l.Sample.Layout.Domains[i]))
 	}
 	if _, err := l.Ledger.Step(&l.Sample); err != nil {
 		return err
