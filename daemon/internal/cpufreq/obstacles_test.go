@@ -91,7 +91,7 @@ func TestACapInTheTurboRangeFallsToOneThatHolds(t *testing.T) {
 		m.turboFrom = base
 		_ = m.want(wanted, 25, base)
 		m.expect(base, "")
-		if r := m.throttle.Report(policy0); r.Lifts != 0 || !(r.Note != "") {
+		if r := m.throttle.Report(policy0); r.Lifts != 0 || r.Note == "" {
 			t.Errorf("asking for %d: %+v", wanted, r)
 		}
 		_ = m.want(1000000, 1, 1000000)

@@ -51,7 +51,7 @@ var compressor struct {
 	*gzip.Writer
 }
 
-func encodeCompressed(kind string, version int, v any) ([]byte, error) {
+func encodeCompressed(kind string, v any) ([]byte, error) {
 	compressor.Lock()
 	defer compressor.Unlock()
 	var body bytes.Buffer

@@ -80,7 +80,7 @@ func (s *Store) SetAside(state *State) (name string, err error) {
 		}
 	}
 	if out.data == nil {
-		out.data, err = encodeCompressed("state", version, state.inNewestFormat())
+		out.data, err = encodeCompressed("state", state.inNewestFormat())
 	}
 	s.outgoing = out
 	return filepath.Base(out.path), err

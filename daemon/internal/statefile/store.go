@@ -153,7 +153,7 @@ func (s *Store) catchUp(state *State) *State {
 func (s *Store) Save(state *State) error {
 	s.sequence++
 	state.Sequence = s.sequence
-	data, err := encodeCompressed("state", version, state.inNewestFormat())
+	data, err := encodeCompressed("state", state.inNewestFormat())
 	if err != nil {
 		return err
 	}
@@ -235,7 +235,7 @@ func (s *Store) Checkpoint(state *State) error {
 		s.sequence++
 		state.Sequence = s.sequence
 	}
-	data, err := encodeCompressed("checkpoint", version, newCheckpoint(state, s.base))
+	data, err := encodeCompressed("checkpoint", newCheckpoint(state, s.base))
 	if err != nil {
 		return err
 	}

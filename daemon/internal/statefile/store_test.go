@@ -80,7 +80,7 @@ func TestANewerFileIsAnError(t *testing.T) {
 
 func TestKeysThatALaterReleaseAddsNeedNoNewFormat(t *testing.T) {
 	later := map[string]any{"id": "kept", "elapsed_seconds": 7, "added": []int{1}, "accounts": []any{map[string]any{"name": "a", "added": true}}}
-	data, err := encodeCompressed("state", 3, later)
+	data, err := encodeCompressed("state", later)
 	check(t, err)
 	if s, err := Decode(data, "later"); err != nil || s.ID != "kept" || s.Elapsed != 7 || len(s.Accounts) != 1 || s.Unfinished != nil {
 		t.Errorf("%+v, %v", s, err)
