@@ -7,76 +7,77 @@ import (
 	"github.com/lifebank/lifebank/sensors"
 )
 
-// Blocks names one or more blocks of a chip. A block is a part that wears by
-// itself, such as a cluster of CPUs or the GPU, and is known by what outlives
-// the names of its sensors. The zero value is the CPUs, when it is not known which.
-type Blocks struct {
-	// CPUs are those of its clusters, in order.
+// Block is a part of the chip that wears by itself, such as a cluster of CPUs or
+// the GPU. It is known by what outlives the names of its sensors, which is one of
+// its two fields. The zero value is the CPUs, when it is not known which.
+type Block struct {
+	// CPUs are those of a cluster or a socket, in order.
 	CPUs cpulist.List `json:"cpus,omitempty"`
-	// Others names its blocks that have no CPUs, each by its clock.
-	Others []string `json:"other_blocks,omitempty"`
+	// Name is that of its clock, if it has no CPUs.
+	Name string `json:"name,omitempty"`
 }
 
 // unclocked names the block of the sensors that no clock heats, on a chip whose CPUs do have clocks.
 const unclocked = "(no clock)"
 
-// blocksOfDomains returns the blocks that some of a layout's domains drive. Each domain drives one.
-func blocksOfDomains(layout *sensors.Layout, domains ...int) (b Blocks) {
-	for _, d := range domains {
-		clocks, before := layout.Domains[d].Clocks, len(b.CPUs)
-		for _, clock := range clocks {
-			b.CPUs = append(b.CPUs, clock.CPUs...)
-		}
-		if len(b.CPUs) == before {
-			b.Others = append(b.Others, clocks[0].Name)
-		}
+// blockOf returns the block that a domain drives.
+func blockOf(d *sensors.Domain) (b Block) {
+	for _, clock := range d.Clocks {
+		b.CPUs = append(b.CPUs, clock.CPUs...)
 	}
 	slices.Sort(b.CPUs)
+	if b.CPUs == nil {
+		b.Name = d.Clocks[0].Name
+	}
 	return b
 }
 
-// blocksOfSensor returns the blocks that a sensor is evidence about. A sensor in no
-// domain is taken to be on the CPUs, unless the layout shows that theirs are other sensors.
-func blocksOfSensor(layout *sensors.Layout, s *sensors.Sensor) Blocks {
-	drivesCPUs := func(d sensors.Domain) bool { return len(d.Clocks[0].CPUs) > 0 }
-	if len(s.Domains) == 0 && slices.ContainsFunc(layout.Domains, drivesCPUs) {
-		return Blocks{Others: []string{unclocked}}
-	}
-	return blocksOfDomains(layout, s.Domains...)
+// is reports whether two blocks may be the same. A cluster stays the same block while some of its CPUs are offline.
+func (b Block) is(other Block) bool {
+	inOther := func(cpu int) bool { return slices.Contains(other.CPUs, cpu) }
+	return b.Name == other.Name && (len(b.CPUs) == 0 || len(other.CPUs) == 0 || slices.ContainsFunc(b.CPUs, inOther))
 }
 
-func (b Blocks) unknownCPUs() bool { return len(b.CPUs) == 0 && len(b.Others) == 0 }
+// within reports whether the whole of a block is in another, as far as is known.
+func (b Block) within(other Block) bool {
+	outside := func(cpu int) bool { return !slices.Contains(other.CPUs, cpu) }
+	return b.is(other) && (len(other.CPUs) == 0 || !slices.ContainsFunc(b.CPUs, outside))
+}
 
-func (b Blocks) hasCPUs() bool { return len(b.CPUs) > 0 || b.unknownCPUs() }
+// Blocks are those that one sensor is evidence about.
+type Blocks []Block
 
-// placed reports whether a clock has shown where on the chip the blocks are.
-func (b Blocks) placed() bool { return !b.unknownCPUs() && !slices.Contains(b.Others, unclocked) }
+// blocksOf returns those of a sensor. One that is in no domain is taken to be on
+// the CPUs, unless the layout shows that theirs are other sensors.
+func blocksOf(layout *sensors.Layout, s *sensors.Sensor) (blocks Blocks) {
+	for _, d := range s.Domains {
+		blocks = append(blocks, blockOf(&layout.Domains[d]))
+	}
+	switch {
+	case blocks != nil:
+		return blocks
+	case slices.ContainsFunc(layout.Domains, func(d sensors.Domain) bool { return len(d.Clocks[0].CPUs) > 0 }):
+		return Blocks{{Name: unclocked}}
+	}
+	return Blocks{{}}
+}
+
+func (s Blocks) has(b Block) bool { return slices.ContainsFunc(s, b.is) }
 
 // Overlap reports whether two sets may have a block in common.
-func (b Blocks) Overlap(other Blocks) bool {
-	if b.unknownCPUs() || other.unknownCPUs() {
-		return b.hasCPUs() && other.hasCPUs()
-	}
-	return containsAny(b.CPUs, other.CPUs) || containsAny(b.Others, other.Others)
+func (s Blocks) Overlap(other Blocks) bool { return slices.ContainsFunc(other, s.has) }
+
+// cover reports whether the whole of another set's blocks are among these.
+func (s Blocks) cover(other Blocks) bool {
+	return !slices.ContainsFunc(other, func(b Block) bool { return !slices.ContainsFunc(s, b.within) })
+}
+
+// placed reports whether a clock has shown where on the chip the blocks are.
+func (s Blocks) placed() bool {
+	return slices.ContainsFunc(s, func(b Block) bool { return len(b.CPUs) > 0 || b.Name != "" && b.Name != unclocked })
 }
 
 // apartFrom reports whether two sets are known to have no block in common.
-func (b Blocks) apartFrom(other Blocks) bool {
-	return b.placed() && other.placed() && !b.Overlap(other)
-}
-
-// include reports whether all of another set's blocks are among these, as far as is known.
-func (b Blocks) include(other Blocks) bool {
-	if b.unknownCPUs() || other.unknownCPUs() {
-		return b.hasCPUs() && len(other.Others) == 0
-	}
-	return containsAll(b.CPUs, other.CPUs) && containsAll(b.Others, other.Others)
-}
-
-func containsAny[T comparable](set, items []T) bool {
-	return slices.ContainsFunc(items, func(item T) bool { return slices.Contains(set, item) })
-}
-
-func containsAll[T comparable](set, items []T) bool {
-	return !slices.ContainsFunc(items, func(item T) bool { return !slices.Contains(set, item) })
+func (s Blocks) apartFrom(other Blocks) bool {
+	return s.placed() && other.placed() && !s.Overlap(other)
 }

@@ -147,7 +147,7 @@ func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 // domainOf returns the domain that drives one of an account's blocks, or -1.
 func (c *resolvedConfig) domainOf(a *account) int {
 	for i := range c.layout.Domains {
-		if blocksOfDomains(c.layout, i).Overlap(a.blocks) {
+		if a.blocks.has(blockOf(&c.layout.Domains[i])) {
 			return i
 		}
 	}
@@ -168,7 +168,7 @@ func (l *Ledger) assignAccounts(next *resolvedConfig) (err error) {
 	next.slots = make([]sensorSlot, len(next.layout.Sensors))
 	for i := range next.slots {
 		next.slots[i].Sensor = &next.layout.Sensors[i]
-		next.slots[i].blocks = blocksOfSensor(next.layout, next.slots[i].Sensor)
+		next.slots[i].blocks = blocksOf(next.layout, next.slots[i].Sensor)
 		claim(&next.slots[i], next.slots[i].Name)
 	}
 	for i := range next.slots {

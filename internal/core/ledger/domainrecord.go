@@ -33,8 +33,8 @@ func (r *DomainRecord) indexIn(records []DomainRecord) int {
 // and after them the known records of domains that are absent.
 func recordsFor(layout *sensors.Layout, known []DomainRecord) (records []DomainRecord) {
 	absent := slices.Clone(known)
-	for i, d := range layout.Domains {
-		r := DomainRecord{Clock: d.Clocks[0].Name, CPUs: blocksOfDomains(layout, i).CPUs}
+	for _, d := range layout.Domains {
+		r := DomainRecord{Clock: d.Clocks[0].Name, CPUs: blockOf(&d).CPUs}
 		if at := r.indexIn(absent); at >= 0 {
 			r.Range, r.Learnt = absent[at].Range, absent[at].Learnt
 			absent = slices.Delete(absent, at, at+1)

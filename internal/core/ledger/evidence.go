@@ -13,7 +13,7 @@ import (
 // account, and a block is as worn as the most worn account on it. An account's
 // past passes only to another account of the same block: when a sensor is new,
 // and when one has been silent for a day. So no change of sensors makes a block
-// younger, and nothing that happens to one block reaches another.
+// younger, and what happens to one block reaches another only if a sensor lies on both.
 
 // HandOverAfter is how long a sensor may be silent, while another reads its
 // block, before the block's wear goes on in that other's account.
@@ -62,12 +62,11 @@ func (l *Ledger) openAccounts(readings []sensors.Reading) {
 		if p.account != nil || !isReading(&readings[i]) {
 			continue
 		}
-		p.account = &account{Name: p.Name, blocks: p.blocks, critical: p.critical}
-		p.account.past = newPast(Record{Tally: Tally{PeriodEnds: make([]Times, len(l.periods)-1)}})
+		record := Record{Tally: Tally{PeriodEnds: make([]Times, len(l.periods)-1)}}
 		if from := l.wearOf(p.blocks, l.accounts); from != nil {
-			p.account.past = newPast(from.record())
-			p.account.HandedOver = false
+			record = from.record()
 		}
+		p.account = &account{Name: p.Name, blocks: p.blocks, critical: p.critical, past: newPast(record)}
 		l.rate(p.account, p.rated, p.curve, false)
 		opened = append(opened, p.account)
 	}
@@ -121,17 +120,12 @@ func (l *Ledger) supersede(a *account) {
 
 // measuredByOthers reports whether each of an account's blocks has another account with a sensor.
 func (l *Ledger) measuredByOthers(a *account) bool {
-	var all Blocks
-	for _, other := range a.neighbours {
-		switch {
-		case slices.Contains(l.orphans, other):
-		case other.blocks.include(a.blocks):
-			return true
-		default:
-			all.CPUs, all.Others = append(all.CPUs, other.blocks.CPUs...), append(all.Others, other.blocks.Others...)
+	for _, b := range a.blocks {
+		if !slices.ContainsFunc(l.slots, func(p sensorSlot) bool { return p.account != nil && p.account.blocks.has(b) }) {
+			return false
 		}
 	}
-	return !all.unknownCPUs() && all.include(a.blocks)
+	return true
 }
 
 // setApartFormerNames renames each account whose sensor's name has moved to another block.

@@ -118,6 +118,16 @@ func TestASensorOverSeveralBlocksIsEvidenceForEach(t *testing.T) {
 	}
 }
 
+func TestASocketStaysTheSameBlockWhenACoreGoesOffline(t *testing.T) {
+	b := newBench(t, settings(t, "auto", nil))
+	b.sockets([]string{"core 0", "core 1"}, nil)
+	b.feed(ramp.Year, 1, 60, 90)
+	b.sockets([]string{"core 0"}, nil)
+	b.sample.Layout.Domains[0].Clocks[0].CPUs = []int{0}
+	b.feed(2*ramp.Day, 48, 60)
+	b.expectYearsUsed(map[string]float64{"core 0": 1})
+}
+
 func TestASensorKeepsItsAccountWhileItsClockIsAbsent(t *testing.T) {
 	b := newBench(t, settings(t, "auto", nil))
 	for _, clocks := range []int{0, 1, 2, 1, 0, 2} { // as when the driver comes late, or a socket goes offline

@@ -43,8 +43,8 @@ type Totals struct {
 
 // Record is one account.
 type Record struct {
-	Name string `json:"name"`
-	Blocks
+	Name   string `json:"name"`
+	Blocks Blocks `json:"blocks"`
 	// Critical is the critical temperature that its blocks were first seen with.
 	Critical ramp.Kelvin `json:"critical_kelvins"`
 	Totals

@@ -76,7 +76,7 @@ func (l *Ledger) chargeUnseen(a *account, span ramp.Seconds) {
 func (l *Ledger) chargeSilence(a *account, span ramp.Seconds) {
 	var hottest *account
 	for _, other := range a.neighbours {
-		if other.reads() && (hottest == nil || other.temperature > hottest.temperature) && other.blocks.include(a.blocks) {
+		if other.reads() && (hottest == nil || other.temperature > hottest.temperature) && other.blocks.cover(a.blocks) {
 			hottest = other
 		}
 	}

@@ -27,7 +27,7 @@ func (b *bench) format1() (saved object) {
 	}
 	for _, account := range saved["accounts"].([]any) {
 		a := account.(object)
-		for _, key := range []string{"fingerprint", "cpus", "other_blocks", "last", "absent_seconds", "covered_seconds", "estimated", "short_gaps", "handed_over"} {
+		for _, key := range []string{"fingerprint", "blocks", "last", "absent_seconds", "covered_seconds", "estimated", "short_gaps", "handed_over"} {
 			delete(a, key)
 		}
 		a["rating"] = b.RatingOf(a["name"].(string)).Identity

@@ -34,11 +34,11 @@ type droppedKeys struct {
 	// Booting was kept once for all accounts.
 	Booting ramp.Seconds `json:"booting_seconds"`
 
-	// Only format 1 has the rest.
 	Accounts []struct {
-		Name   string `json:"name"`
-		Rating string `json:"rating"`
+		CPUs   cpulist.List `json:"cpus"`   // only in format 2
+		Rating string       `json:"rating"` // only in format 1
 	} `json:"accounts"`
+	// Only format 1 has these terms of a retirement.
 	Retirement struct {
 		RatedLife ramp.Seconds `json:"rated_life_seconds"`
 		Allowance float64      `json:"allowed_wear_ratio"`
@@ -55,7 +55,7 @@ func Convert(text []byte, s *ledger.Saved, shown *status.Status) (*Format1, erro
 	}
 	s.Domains = old.domains()
 	for i := range s.Accounts {
-		s.Accounts[i].Booting = old.Booting
+		s.Accounts[i].Blocks, s.Accounts[i].Booting = ledger.Blocks{{CPUs: old.Accounts[i].CPUs}}, old.Booting
 	}
 	markHandedOver(s)
 	// The periods tell the formats apart, and the header does not: c41ea22 saved
@@ -84,7 +84,7 @@ func markHandedOver(s *ledger.Saved) {
 		r := &s.Accounts[i]
 		r.HandedOver = r.Name != s.Representative && slices.ContainsFunc(s.Accounts, func(other ledger.Record) bool {
 			silence := r.Gap - other.Gap
-			return silence > ledger.HandOverAfter && other.Overlap(r.Blocks) && r.Consumed-(silence-r.Covered) <= other.Consumed
+			return silence > ledger.HandOverAfter && other.Blocks.Overlap(r.Blocks) && r.Consumed-(silence-r.Covered) <= other.Consumed
 		})
 	}
 }

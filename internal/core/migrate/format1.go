@@ -36,8 +36,8 @@ type Terms struct {
 // convertFormat1 fills in what can be known from the file alone.
 func convertFormat1(old *droppedKeys, s *ledger.Saved, shown *status.Status) *Format1 {
 	f := &Format1{Ratings: map[string]string{}, FirstRelease: s.Chip == nil}
-	for _, a := range old.Accounts {
-		f.Ratings[a.Name] = a.Rating
+	for i, a := range old.Accounts {
+		f.Ratings[s.Accounts[i].Name] = a.Rating
 	}
 	if r := old.Retirement; r.Allowance > 0 {
 		f.RetirementTerms = Terms{r.RatedLife, r.RatedLife / ramp.Seconds(r.Allowance), r.Allowance}
