@@ -7,12 +7,8 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-const (
-	// limitMargin is how far under the hard limit the servo holds a chip.
-	limitMargin ramp.Kelvin = 4
-	// unreachable is a set point that no chip comes near.
-	unreachable ramp.Kelvin = 1e4
-)
+// limitMargin is how far under the hard limit the servo holds a chip.
+const limitMargin ramp.Kelvin = 4
 
 // Config describes one frequency domain and how to govern it.
 type Config struct {
@@ -37,9 +33,15 @@ type Config struct {
 }
 
 // AccountState is one account as a decision needs it.
+//
+// An account whose Temperature is zero, negative, infinite or NaN has no reading,
+// and takes no part in the decision. An account with a reading is held to its
+// Limit in any case. The policy leaves it out if its Rating is nil. [Bank] and
+// [Paced] also leave it out if its Wear is negative, or if that or its Balance
+// is infinite or NaN.
 type AccountState struct {
 	Rating ramp.Rating
-	Limit  ramp.Kelvin // the hard limit
+	Limit  ramp.Kelvin // the hard limit; there is none if it is zero, negative, infinite or NaN
 	// Guarded is true if the chip or the kernel keeps to Limit, so that no cap is needed for it.
 	Guarded bool
 	// Inclusive is true if the chip is rated to run at Limit, and so is held there and not under it.
@@ -55,14 +57,18 @@ type Standing = AccountState
 // Observation is what happened in a domain during one step.
 type Observation struct {
 	Accounts []AccountState
-	// Level indexes the level that the domain ran at.
+	// Level indexes the level that the domain ran at. If it is out of range,
+	// the domain is taken to have run at the last cap.
 	Level int
 	// Use is the share of the step for which it was busy. Under a duty, it is
-	// the share of the time that the duty allowed.
+	// the share of the time that the duty allowed. Anything that is not from
+	// 0 to 1 counts as 1.
 	Use float64
-	// Ceiling indexes the highest level that others allow it.
+	// Ceiling indexes the highest level that others allow it. If it is out of
+	// range, it stands for the nearer end of the range.
 	Ceiling int
-	// Span is how long the step lasted. Zero stands for [Config.Interval].
+	// Span is how long the step lasted. Zero stands for [Config.Interval], and
+	// so does a span that is NaN, under a nanosecond or over a year.
 	Span ramp.Seconds
 }
 
@@ -94,7 +100,8 @@ type Controller struct {
 	credit     bool
 }
 
-// NewController checks a configuration and starts with no cap.
+// NewController checks a configuration and starts with no cap. It refuses
+// numbers that are NaN or infinite, except for a floor of −∞, which lends without limit.
 func NewController(cfg Config) (*Controller, error) {
 	levels, err := cfg.levels()
 	if err != nil {
@@ -106,6 +113,9 @@ func NewController(cfg Config) (*Controller, error) {
 	}
 	if cfg.Nominal < 0 || cfg.Nominal > l.top() || !(cfg.Interval > 0 && cfg.Terms.Allowance > 0) {
 		return nil, errors.New("a controller needs a nominal point among its points, and a positive interval and allowance")
+	}
+	if !isAmount(cfg.Interval) || !isAmount(cfg.Terms.Allowance) || !isAmount(cfg.Ambient) || !(cfg.Terms.Floor < largestAmount) {
+		return nil, errors.New("a controller needs a finite interval, allowance and floor, and an ambient that is finite and not negative")
 	}
 	if cfg.Year != 0 && !(cfg.Year >= 1 && cfg.Year <= math.MaxFloat64) {
 		return nil, errors.New("a controller needs a year that is zero, or finite and at least a second")
@@ -122,8 +132,11 @@ func NewController(cfg Config) (*Controller, error) {
 // Inherit takes over from the controller that governed the same domain until
 // now, so that a change of settings or of range does not lift a cap or forget the load.
 // A cap goes to the fastest level whose stated speed is no higher, so both
-// controllers must state their speeds in the same unit.
+// controllers must state their speeds in the same unit. If old is nil, it does nothing.
 func (c *Controller) Inherit(old *Controller) {
+	if old == nil {
+		return
+	}
 	if c.pacer != nil && old.pacer != nil {
 		if k := old.pacer.knowledge(); k.validate() == nil {
 			c.recall(k)
@@ -151,26 +164,27 @@ func (c *Controller) Inherit(old *Controller) {
 }
 
 // Decide picks the cap for the next step.
+//
+// It accepts any observation, and does not change it. The comments on
+// [Observation] and [AccountState] say what becomes of values that make no sense.
+// If the observation is nil, or the policy can judge by none of its accounts,
+// the last cap stays for a short while and is then lifted to the nominal level.
 func (c *Controller) Decide(o *Observation) Decision {
-	span := c.cfg.Interval
-	if o.Span > 0 {
-		span = o.Span
+	var repaired Observation
+	if o != nil {
+		repaired = *o
 	}
-	if span != c.timing.span {
-		c.timing = newTiming(c.cfg.Interval, span)
+	o = &repaired
+	c.repair(o)
+	if o.Span != c.timing.span {
+		c.timing = newTiming(c.cfg.Interval, o.Span)
 	}
-	lowestBalance := -1 // indexes the account that has it, among those with a reading
-	for i := range o.Accounts {
-		if s := &o.Accounts[i]; s.Temperature != 0 && (lowestBalance < 0 || s.Balance < o.Accounts[lowestBalance].Balance) {
-			lowestBalance = i
-		}
-	}
-	if lowestBalance < 0 {
+	lowestBalance, anyReading := c.survey(o.Accounts)
+	if !anyReading {
 		return c.decideBlind()
 	}
-	c.blind = 0
 	if c.cfg.Policy == None {
-		c.last = c.uncapped()
+		c.last, c.blind = c.uncapped(), 0
 		return c.last
 	}
 	elapsed := c.timing.scaled()
@@ -180,7 +194,13 @@ func (c *Controller) Decide(o *Observation) Decision {
 	_, present := c.table.band(c.level)
 	a := actuator{lowest: c.table.logPower[0], present: present, held: c.hold > 0, kp: c.timing.kp, ki: c.timing.ki}
 
-	d := c.byPolicy(o, lowestBalance, a)
+	var d Decision
+	if lowestBalance < 0 {
+		d = c.byHoldover()
+	} else {
+		c.blind = 0
+		d = c.byPolicy(o, lowestBalance, a)
+	}
 	d.lower(c.byHardLimit(o.Accounts, a))
 	switch {
 	case d.Level < c.last.Level:
@@ -191,8 +211,26 @@ func (c *Controller) Decide(o *Observation) Decision {
 		c.raised = 0
 	}
 	c.raised += elapsed
-	c.last, c.level = d, min(d.Level, max(o.Ceiling, 0))
+	c.last, c.level = d, min(d.Level, o.Ceiling)
 	return d
+}
+
+// survey returns the index of the account with the lowest balance among those that
+// the policy can judge by, or -1. It also reports whether any account has a reading.
+func (c *Controller) survey(accounts []AccountState) (lowestBalance int, anyReading bool) {
+	lowestBalance = -1
+	for i := range accounts {
+		s := &accounts[i]
+		if !isTemperature(s.Temperature) {
+			continue
+		}
+		anyReading = true
+		usable := s.isComplete() || c.cfg.Policy == DTM && s.Rating != nil
+		if usable && (lowestBalance < 0 || s.Balance < accounts[lowestBalance].Balance) {
+			lowestBalance = i
+		}
+	}
+	return lowestBalance, anyReading
 }
 
 // holdAfter starts the wait that follows lowering a cap.
@@ -265,11 +303,14 @@ func (c *Controller) byFloor(o *Observation, nearFloor bool, a actuator) Decisio
 }
 
 // AtLimit reports whether the temperature is at or near the hard limit.
-func (s *AccountState) AtLimit() bool { return s.Temperature >= s.Limit-limitMargin }
+// It is false if either is missing or makes no sense.
+func (s *AccountState) AtLimit() bool {
+	return isTemperature(s.Temperature) && isTemperature(s.Limit) && s.Temperature >= s.Limit-limitMargin
+}
 
 func (s *AccountState) heldAt() ramp.Kelvin {
 	switch {
-	case s.Guarded:
+	case s.Guarded || !isTemperature(s.Limit):
 		return unreachable
 	case s.Inclusive:
 		return s.Limit
@@ -287,9 +328,9 @@ func (c *Controller) byHardLimit(accounts []AccountState, a actuator) Decision {
 	return Decision{c.table.chooseLevel(c.limit.step(err, a), c.level), ReasonHardLimit, account}
 }
 
-// decideBlind keeps the last cap through a short loss of the sensors and then
-// lifts it, since a cap that nothing can release would pin the machine.
-func (c *Controller) decideBlind() Decision {
+// byHoldover stands in for a policy that has no account to judge by. It keeps the last cap
+// for a short while and then lifts it, since a cap that nothing can release would pin the machine.
+func (c *Controller) byHoldover() Decision {
 	if c.pacer != nil {
 		c.pacer.heating.tracking = false
 	}
@@ -297,10 +338,17 @@ func (c *Controller) decideBlind() Decision {
 		c.blind += c.timing.scaled()
 		return Decision{c.last.Level, ReasonHoldover, -1}
 	}
-	c.limit, c.dtm, c.guard.servo, c.credit, c.hold = servo{}, servo{}, servo{}, false, 0
-	c.last = c.uncapped()
-	c.level = c.last.Level
-	return Decision{c.last.Level, ReasonBlind, -1}
+	c.dtm, c.guard.servo, c.credit = servo{}, servo{}, false
+	return Decision{c.uncapped().Level, ReasonBlind, -1}
+}
+
+// decideBlind decides when there is no reading at all, so that the hard limit's cap is lifted too.
+func (c *Controller) decideBlind() Decision {
+	d := c.byHoldover()
+	if d.Reason == ReasonBlind {
+		c.limit, c.hold, c.last, c.level = servo{}, 0, c.uncapped(), d.Level
+	}
+	return d
 }
 
 // excess finds the account that is furthest above its nominal temperature, or
@@ -309,7 +357,7 @@ func (c *Controller) excess(accounts []AccountState, nominal bool) (err float64,
 	over, at := ramp.Kelvin(math.Inf(-1)), ramp.Kelvin(0)
 	for i := range accounts {
 		s := &accounts[i]
-		if s.Temperature == 0 {
+		if !isTemperature(s.Temperature) || nominal && s.Rating == nil {
 			continue
 		}
 		set := s.heldAt()

@@ -42,7 +42,7 @@ func (g *floorGuard) step(c *Controller, accounts []AccountState, a actuator) (l
 	worst := -1.0
 	for i := range accounts {
 		s := &accounts[i]
-		if s.Temperature == 0 {
+		if !s.isComplete() {
 			continue
 		}
 		if g.rating == nil {
@@ -85,7 +85,7 @@ func (g *floorGuard) affordable(c *Controller, o *Observation, from int) (level,
 	level, account = from, -1
 	for i := range o.Accounts {
 		s := &o.Accounts[i]
-		if s.Temperature == 0 {
+		if !s.isComplete() {
 			continue
 		}
 		headroom, work := c.headroom(s), 1.0
@@ -124,7 +124,11 @@ func (g *floorGuard) derive(c *Controller, r ramp.Rating) {
 		}
 	}
 	thermal := float64(c.rise(t)) * math.Log(wear(t+1, c.cfg.Nominal)/wear(t, c.cfg.Nominal))
-	g.rating, g.gain = r, max(1, thermal+min(direct, 15))
+	g.rating, g.gain = r, 1
+	// The sum is not finite if the rating gives no wear at one of these points.
+	if gain := thermal + min(direct, 15); gain > 1 && isAmount(gain) {
+		g.gain = gain
+	}
 	// Slowing a chip that wears at its least would buy nothing. This happens
 	// under a vendor's table, which is flat at its cool end.
 	g.leastWear = 1.02 * wear(c.cfg.Ambient, 0)

@@ -10,9 +10,6 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// largestLearnt is far over any value that is learnt, and small enough to square.
-const largestLearnt = 1e100
-
 // knowledge is what [Paced] has learnt, in a form that can be saved and checked.
 type knowledge interface {
 	// validate reports numbers that are damaged, or that do not mean what this version takes them to.
@@ -195,7 +192,7 @@ func (l *learnt) validate() error {
 	for _, v := range l.scalars() {
 		numbers = append(numbers, *v)
 	}
-	if slices.ContainsFunc(numbers, func(v float64) bool { return !(v >= 0 && v < largestLearnt) }) {
+	if slices.ContainsFunc(numbers, func(v float64) bool { return !isAmount(v) }) {
 		return errors.New("a number is missing, negative or too large")
 	}
 	return nil

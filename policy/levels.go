@@ -92,9 +92,6 @@ func newLevelTable(levels []Level) (levelTable, error) {
 	return l, nil
 }
 
-// isAmount reports whether x is a finite number that is not negative.
-func isAmount[T ~float64](x T) bool { return x >= 0 && x <= math.MaxFloat64 }
-
 func (l *levelTable) top() int { return len(l.stated) - 1 }
 
 // stress is what the chip bears at a level, when it uses that share of the level's speed.

@@ -38,7 +38,7 @@ func (u *unvalued) validate() error {
 	if len(histograms) != formerMemories || slices.ContainsFunc(histograms, func(h formerDemand) bool { return len(h.Bins) != formerBins }) {
 		return errors.New("a histogram is missing or has the wrong length")
 	}
-	if slices.ContainsFunc(u.floats(), func(v float64) bool { return !(math.Abs(v) < largestLearnt) }) {
+	if slices.ContainsFunc(u.floats(), func(v float64) bool { return !isAmount(math.Abs(v)) }) {
 		return errors.New("a number is NaN or too large")
 	}
 	return nil

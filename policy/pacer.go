@@ -142,7 +142,7 @@ func (p *pacer) start(s *AccountState) {
 
 // changeSensor keeps the step from one sensor's temperature to another's from being taken for heat.
 func (p *pacer) changeSensor(accounts []AccountState, from, to int) {
-	if from >= len(accounts) || accounts[from].Temperature == 0 {
+	if from >= len(accounts) || !isTemperature(accounts[from].Temperature) {
 		p.heating.tracking = false
 		return
 	}

@@ -61,7 +61,7 @@ func (w *wearTable) cell(level, column int) wearCell {
 	wear := func(use float64) float32 {
 		s := w.levels.stress(level, ramp.Kelvin(coldestColumn+column*columnWidth), use)
 		// Wear is kept finite and above zero, since the pacer divides by it.
-		return float32(min(max(w.rating.Wear(s)/w.unit, 1e-12), 1e12))
+		return float32(min(max(w.rating.Wear(s)/w.unit, 1/mostWear), mostWear))
 	}
 	return wearCell{idle: wear(0), busy: wear(1)}
 }
