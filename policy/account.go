@@ -29,8 +29,20 @@ type Account struct {
 }
 
 // Book records a span that was observed at the given wear ratio.
+//
+// A wear ratio that is negative, infinite or NaN is no observation, so the span
+// is charged as by [Account.Miss]. A span of that kind is ignored, since it
+// measures no time. An allowance of that kind is taken to be 1, and never deposits.
 func (a *Account) Book(span ramp.Seconds, wear float64, terms Terms) {
-	add(&a.Balance, &a.residue[0], span*ramp.Seconds(terms.Allowance-wear))
+	if !isAmount(span) || !isAmount(wear) {
+		a.Miss(span, terms)
+		return
+	}
+	saving := terms.Allowance - wear
+	if !isAmount(terms.Allowance) {
+		saving = -terms.overspending(wear)
+	}
+	add(&a.Balance, &a.residue[0], span*ramp.Seconds(saving))
 	add(&a.Consumed, &a.residue[1], span*ramp.Seconds(wear))
 	add(&a.Observed, &a.residue[2], span)
 	a.LastWear, a.Gap = wear, 0
@@ -38,16 +50,32 @@ func (a *Account) Book(span ramp.Seconds, wear float64, terms Terms) {
 
 // Miss records a span that was not observed. It is charged at the nominal
 // rate, or at the last rate seen if that was higher and the gap is no longer
-// than 15 minutes, and it never deposits.
+// than 15 minutes, and it never deposits. A span or an allowance that makes no
+// sense is treated as by [Account.Book].
 func (a *Account) Miss(span ramp.Seconds, terms Terms) {
+	if !isAmount(span) {
+		return
+	}
 	a.Gap += span
 	wear := 1.0
-	if a.Gap <= shortGap {
+	if a.InShortGap() && isAmount(a.LastWear) {
 		wear = max(wear, a.LastWear)
 	}
-	add(&a.Balance, &a.residue[0], span*ramp.Seconds(min(0, terms.Allowance-wear)))
+	a.chargeUnobserved(span, wear, terms)
+}
+
+func (a *Account) chargeUnobserved(span ramp.Seconds, wear float64, terms Terms) {
+	add(&a.Balance, &a.residue[0], -span*ramp.Seconds(terms.overspending(wear)))
 	add(&a.Consumed, &a.residue[1], span*ramp.Seconds(wear))
 	add(&a.Unobserved, &a.residue[3], span)
+}
+
+// overspending is how far a wear ratio is over the allowance, or zero if it is within it.
+func (t Terms) overspending(wear float64) float64 {
+	if !isAmount(t.Allowance) {
+		return max(0, wear-1)
+	}
+	return max(0, wear-t.Allowance)
 }
 
 // add is Kahan's compensated sum. The conversions forbid fused arithmetic,

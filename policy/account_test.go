@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
@@ -51,4 +52,33 @@ func TestSecondsLoseNoPrecisionAfterTenYears(t *testing.T) {
 	// A plain sum is off by about a hundredth of a second here.
 	fixture.Within(t, "the balance", a.Balance-before, 0.3*steps, 1e-6)
 	fixture.Within(t, "the life consumed", a.Consumed-before, 0.7*steps, 1e-6)
+}
+
+func TestNonsenseNeitherDepositsNorSpoilsAnAccount(t *testing.T) {
+	terms := Terms{Allowance: 0.5}
+	for _, bad := range nonsense {
+		span, badTerms := ramp.Seconds(bad), Terms{Allowance: bad}
+		for name, c := range map[string]struct {
+			do                            func(*Account)
+			balance, consumed, unobserved float64
+		}{
+			"Book's span":               {func(a *Account) { a.Book(span, 0.1, terms) }, 0, 0, 0},
+			"Miss's span":               {func(a *Account) { a.Miss(span, terms) }, 0, 0, 0},
+			"Estimate's span":           {func(a *Account) { a.Estimate(span, 0.1, terms) }, 0, 0, 0},
+			"Book's wear":               {func(a *Account) { a.Book(10, bad, terms) }, -25, 30, 10},
+			"Estimate's wear":           {func(a *Account) { a.Estimate(10, bad, terms) }, -25, 30, 10},
+			"the last wear":             {func(a *Account) { a.LastWear = bad; a.Miss(10, terms) }, -5, 10, 10},
+			"Book's allowance, if cool": {func(a *Account) { a.Book(10, 0.1, badTerms) }, 0, 1, 0},
+			"Book's allowance, if hot":  {func(a *Account) { a.Book(10, 2, badTerms) }, -10, 20, 0},
+			"Miss's allowance":          {func(a *Account) { a.Miss(10, badTerms) }, -20, 30, 10},
+			"Estimate's allowance":      {func(a *Account) { a.Estimate(10, 2, badTerms) }, -10, 20, 10},
+		} {
+			a, what := Account{LastWear: 3}, fmt.Sprintf("with %g as %s, ", bad, name)
+			c.do(&a)
+			a.Book(2, 0.5, terms)
+			fixture.Within(t, what+"the balance", a.Balance, c.balance, 1e-12)
+			fixture.Within(t, what+"the life consumed", a.Consumed, c.consumed+1, 1e-12)
+			fixture.Within(t, what+"the time unobserved", a.Unobserved, c.unobserved, 0)
+		}
+	}
 }

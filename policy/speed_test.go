@@ -28,3 +28,10 @@ func BenchmarkDecide(b *testing.B) {
 		}
 	}
 }
+
+func BenchmarkBook(b *testing.B) {
+	var a Account
+	for b.Loop() {
+		a.Book(1, 0.7, Terms{Allowance: 1})
+	}
+}

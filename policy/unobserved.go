@@ -6,9 +6,12 @@ import "github.com/lifebank/lifebank/ramp"
 func (a *Account) InShortGap() bool { return a.Gap <= shortGap }
 
 // Estimate records a short span that was not observed, but whose wear ratio is
-// known from a reading just before or after it. It never deposits.
+// known from a reading just before or after it. It never deposits. A span, a
+// wear ratio or an allowance that makes no sense is treated as by [Account.Book].
 func (a *Account) Estimate(span ramp.Seconds, wear float64, terms Terms) {
-	add(&a.Balance, &a.residue[0], span*ramp.Seconds(min(0, terms.Allowance-wear)))
-	add(&a.Consumed, &a.residue[1], span*ramp.Seconds(wear))
-	add(&a.Unobserved, &a.residue[3], span)
+	if !isAmount(span) || !isAmount(wear) {
+		a.Miss(span, terms)
+		return
+	}
+	a.chargeUnobserved(span, wear, terms)
 }
