@@ -113,11 +113,26 @@ func TestADecisionDoesNotAllocate(t *testing.T) {
 	w.sinkRise, w.observed = 52, func(o *Observation) { seen = append(seen, *o) }
 	w.run(ramp.Day, w.bursts(1500, 3000))
 	w.restart(nil)
-	if n := testing.AllocsPerRun(1, func() {
+	const decide = "/policy.(*Controller).Decide"
+	if n := fixture.AllocationsUnder(decide, func() {
 		for i := range seen {
 			w.controller.Decide(&seen[i])
 		}
-	}); n > 0 {
-		t.Errorf("a day takes %g allocations", n)
+	}); n != 0 {
+		t.Errorf("a day takes %d allocations", n)
 	}
+	seen[0].Accounts[0].Rating = &allocatingRating{Rating: w.rating}
+	if fixture.AllocationsUnder(decide, func() { w.controller.Decide(&seen[0]) }) == 0 {
+		t.Error("an allocation that was planted in the rating is not counted")
+	}
+}
+
+type allocatingRating struct {
+	ramp.Rating
+	kept []byte
+}
+
+func (r *allocatingRating) Nominal() ramp.Stress {
+	r.kept = make([]byte, 100)
+	return r.Rating.Nominal()
 }

@@ -1,11 +1,10 @@
 package ledger_test
 
 import (
-	"runtime"
-	"strings"
 	"testing"
 
 	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/internal/testutil/fixture"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 )
@@ -30,37 +29,8 @@ func stepper(t testing.TB, policy string) func() {
 	return step
 }
 
-// allocationsInStep counts what f allocates under [ledger.Ledger.Step]. It reads the heap
-// profile because [testing.AllocsPerRun] counts the whole process, in which the
-// runtime's scavenger and collector allocate when they please.
-func allocationsInStep(f func()) int64 {
-	defer func(rate int) { runtime.MemProfileRate = rate }(runtime.MemProfileRate)
-	runtime.MemProfileRate = 1
-	before := profiledInStep()
-	f()
-	return profiledInStep() - before
-}
-
-func profiledInStep() (objects int64) {
-	runtime.GC() // the profile lags by up to two collections
-	runtime.GC()
-	var records []runtime.MemProfileRecord
-	n, whole := runtime.MemProfile(nil, true)
-	for !whole {
-		records = make([]runtime.MemProfileRecord, n+100)
-		n, whole = runtime.MemProfile(records, true)
-	}
-	for _, r := range records[:n] {
-		for frames, more := runtime.CallersFrames(r.Stack()), true; more; {
-			var frame runtime.Frame
-			frame, more = frames.Next()
-			if strings.HasSuffix(frame.Function, "/ledger.(*Ledger).Step") {
-				objects += r.AllocObjects
-			}
-		}
-	}
-	return objects
-}
+// allocationsInStep counts what f allocates under [ledger.Ledger.Step].
+func allocationsInStep(f func()) int64 { return fixture.AllocationsUnder("/ledger.(*Ledger).Step", f) }
 
 func TestAStepAllocatesNothing(t *testing.T) {
 	for _, policy := range []string{"none", "dtm", "bank", "paced"} {
