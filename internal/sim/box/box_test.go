@@ -81,25 +81,16 @@ func TestTheYardsticksInSteadyAir(t *testing.T) {
 	if run(t, b, policy.None, slot).Valid {
 		t.Errorf("wearing at %.2f for ten days is within an overdraft of one", fast)
 	}
-
-	// Ten cold days then run at the top point. What they deposit comes too late for the hot ones.
-	b.Air = func(at ramp.Seconds) ramp.Kelvin { return ramp.Celsius(35 - 40*math.Floor(float64(at/(10*ramp.Day)))) }
-	b.Span *= 2
-	foresight, err := b.Foresight()
-	if err != nil {
-		t.Fatal(err)
-	}
-	fixture.Near(t, "foresight", foresight, 2/(1+atTop+0.84*(1-atTop))-1, 0.01)
 }
 
 // The top point wears too fast only in summer, so the winter's deposits must last until then.
-func TestPacedNearsForesightOverThreeYears(t *testing.T) {
+// Hindsight borrows past the floor in summer, so a policy that keeps the floor must be somewhat slower.
+func TestPacedNearsHindsightOverThreeYears(t *testing.T) {
 	b := Standard(desert(), board.Steady(1), 92)
-	foresight, err := b.Foresight()
-	if err != nil {
-		t.Fatal(err)
+	_, hindsight := yardsticks(t, b)
+	if ratio := run(t, b, policy.Paced, 1800).Slowdown / hindsight; !(ratio > 1.035 && ratio < 1.189) {
+		t.Errorf("the slowdown is %.3f times that of hindsight", ratio)
 	}
-	fixture.Near(t, "the slowdown", run(t, b, policy.Paced, 1800).Slowdown, foresight, 0.07)
 }
 
 func TestPacedSpendsLifeOnColdNightsAndInWinter(t *testing.T) {

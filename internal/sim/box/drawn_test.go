@@ -115,7 +115,7 @@ func (r ratios) print() {
 // BenchmarkDrawnBoxes prints each box's slowdowns in percent, and then the second table in docs/policies.md.
 func BenchmarkDrawnBoxes(b *testing.B) {
 	step, all := ramp.Seconds(*stepSeconds), ratios{}
-	fmt.Println("\n| Box | Excess | bank | paced | Hindsight | Foresight | Damage: bank, paced |")
+	fmt.Println("\n| Box | Excess | bank | paced | Hindsight | Damage: bank, paced |")
 	for i, d := range draw(b, *seed, *boxes) {
 		b.Run(fmt.Sprint(i), func(b *testing.B) {
 			// On some, even the slowest point wears too fast for a summer.
@@ -124,22 +124,16 @@ func BenchmarkDrawnBoxes(b *testing.B) {
 			if err := errors.Join(bankErr, pacedErr); err != nil || bank.Valid && !paced.Valid {
 				b.Fatalf("%s: %v\nbank %+v\npaced %+v", d.name, err, bank, paced)
 			}
-			kind, hindsight, foresight := "on real load", math.NaN(), math.NaN()
+			kind, hindsight := "on real load", math.NaN()
 			if d.saturated {
-				var err error
 				kind = "where work always waits"
 				_, hindsight = yardsticks(b, d.Box)
-				foresight, err = d.Foresight()
-				if err != nil {
-					b.Fatal(err)
-				}
 				all.add("hindsight, "+kind, paced.Slowdown, hindsight)
-				all.add("foresight, "+kind, paced.Slowdown, foresight)
 			}
 			all.add("bank, "+kind, paced.Slowdown, bank.Slowdown)
 			all.add("bank's solder damage, "+kind, paced.Damage, bank.Damage)
-			fmt.Printf("| %d: %s | %.2f | %.2f | %.2f | %.2f | %.2f | %.1f, %.1f |\n", i, d.name, d.excess,
-				100*bank.Slowdown, 100*paced.Slowdown, 100*hindsight, 100*foresight, bank.Damage, paced.Damage)
+			fmt.Printf("| %d: %s | %.2f | %.2f | %.2f | %.2f | %.1f, %.1f |\n", i, d.name, d.excess,
+				100*bank.Slowdown, 100*paced.Slowdown, 100*hindsight, bank.Damage, paced.Damage)
 			b.ReportMetric(0, "ns/op")
 		})
 	}
