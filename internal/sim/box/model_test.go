@@ -1,5 +1,6 @@
 // Package box runs a policy for years on a synthetic fanless box outdoors, and
 // gives the yardsticks that its slowdown is judged by. docs/policies.md has the results.
+// It holds only tests and benchmarks.
 package box
 
 import (
