@@ -294,7 +294,8 @@ func (c *Controller) byFloor(o *Observation, nearFloor bool, a actuator) Decisio
 		d.lower(Decision{level, ReasonFloor, account})
 	}
 	if c.pacer != nil && d.Level < c.pacer.pending.highest {
-		d.Level = c.pacer.roundDown(d.Level)
+		// Under paced, even the guard's cap is one that no mix of two levels beats.
+		d.Level = c.pacer.table.roundDown(d.Level)
 	}
 	if o.Accounts[d.Account].Balance < c.cfg.Terms.Floor {
 		d.Reason = ReasonDeficit

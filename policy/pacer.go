@@ -270,15 +270,6 @@ func (p *pacer) choose(best int, elapsed float64) {
 	}
 }
 
-// roundDown turns another's cap into one that no mix of two points beats.
-func (p *pacer) roundDown(level int) int {
-	rounded := p.table.roundDown(level)
-	if rounded < level && rounded < p.level {
-		p.moveTo(rounded)
-	}
-	return rounded
-}
-
 func (p *pacer) moveTo(level int) {
 	if distant, adjacent := p.table.edge(p.level, level); adjacent && distant != p.distant {
 		p.distant, p.overspent = distant, 0
