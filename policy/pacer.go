@@ -154,9 +154,9 @@ func (p *pacer) review(s *AccountState) {
 	pending := &p.pending
 	elapsed := pending.time
 	line := p.heating.line()
-	// Under a governor that slows the chip by itself, a cap matters only when work waits.
+	// Work that is waiting now will still be there in the next step.
 	work := 1.0
-	if pending.work < 1 && !pending.underCap {
+	if pending.work < 1 {
 		work = p.demand.next()
 	}
 	p.wear.use(s.Rating)
