@@ -265,10 +265,7 @@ func (h *heating) line() heatLine {
 		idleRise += h.fit[lags+j]
 		l.lagShare += (h.fit[j] + h.fit[lags+j]) * h.leftOnAverage[j]
 	}
-	if short := leastRise - l.rise; short > 0 {
-		l.air -= short * h.felt[lags/2].busy
-		l.rise = leastRise
-	}
+	l.rise = max(l.rise, leastRise)
 	l.lagShare /= l.rise
 	l.idleShare = idleRise / l.rise
 	return l
