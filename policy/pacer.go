@@ -216,8 +216,7 @@ func (p *pacer) record() {
 // setPrice solves for the price when that is due, and trims it so that the wear
 // follows the plan. A plan that lies between two points is met by taking turns.
 func (p *pacer) setPrice(headroom ramp.Seconds) {
-	past, reaction := &p.past, p.c.timing.reaction
-	slack := floorMargin * reaction
+	past, slack := &p.past, floorMargin*p.c.timing.reaction
 	// The last two margins are left to the floor's guard.
 	spare := headroom - 2*slack
 	if p.distant {
@@ -227,7 +226,7 @@ func (p *pacer) setPrice(headroom ramp.Seconds) {
 	moved := math.Abs(float64(headroom-p.pricedHeadroom)) > repriceShare*math.Abs(float64(p.pricedHeadroom))
 	if !p.started || moved || past.freshTime >= repriceShare*min(past.age, past.month) {
 		past.absorb()
-		p.index = past.solve(p.c.cfg.Terms.Allowance/p.wear.unit, spare, brakingTime*reaction)
+		p.index = past.solve(p.c.cfg.Terms.Allowance/p.wear.unit, spare)
 		p.pricedHeadroom = headroom
 	}
 	if p.index == 0 {

@@ -87,10 +87,10 @@ func (p *pastWear) horizon() float64 {
 // solve returns the lowest price, as a fractional index of priceGrid, that spends no
 // more than spare if any span of the recent past goes on, or if the year comes round again.
 // spare is counted as the time in which the allowance would deposit it.
-func (p *pastWear) solve(allowance float64, spare, shortestHorizon ramp.Seconds) (index float64) {
+func (p *pastWear) solve(allowance float64, spare ramp.Seconds) (index float64) {
 	budget := func(time float64) float64 { return allowance * max(time+float64(spare), leastBudget*time) }
 	for m := range p.recent {
-		time := max(float64(shortestHorizon), min(2*memorySpan(m), p.horizon()))
+		time := min(2*memorySpan(m), p.horizon())
 		index = p.recent[m].lowestWithin(budget(time)/time, index)
 	}
 	if !p.knowsYear() {

@@ -28,7 +28,7 @@ func TestABalanceIsSpreadOverAShareOfTheAge(t *testing.T) {
 	live(&p, 10*ramp.Day, ramp.Hour, 3)
 	// The horizon is 0.6 days, and the budget 1 + spare/horizon.
 	for spare, want := range map[ramp.Seconds]float64{0: 20, 0.15 * ramp.Day: 17.5, 2 * ramp.Day: 0, ramp.Year: 0} {
-		fixture.Within(t, fmt.Sprint("the price's place with a spare of ", spare), p.solve(1, spare, 240), want, 1e-6)
+		fixture.Within(t, fmt.Sprint("the price's place with a spare of ", spare), p.solve(1, spare), want, 1e-6)
 	}
 }
 
@@ -37,7 +37,7 @@ func TestAHotPastKeepsThePriceUpThroughACoolSpell(t *testing.T) {
 	live(&p, ramp.Day, ramp.Minute, 3)
 	live(&p, ramp.Day, ramp.Minute, 1)
 	// The long memories hold a wear of 2, and the budget is 1.5.
-	fixture.Within(t, "the price's place", p.solve(1, 0.06*ramp.Day, 240), 5, 1e-6)
+	fixture.Within(t, "the price's place", p.solve(1, 0.06*ramp.Day), 5, 1e-6)
 }
 
 func TestLifeIsKeptInWinterForTheSummerToCome(t *testing.T) {
@@ -46,11 +46,11 @@ func TestLifeIsKeptInWinterForTheSummerToCome(t *testing.T) {
 	live(&p, 3*testMonth, ramp.Day, 4)
 	live(&p, 6*testMonth, ramp.Day, 1)
 	// The next six months would wear 15 at no price, and have 6 + 3.
-	fixture.Within(t, "the price's place before the summer", p.solve(1, 3*testMonth, 240), 10, 1e-6)
+	fixture.Within(t, "the price's place before the summer", p.solve(1, 3*testMonth), 10, 1e-6)
 	live(&p, 3*testMonth, ramp.Day, 1)
 	live(&p, 3*testMonth, ramp.Day, 4)
 	// The next twelve would wear 21, and have 12 + 3.
-	fixture.Within(t, "the price's place after it", p.solve(1, 3*testMonth, 240), 5, 1e-6)
+	fixture.Within(t, "the price's place after it", p.solve(1, 3*testMonth), 5, 1e-6)
 }
 
 func TestALastingFallLowersTheMonthsToCome(t *testing.T) {
@@ -60,7 +60,7 @@ func TestALastingFallLowersTheMonthsToCome(t *testing.T) {
 	live(&p, 6*testMonth, ramp.Day, 2)
 	live(&p, 3*testMonth, ramp.Day, 0.5)
 	// At a quarter of last year's wear the summer needs 6, and has 3 + 9. At all of it, it would need 24.
-	fixture.Within(t, "the price's place", p.solve(1, 9*testMonth, 240), 0, 0)
+	fixture.Within(t, "the price's place", p.solve(1, 9*testMonth), 0, 0)
 }
 
 func TestAMemoryFadesOverItsSpan(t *testing.T) {
