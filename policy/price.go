@@ -43,8 +43,8 @@ func (w *wearCurve) mix(keep, add float64, other *wearCurve) {
 // lowestWithin returns the lowest price whose wear is within a budget, as a
 // fractional index of priceGrid, or from if that is higher.
 func (w *wearCurve) lowestWithin(budget, from float64) float64 {
-	// Where no price is high enough, one that gains a last thousandth is not worth paying.
-	budget = max(budget, 1.001*w[prices-1])
+	// Where no price is high enough, the lowest that wears the least is taken.
+	budget = max(budget, w[prices-1])
 	k := int(from)
 	if w[k] <= budget {
 		return from
