@@ -28,8 +28,6 @@ const (
 	formerMemoryRatio    = 4
 	// formerLongestMemory is their longest memory at a step of one second.
 	formerLongestMemory = 45 * ramp.Day
-	// formerAnchorWeight is how much their line of temperature leant towards one through the ambient.
-	formerAnchorWeight = 0.002
 )
 
 // The release c41ea22 saved 697 floats: a head, the busy and then the idle rise

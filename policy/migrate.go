@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/lifebank/lifebank/ramp"
 )
 
 // unvalued is the knowledge that the releases c3928a9 and 1ecf0b0 gathered. It is of
@@ -52,15 +54,10 @@ func (p *pacer) migrate() {
 	p.unvalued = nil
 	p.heating = newHeating(float64(p.c.rise(p.wear.nominal.Temperature)), idleGuess)
 	meanPower, meanRise := sums.Power/sums.Weight, sums.Rise/sums.Weight
-	if !(sums.Steps > 0 && meanPower > 1e-3 && meanPower < 2 && meanRise > -200 && meanRise < 200) {
+	// The line runs through the ambient and the mean. The filter corrects it as it sees the chip.
+	rise := max(meanRise, leastRise) / meanPower
+	if !(sums.Steps > 0 && isTemperature(ramp.Kelvin(rise))) {
 		return
-	}
-	// The line leans towards one through the ambient, as it did in those versions.
-	anchor := max(meanRise, leastRise) / meanPower
-	variance, covariance := sums.PowerSquared/sums.Weight-meanPower*meanPower, sums.PowerTimesRise/sums.Weight-meanPower*meanRise
-	rise := anchor
-	if slope := (covariance + formerAnchorWeight*meanPower*meanRise) / (variance + formerAnchorWeight*meanPower*meanPower); slope > 0 {
-		rise = min(max(slope, anchor/2), 2*anchor)
 	}
 	line := heatLine{air: float64(cfg.Ambient) + meanRise - rise*meanPower, rise: rise, idleShare: formerIdleShare}
 	p.heating = newHeating(rise, formerIdleShare)
@@ -82,10 +79,7 @@ func (p *pacer) migrate() {
 
 // replayHistogram returns the mean wear of one former memory.
 func (p *pacer) replayHistogram(memory formerDemand, line heatLine) (mean wearCurve) {
-	bias, total := 1.0, 0.0
-	if memory.Expected > 0 {
-		bias = min(max(memory.Seen/memory.Expected, 0.25), 4)
-	}
+	total := 0.0
 	for _, steps := range memory.Bins {
 		total += max(steps, 0)
 	}
@@ -96,7 +90,7 @@ func (p *pacer) replayHistogram(memory formerDemand, line heatLine) (mean wearCu
 		}
 		p.fillTable(min(max(float64(bin)/(formerBins-2), leastDemand), 1), line, unreachable)
 		curve := p.table.curve(top)
-		mean.mix(1, bias*steps/total, &curve)
+		mean.mix(1, steps/total, &curve)
 	}
 	return mean
 }
