@@ -5,9 +5,6 @@ import "github.com/lifebank/lifebank/ramp"
 const (
 	// saturatedUse is the use above which work is taken to be waiting.
 	saturatedUse = 0.99
-	// leastDemand is assumed of an idle chip, so that the work which wakes it
-	// does not find it at its slowest for the sake of a trifle of wear.
-	leastDemand = 0.002
 	// demandMemory is the past that the prediction rests on.
 	demandMemory = float64(ramp.Day)
 )
@@ -41,7 +38,7 @@ func (d *demand) next() float64 {
 	// The mean square change is 2 · variance · (1 − autocorrelation).
 	uncorrelated := 2 * (d.square - d.mean*d.mean)
 	if d.change >= uncorrelated {
-		return max(d.mean, leastDemand)
+		return d.mean
 	}
-	return max(d.last+(d.mean-d.last)*d.change/uncorrelated, leastDemand)
+	return d.last + (d.mean-d.last)*d.change/uncorrelated
 }

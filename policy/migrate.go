@@ -88,7 +88,7 @@ func (p *pacer) replayHistogram(memory formerDemand, line heatLine) (mean wearCu
 		if steps <= 0 {
 			continue
 		}
-		p.fillTable(min(max(float64(bin)/(formerBins-2), leastDemand), 1), line, unreachable)
+		p.fillTable(min(float64(bin)/(formerBins-2), 1), line, unreachable)
 		curve := p.table.curve(top)
 		mean.mix(1, steps/total, &curve)
 	}
