@@ -7,8 +7,12 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// limitMargin is how far under the hard limit the servo holds a chip.
-const limitMargin ramp.Kelvin = 4
+const (
+	limitMargin    ramp.Kelvin = 4
+	limitOvershoot ramp.Kelvin = 2
+	overshootGain              = 2
+	leastServoRise ramp.Kelvin = 30
+)
 
 // Config describes one frequency domain and how to govern it.
 type Config struct {
@@ -271,17 +275,17 @@ func (c *Controller) byPolicy(o *Observation, lowestBalance int, a actuator) Dec
 		d.lower(Decision{c.table.chooseLevel(c.dtm.step(err, a), c.level), ReasonTemperature, account})
 		return d
 	}
-	headroom, margin := c.headroom(&o.Accounts[lowestBalance]), floorMargin*c.timing.reaction
-	c.credit = headroom > 2*margin || c.credit && headroom > margin/2
+	headroom, reaction := c.headroom(&o.Accounts[lowestBalance]), c.timing.reaction
+	c.credit = headroom > lendingHeadroom*reaction || c.credit && headroom > recallHeadroom*reaction
 	d := c.uncapped()
 	if c.pacer != nil {
 		// A real deficit is left to the guard. The heat that caused it has put
 		// the price so high that the chip would repay at its slowest.
-		if level := c.pacer.step(o, lowestBalance, d.Level); headroom > -margin {
+		if level := c.pacer.step(o, lowestBalance, d.Level); headroom > -floorMargin*reaction {
 			d.lower(Decision{level, ReasonPrice, lowestBalance})
 		}
 	}
-	d.lower(c.byFloor(o, headroom < 4*margin, a))
+	d.lower(c.byFloor(o, headroom < nearHeadroom*reaction, a))
 	return d
 }
 
@@ -323,8 +327,8 @@ func (s *AccountState) heldAt() ramp.Kelvin {
 // is over the point at which it is held.
 func (c *Controller) byHardLimit(accounts []AccountState, a actuator) Decision {
 	err, account := c.excess(accounts, false)
-	if s := &accounts[account]; s.Temperature > s.heldAt()+limitMargin/2 {
-		c.limit.integral = min(c.limit.integral, a.present) - 2*err
+	if s := &accounts[account]; s.Temperature > s.heldAt()+limitOvershoot {
+		c.limit.integral = min(c.limit.integral, a.present) - overshootGain*err
 	}
 	return Decision{c.table.chooseLevel(c.limit.step(err, a), c.level), ReasonHardLimit, account}
 }
@@ -374,7 +378,7 @@ func (c *Controller) excess(accounts []AccountState, nominal bool) (err float64,
 
 // rise is a temperature's height over ambient, kept large enough that a wrong
 // guess at the ambient cannot make the servos jumpy.
-func (c *Controller) rise(t ramp.Kelvin) ramp.Kelvin { return max(t-c.cfg.Ambient, 30) }
+func (c *Controller) rise(t ramp.Kelvin) ramp.Kelvin { return max(t-c.cfg.Ambient, leastServoRise) }
 
 // headroom is the balance above the floor, as the time in which the allowance would deposit it.
 func (c *Controller) headroom(s *AccountState) ramp.Seconds {

@@ -6,11 +6,18 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// releaseDeadband is how far, in log wear, an account may run under what it is
-// allowed before its cap is raised. The balance keeps the difference, so nothing
-// is lost, and the cap rests for minutes where it would otherwise hunt. Past that
-// the error counts releaseGain times, so that a chip which has cooled is soon free.
-const releaseDeadband, releaseGain = 0.35, 3
+const (
+	wearAtFloor        = 0.9
+	wearInDeficit      = 0.5
+	releaseDeadband    = 0.35
+	releaseGain        = 3
+	leastExcess        = 1e-6
+	burstError         = 0.05
+	stakeShare         = 0.5
+	steepestElasticity = 15
+	leastWearMargin    = 1.02
+	futileAllowance    = 2
+)
 
 // floorGuard keeps a domain's balances above their floor. The paper's rule switches
 // between full speed and DTM as the balance crosses zero, which averages out
@@ -30,9 +37,9 @@ func allowedWear(headroom ramp.Seconds) float64 {
 	case headroom >= floorMargin:
 		return 1 + float64((headroom-floorMargin)*(1/brakingTime))
 	case headroom >= 0:
-		return 0.9 + float64(headroom*(0.1/floorMargin))
+		return wearAtFloor + float64(headroom*((1-wearAtFloor)/floorMargin))
 	}
-	return max(0.5, 0.9+float64(headroom/brakingTime))
+	return max(wearInDeficit, wearAtFloor+float64(headroom/brakingTime))
 }
 
 // step returns the log power allowed and the account that sets it.
@@ -50,7 +57,7 @@ func (g *floorGuard) step(c *Controller, accounts []AccountState, a actuator) (l
 		}
 		may := terms.Allowance * allowedWear((s.Balance-terms.Floor)*toHeadroom)
 		if s.Wear <= g.leastWear {
-			may = max(may, 2*s.Wear)
+			may = max(may, futileAllowance*s.Wear)
 		}
 		if excess := s.Wear / may; excess > worst {
 			worst, account = excess, i
@@ -59,7 +66,7 @@ func (g *floorGuard) step(c *Controller, accounts []AccountState, a actuator) (l
 	if worst < 1 && g.servo.integral == 0 {
 		return 0, account
 	}
-	err := math.Log(max(worst, 1e-6))
+	err := math.Log(max(worst, leastExcess))
 	if err < 0 {
 		err = releaseGain * min(0, err+releaseDeadband)
 	}
@@ -68,7 +75,7 @@ func (g *floorGuard) step(c *Controller, accounts []AccountState, a actuator) (l
 	// gets the whole correction at once.
 	s := &accounts[account]
 	headroom := (s.Balance - terms.Floor) * toHeadroom
-	if err > 0.05 && headroom >= 0 && headroom < catchTime*ramp.Seconds(s.Wear/terms.Allowance-1) {
+	if err > burstError && headroom >= 0 && headroom < catchTime*ramp.Seconds(s.Wear/terms.Allowance-1) {
 		g.servo.integral = min(g.servo.integral, a.present) - err
 	}
 	return g.servo.step(err, a), account
@@ -91,7 +98,7 @@ func (g *floorGuard) affordable(c *Controller, o *Observation, from int) (level,
 		headroom, work := c.headroom(s), 1.0
 		may := allowedWear(headroom / c.timing.reaction)
 		if headroom > 0 {
-			may += float64(headroom/c.timing.step) / 2
+			may += stakeShare * float64(headroom/c.timing.step)
 		}
 		if headroom > 0 && o.Use <= saturatedUse {
 			work = o.Use * c.table.speed[o.Level]
@@ -126,10 +133,10 @@ func (g *floorGuard) derive(c *Controller, r ramp.Rating) {
 	thermal := float64(c.rise(t)) * math.Log(wear(t+1, c.cfg.Nominal)/wear(t, c.cfg.Nominal))
 	g.rating, g.gain = r, 1
 	// The sum is not finite if the rating gives no wear at one of these points.
-	if gain := thermal + min(direct, 15); gain > 1 && isAmount(gain) {
+	if gain := thermal + min(direct, steepestElasticity); gain > 1 && isAmount(gain) {
 		g.gain = gain
 	}
 	// Slowing a chip that wears at its least would buy nothing. This happens
 	// under a vendor's table, which is flat at its cool end.
-	g.leastWear = 1.02 * wear(c.cfg.Ambient, 0)
+	g.leastWear = leastWearMargin * wear(c.cfg.Ambient, 0)
 }

@@ -21,27 +21,25 @@ const (
 )
 
 const (
-	// fitPeriod is how long readings are averaged for one update of the filter.
-	fitPeriod = 30
-	// leastRise is the least that full power is taken to add, in kelvins.
-	leastRise = 10
-	// idleGuess is the idle share before anything is seen.
-	idleGuess = 0.2
+	fitPeriod         = 30
+	leastRise         = 10
+	idleGuess         = 0.2
+	surpriseVariances = 9
+	coolingMemory     = float64(30 * ramp.Day)
+	noiseMemory       = float64(6 * ramp.Hour)
+	noiseTime         = 300
 )
 
-// The filter's assumptions, as variances.
 const (
-	readingVariance = 0.5 * 0.5 // of a mean over fitPeriod, at the least
-	airVariance     = 1 * 1     // that an hour adds
-	trendVariance   = 2 * 2     // that an hour adds
-	// These hold before anything is seen, and again after coolingMemory with nothing new.
-	riseVariance, idleVariance = 20 * 20, 2 * 2
-	coolingMemory              = float64(30 * ramp.Day)
-	// Noise is measured over noiseMemory, and may be heat from a neighbour that lasts noiseTime.
-	noiseMemory, noiseTime = float64(6 * ramp.Hour), 300
+	readingVariance = 0.5 * 0.5
+	airVariance     = 1 * 1
+	trendVariance   = 2 * 2
+	riseVariance    = 20 * 20
+	idleVariance    = 2 * 2
+	unknownVariance = 100 * 100
 )
 
-// power is V²·f, as a share of the top point's, while busy and while idle.
+// power is a level's power, as a share of the top level's, while busy and while idle.
 type power struct{ busy, idle float64 }
 
 func powerAt(full, use float64) power { return power{full * use, full * (1 - use)} }
@@ -113,7 +111,7 @@ func (h *heating) track(p power, t ramp.Kelvin) {
 	}
 	copy(h.state[:], h.fit[:])
 	h.state[airState], h.state[trendState] = float64(t)-h.heat(h.fit[:]), 0
-	h.covariance[airState][airState], h.covariance[trendState][trendState] = 1e4, 1e4
+	h.covariance[airState][airState], h.covariance[trendState][trendState] = unknownVariance, unknownVariance
 	h.time, h.temperature, h.energy = 0, 0, [lags]power{}
 	h.tracking = true
 }
@@ -202,14 +200,14 @@ func (h *heating) correct() {
 		gain[i] = busy + idle + row[airState]
 	}
 	variance := readingVariance + max(h.noise-readingVariance, 0)*max(noiseTime*perTime, 1) + gain[airState]
-	h.noise += (min(miss*miss, 9*max(h.noise, readingVariance)) - h.noise) * h.time / (noiseMemory + h.time)
+	h.noise += (min(miss*miss, surpriseVariances*max(h.noise, readingVariance)) - h.noise) * h.time / (noiseMemory + h.time)
 	for j := range slope {
 		variance += gain[j] * slope[j]
 	}
 	// A miss of over three standard deviations is put down to the air, so that
 	// a wild reading does not spoil the rises. It may also be a fan that has
 	// stopped, so they are doubted more, and learnt again from the next steps of power.
-	surprise := miss*miss*(1.0/9) - variance
+	surprise := miss*miss*(1.0/surpriseVariances) - variance
 	if surprise > 0 {
 		p[airState][airState] += surprise
 		gain[airState] += surprise

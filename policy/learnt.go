@@ -139,7 +139,7 @@ func (p *pacer) knowledge() knowledge {
 		Heating: learntHeating{Noise: h.noise, Lags: lagTimes[:], BusyRise: slices.Clone(h.fit[:lags]), IdleRise: slices.Clone(h.fit[lags:])},
 		Wear: learntWear{
 			Reference: referenceTemperature, LeastPrice: leastPrice, PriceRatio: priceRatio,
-			Spans: memorySpans(), Month: past.month, Lately: past.lately, YearAgo: past.yearAgo,
+			Spans: memorySpans[:], Month: past.month, Lately: past.lately, YearAgo: past.yearAgo,
 		},
 	}
 	for j := range lags {
@@ -181,7 +181,7 @@ func (l *learnt) scalars() []*float64 {
 func (l *learnt) validate() error {
 	h, w := &l.Heating, &l.Wear
 	if w.Reference != referenceTemperature || w.LeastPrice != leastPrice || w.PriceRatio != priceRatio ||
-		!slices.Equal(w.Spans, memorySpans()) || !slices.Equal(h.Lags, lagTimes[:]) {
+		!slices.Equal(w.Spans, memorySpans[:]) || !slices.Equal(h.Lags, lagTimes[:]) {
 		return errors.New("its reference temperature, prices, spans or lags are not this version's")
 	}
 	byLag, curves := [][]float64{h.BusyRise, h.BusyVariance, h.IdleRise, h.IdleVariance}, slices.Concat(w.Recent, w.Months)

@@ -8,9 +8,10 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// minMove is the least change of log power that is worth a switch. It is what
-// keeps a degree or two of sensor noise from moving the cap.
-const minMove = 0.035
+const (
+	minMove   = 0.035
+	keepShare = 0.6
+)
 
 // Level is one setting of a throttle. Speed and Power may be in any unit,
 // since a controller divides each by the top level's.
@@ -117,10 +118,10 @@ func (l *levelTable) band(level int) (lo, hi float64) {
 	at := l.logPower[level]
 	lo, hi = math.Inf(-1), 0
 	if level > 0 {
-		lo = max(at-max(minMove, 0.6*(at-l.logPower[level-1])), l.logPower[0])
+		lo = max(at-max(minMove, keepShare*(at-l.logPower[level-1])), l.logPower[0])
 	}
 	if level < l.top() {
-		hi = min(0, at+max(minMove, 0.6*(l.logPower[level+1]-at)))
+		hi = min(0, at+max(minMove, keepShare*(l.logPower[level+1]-at)))
 	}
 	return lo, hi
 }

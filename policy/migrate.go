@@ -66,7 +66,7 @@ func (p *pacer) migrate() {
 	// Each memory takes the first former one that is at least half as long.
 	former, formerSpan := 0, formerShortestMemory*float64(cfg.Interval)
 	for m := range p.past.recent {
-		for former < formerMemories-1 && 2*formerSpan < memorySpan(m) {
+		for former < formerMemories-1 && 2*formerSpan < memorySpans[m] {
 			former, formerSpan = former+1, formerSpan*formerMemoryRatio
 		}
 		p.past.recent[m] = p.replayHistogram(sums.Histograms[former], line)

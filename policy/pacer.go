@@ -8,26 +8,17 @@ import (
 )
 
 const (
-	// reviewPeriod is how often the level is reviewed while the work stays
-	// within sameWork of what it was.
-	reviewPeriod, sameWork = ramp.Seconds(10), 0.01
-	// The price is set again when the headroom or the age has moved by repriceShare,
-	// and after that share of a month at the latest.
-	repriceShare = 0.04
-
-	// A level gives way once another would have saved switchCost seconds for
-	// each share of full power between them, even with its advantage in wear
-	// taken as hysteresis smaller. That covers noise, and errors in the heating.
-	switchCost, hysteresis = 1, 0.07
-	// trimRange is how many places of priceGrid the trim may move the price.
-	trimRange = 2.5
-	// Between distant points the trim's slack grows by turnShare of the age, up to
-	// longestTurn of a month, and turnReserve of that is kept in hand to pay for the fast turn.
-	turnShare, longestTurn, turnReserve = 0.3, 1.0 / 15, 0.1
-
-	// A chip counts as cool once it would wear under the first share of its
-	// allowance when busy at full speed, and until it would wear the second.
-	coolUnder, coolUntil = 0.35, 0.5
+	reviewPeriod ramp.Seconds = 10
+	sameWork                  = 0.01
+	repriceShare              = 0.04
+	switchCost                = 1
+	hysteresis                = 0.07
+	trimRange                 = 2.5
+	turnShare                 = 0.3
+	longestTurn               = 1.0 / 15
+	turnReserve               = 0.1
+	coolUnder                 = 0.35
+	coolUntil                 = 0.5
 )
 
 // pacer is the policy [Paced]. Taking the least time + price · wear at every
@@ -216,12 +207,11 @@ func (p *pacer) record() {
 // setPrice solves for the price when that is due, and trims it so that the wear
 // follows the plan. A plan that lies between two points is met by taking turns.
 func (p *pacer) setPrice(headroom ramp.Seconds) {
-	past, slack := &p.past, floorMargin*p.c.timing.reaction
-	// The last two margins are left to the floor's guard.
-	spare := headroom - 2*slack
+	past, reaction := &p.past, p.c.timing.reaction
+	slack, spare := floorMargin*reaction, headroom-guardedHeadroom*reaction
 	if p.distant {
-		turn := ramp.Seconds(min(turnShare*past.age, longestTurn*past.month))
-		slack, spare = slack+turn, spare-turnReserve*turn
+		turn := min(turnShare*past.age, longestTurn*past.month)
+		slack, spare = slack+ramp.Seconds(turn), spare-ramp.Seconds(turnReserve*turn)
 	}
 	moved := math.Abs(float64(headroom-p.pricedHeadroom)) > repriceShare*math.Abs(float64(p.pricedHeadroom))
 	if !p.started || moved || past.freshTime >= repriceShare*min(past.age, past.month) {

@@ -7,14 +7,15 @@ import (
 )
 
 const (
-	// The recent past is remembered over this many spans, each four times the
-	// last: from four minutes to half a year.
-	memories, shortestMemory = 9, 4 * ramp.Minute
-	months                   = 12
-	// horizonShare of its age is the longest that an account looks ahead in its first year.
-	horizonShare = 0.06
-	// leastBudget of the allowance is planned even when nothing is spare.
-	leastBudget = 0.95
+	shortestMemory = 4 * ramp.Minute
+	memoryRatio    = 4
+	memories       = 9
+	months         = 12
+	memoryReach    = 2
+	horizonShare   = 0.06
+	weatherShare   = 0.25
+	latelyShare    = 0.5
+	leastBudget    = 0.95
 )
 
 // pastWear remembers what the past would have worn at each price, and so what
@@ -33,14 +34,13 @@ type pastWear struct {
 	freshTime float64
 }
 
-func memorySpan(memory int) float64 { return float64(shortestMemory) * float64(int(1)<<(2*memory)) }
-
-func memorySpans() (spans []float64) {
-	for m := range memories {
-		spans = append(spans, memorySpan(m))
+// memorySpans are in seconds, shortest first.
+var memorySpans = func() (spans [memories]float64) {
+	for m := range spans {
+		spans[m] = float64(shortestMemory) * math.Pow(memoryRatio, float64(m))
 	}
 	return spans
-}
+}()
 
 // thisMonth returns the month's place in the year, and how much of it has passed.
 func (p *pastWear) thisMonth() (place int, passed float64) {
@@ -61,12 +61,12 @@ func (p *pastWear) absorb() {
 		mean.mix(seen*add, add, &p.fresh)
 	}
 	for m := range p.recent {
-		into(&p.recent[m], min(p.age, memorySpan(m)))
+		into(&p.recent[m], min(p.age, memorySpans[m]))
 	}
 	now, seen := p.thisMonth()
 	if p.knowsYear() {
 		seen = p.month
-		weight := p.freshTime / (p.month/2 + p.freshTime)
+		weight := p.freshTime / (latelyShare*p.month + p.freshTime)
 		p.lately += weight * (p.fresh[0]/p.freshTime - p.lately)
 		p.yearAgo += weight * (p.year[now][0] - p.yearAgo)
 	}
@@ -79,7 +79,7 @@ func (p *pastWear) absorb() {
 // year is known that is a week, a spell of weather, and the months tell the rest.
 func (p *pastWear) horizon() float64 {
 	if p.knowsYear() {
-		return p.month / 4
+		return weatherShare * p.month
 	}
 	return horizonShare * p.age
 }
@@ -90,7 +90,7 @@ func (p *pastWear) horizon() float64 {
 func (p *pastWear) solve(allowance float64, spare ramp.Seconds) (index float64) {
 	budget := func(time float64) float64 { return allowance * max(time+float64(spare), leastBudget*time) }
 	for m := range p.recent {
-		time := min(2*memorySpan(m), p.horizon())
+		time := min(memoryReach*memorySpans[m], p.horizon())
 		index = p.recent[m].lowestWithin(budget(time)/time, index)
 	}
 	if !p.knowsYear() {

@@ -2,8 +2,11 @@ package policy
 
 import "math"
 
-// The prices tried are zero, and then from leastPrice up by priceRatio each.
-const prices, leastPrice, priceRatio = 32, 3e-4, 1.6
+const (
+	prices     = 32
+	leastPrice = 3e-4
+	priceRatio = 1.6
+)
 
 var priceGrid = func() (grid [prices]float64) {
 	for k := 1; k < prices; k++ {

@@ -7,23 +7,17 @@ import (
 )
 
 const (
-	// shortestHold must pass between lowering a cap and raising it. Where a
-	// balance keeps what waiting saves, a raise that had to be taken back at
-	// once doubles that, up to longestHold.
-	shortestHold, longestHold ramp.Seconds = 12, 96
-	// holdover is how long a cap outlives the domain's last sensor.
-	holdover ramp.Seconds = 30
-	// floorMargin of allowed wear is kept above the floor, to pay for a burst
-	// while the servo catches it.
-	floorMargin ramp.Seconds = 120
-	// brakingTime is the time constant with which a balance may be run down.
-	// A heat sink stays hot after the clock drops, so the brake comes early.
-	brakingTime ramp.Seconds = 240
-	// catchTime is how long the servo takes to catch a burst.
-	catchTime ramp.Seconds = 20
-	// longStep is the step past which those three grow with it, since a servo
-	// needs a few steps however long they are.
-	longStep ramp.Seconds = 5
+	shortestHold    ramp.Seconds = 12
+	longestHold     ramp.Seconds = 96
+	holdover        ramp.Seconds = 30
+	longStep        ramp.Seconds = 5
+	floorMargin     ramp.Seconds = 120
+	brakingTime     ramp.Seconds = 240
+	catchTime       ramp.Seconds = 20
+	lendingHeadroom ramp.Seconds = 240
+	recallHeadroom  ramp.Seconds = 60
+	nearHeadroom    ramp.Seconds = 480
+	guardedHeadroom ramp.Seconds = 240
 )
 
 // timing is the controller's times and gains at one length of step.
