@@ -2,7 +2,8 @@ package policy
 
 import "github.com/lifebank/lifebank/ramp"
 
-// shortGap is how long a chip is presumed to stay as hot as it was last seen.
+// shortGap is how long a chip is presumed to stay as hot as it was last seen. It is a rule of
+// the accounting, which [Account.Miss] promises, and was not measured.
 const shortGap = 15 * ramp.Minute
 
 // Terms are what the operator allows.

@@ -8,9 +8,20 @@ import (
 )
 
 const (
-	limitMargin    ramp.Kelvin = 4
+	// limitMargin is how far under the hard limit the servo holds a chip, so that its overshoot
+	// stays under the limit. At half, TestHardLimitStandsAboveTheBalance fails.
+	limitMargin ramp.Kelvin = 4
+	// limitOvershoot is how far over its set point a chip may go before the cap drops at once. It
+	// leaves half of limitMargin in which to stop. At double, TestHardLimitStandsAboveTheBalance
+	// fails.
 	limitOvershoot ramp.Kelvin = 2
-	overshootGain              = 2
+	// overshootGain is how many times its error that drop takes. A gain of 1 would be enough only
+	// once the chip had settled. The value is an assumption, and the closed-loop scenarios pass
+	// from 1 to 4.
+	overshootGain = 2
+	// leastServoRise is the least rise over ambient by which an error is divided. It is an
+	// assumption. Half changes nothing in the trials, and double lowers the slowdown of dtm by up
+	// to 4%.
 	leastServoRise ramp.Kelvin = 30
 )
 

@@ -3,9 +3,11 @@ package policy
 import "github.com/lifebank/lifebank/ramp"
 
 const (
-	// saturatedUse is the use above which work is taken to be waiting.
+	// saturatedUse is the use above which work is taken to be waiting. It allows for rounding in a
+	// counter of busy time. Results are insensitive from 0.98 to 0.995.
 	saturatedUse = 0.99
-	// demandMemory is the past that the prediction rests on.
+	// demandMemory is the past that the prediction rests on, which is one daily cycle of load. It
+	// is insensitive.
 	demandMemory = float64(ramp.Day)
 )
 

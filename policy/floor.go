@@ -7,16 +7,40 @@ import (
 )
 
 const (
-	wearAtFloor        = 0.9
-	wearInDeficit      = 0.5
-	releaseDeadband    = 0.35
-	releaseGain        = 3
-	leastExcess        = 1e-6
-	burstError         = 0.05
-	stakeShare         = 0.5
+	// wearAtFloor is the share of its allowance that an account at its floor may wear. It is under
+	// 1 so that the balance returns to floorMargin. It is an assumption, and results are
+	// insensitive from 0.8 to 0.95.
+	wearAtFloor = 0.9
+	// wearInDeficit is the share that an account far under its floor may wear. It is a choice that
+	// the manual promises: a deficit is repaid at about half the allowed wear.
+	wearInDeficit = 0.5
+	// releaseDeadband is how far, in log wear, an account may run under what it is allowed before
+	// its cap is raised. The balance keeps the difference, and the cap rests where it would
+	// otherwise hunt. At half, the cap moves up to 38% more often. At double, the slowdown is up
+	// to 1.4% higher.
+	releaseDeadband = 0.35
+	// releaseGain is how many times the error counts past that deadband, so that a chip which has
+	// cooled is soon free. It is an insensitive assumption.
+	releaseGain = 3
+	// leastExcess keeps the logarithm of the wear finite when there is no wear. It is insensitive.
+	leastExcess = 1e-6
+	// burstError is the least error, in log power, that is taken for a burst. It is an insensitive
+	// assumption.
+	burstError = 0.05
+	// stakeShare is the share of its headroom that an account may spend in one long step. The rest
+	// covers an error in the predicted wear. It is an insensitive assumption.
+	stakeShare = 0.5
+	// steepestElasticity bounds the elasticity of wear that a rating shows between two levels,
+	// since one steep step in a table would make the guard sluggish at every level. It is an
+	// insensitive assumption.
 	steepestElasticity = 15
-	leastWearMargin    = 1.02
-	futileAllowance    = 2
+	// leastWearMargin is how near its least wear a chip counts as wearing that least. It is an
+	// assumption, and results are insensitive from 1.01 to 1.04.
+	leastWearMargin = 1.02
+	// futileAllowance is how many times its present wear such a chip is allowed. The logarithm of
+	// that is over releaseDeadband, so the chip's cap is raised. Results are insensitive from 1.5
+	// to 3.
+	futileAllowance = 2
 )
 
 // floorGuard keeps a domain's balances above their floor. The paper's rule switches
@@ -82,7 +106,7 @@ func (g *floorGuard) step(c *Controller, accounts []AccountState, a actuator) (l
 }
 
 // affordable returns the highest level, up to from, at which every account could
-// pay for the next step with half of its headroom, and the account that sets it.
+// pay for the next step with stakeShare of its headroom, and the account that sets it.
 // It is for long steps, where the servo learns of a mistake only once it has
 // been paid for. An account under its floor must be able to pay for a burst.
 func (g *floorGuard) affordable(c *Controller, o *Observation, from int) (level, account int) {

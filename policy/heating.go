@@ -6,8 +6,10 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// lagTimes are the time constants of which a chip's heating is taken to be a
-// mix: from a die that follows its power at once to a heavy case.
+// lagTimes are the time constants of which a chip's heating is taken to be a mix: from a die
+// that follows its power at once to a heavy case. The slowdown on bursts outdoors is 3% higher
+// if all are halved, and 9% higher if all are doubled. That box has a lag of 300 s, which is
+// one of these, so the trial flatters them.
 var lagTimes = [...]ramp.Seconds{0, 60, 300, 1500}
 
 // The filter's state is the rise that each lag adds at the top point for being busy, then
@@ -21,21 +23,48 @@ const (
 )
 
 const (
-	fitPeriod         = 30
-	leastRise         = 10
-	idleGuess         = 0.2
+	// fitPeriod is how many seconds of readings are averaged for one update of the filter. It is
+	// half of the shortest lag, and is insensitive.
+	fitPeriod = 30
+	// leastRise is the least that full power is taken to add, in kelvins, so that a sensor which
+	// ignores power still gives a line. It is an insensitive assumption.
+	leastRise = 10
+	// idleGuess is what an idle chip is taken to draw, as a share of a busy one, before anything
+	// is seen. It is an insensitive assumption.
+	idleGuess = 0.2
+	// surpriseVariances is the square of three standard deviations, the usual bound for an
+	// outlier. It is insensitive. Without it, one wild reading spoils the rises, and a change of
+	// cooling is not learnt within a day.
 	surpriseVariances = 9
-	coolingMemory     = float64(30 * ramp.Day)
-	noiseMemory       = float64(6 * ramp.Hour)
-	noiseTime         = 300
+	// coolingMemory is the time with nothing new after which the rises are as doubtful as at the
+	// start. It is an insensitive assumption. Without any such doubt, the cap of one drawn box in
+	// twelve moved twice as often.
+	coolingMemory = float64(30 * ramp.Day)
+	// noiseMemory is the time over which the noise of readings is measured. It is an insensitive
+	// assumption. If noise is not measured, TestPacedDoesNotChaseANeighboursHeat fails.
+	noiseMemory = float64(6 * ramp.Hour)
+	// noiseTime is the seconds for which noise is taken to last, since it may be a neighbour's
+	// heat. It is an insensitive assumption. If noise is taken to be new at each update, the same
+	// test fails.
+	noiseTime = 300
 )
 
+// The filter's variances, in kelvins squared, are assumptions, and each is insensitive.
 const (
+	// readingVariance is the least of a mean over fitPeriod. A sensor that gives whole degrees is
+	// off by up to 0.5 K.
 	readingVariance = 0.5 * 0.5
-	airVariance     = 1 * 1
-	trendVariance   = 2 * 2
-	riseVariance    = 20 * 20
-	idleVariance    = 2 * 2
+	// airVariance is what an hour adds to the variance of the air.
+	airVariance = 1 * 1
+	// trendVariance is what an hour adds to the variance of the air's trend. With no trend in the
+	// filter, the slowdown on bursts is 1.5% higher.
+	trendVariance = 2 * 2
+	// riseVariance is that of each lag's rise before anything is seen.
+	riseVariance = 20 * 20
+	// idleVariance is what is added to that for each lag's idle rise.
+	idleVariance = 2 * 2
+	// unknownVariance is that of the air and its trend when tracking starts. It is wider than any
+	// air on Earth.
 	unknownVariance = 100 * 100
 )
 

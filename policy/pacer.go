@@ -8,17 +8,45 @@ import (
 )
 
 const (
+	// reviewPeriod is how often the level is reviewed while the work stays the same. It saves
+	// processor time. The slowdown on bursts is 0.2% lower at half and 1.1% higher at double.
 	reviewPeriod ramp.Seconds = 10
-	sameWork                  = 0.01
-	repriceShare              = 0.04
-	switchCost                = 1
-	hysteresis                = 0.07
-	trimRange                 = 2.5
-	turnShare                 = 0.3
-	longestTurn               = 1.0 / 15
-	turnReserve               = 0.1
-	coolUnder                 = 0.35
-	coolUntil                 = 0.5
+	// sameWork is how far the work, as a share of the top speed, may move and still count as the
+	// same. It too saves processor time, and is insensitive.
+	sameWork = 0.01
+	// repriceShare is how far the headroom or the age may move before the price is set again. That
+	// is also done after this share of a month at the latest. At double, slowdowns are up to 0.7%
+	// higher. If the headroom is not watched, they are up to 9% higher.
+	repriceShare = 0.04
+	// switchCost is the seconds that another level must have been able to save, for each share of
+	// full power between the two, before the present one gives way. Without it, slowdowns are up
+	// to 2% lower, but the cap moves up to a third more often and follows noise in the load.
+	switchCost = 1
+	// hysteresis is the share by which the other level's advantage in wear is discounted, which
+	// covers errors in the heating. Without it, the cap moves up to four times as often. At
+	// double, slowdowns are up to 1.1% higher.
+	hysteresis = 0.07
+	// trimRange is how many places of priceGrid the trim may move the price. Without the trim,
+	// slowdowns are up to 1% higher, and TestPacedTakesLongTurnsInSteadyAir fails. At double, the
+	// cap moves up to twice as often.
+	trimRange = 2.5
+	// turnShare is the share of the age by which the trim's slack grows between distant levels, so
+	// that turns between them are long. Without long turns, a box on which work always waits has
+	// 4% less slowdown, but three times the solder damage. The slowdowns are insensitive to this
+	// share and the next two, but TestPacedTakesLongTurnsInSteadyAir fails at half of any.
+	turnShare = 0.3
+	// longestTurn is the share of a month, two days, at which that growth ends. Without an end,
+	// slowdowns outdoors are 6% to 11% higher.
+	longestTurn = 1.0 / 15
+	// turnReserve is the share of the added slack that is kept in hand to pay for the fast turn.
+	turnReserve = 0.1
+	// coolUnder is the share of its allowance under which a chip, busy at full speed, counts as
+	// cool. It is an insensitive assumption. Without the rule, a cap outlasts the heat that set
+	// its price.
+	coolUnder = 0.35
+	// coolUntil is the share up to which the chip then stays cool, so that a small error in the
+	// heating does not cap it again. At coolUnder, TestACoolChipIsFreedAtAnyPrice fails.
+	coolUntil = 0.5
 )
 
 // pacer is the policy [Paced]. Taking the least time + price · wear at every
@@ -261,6 +289,7 @@ func (p *pacer) choose(best int, elapsed float64) {
 
 func (p *pacer) moveTo(level int) {
 	if distant, adjacent := p.table.edge(p.level, level); adjacent && distant != p.distant {
+		// The slack changes, so the trim starts again. Slowdowns on bursts are about 1% higher otherwise.
 		p.distant, p.overspent = distant, 0
 	}
 	p.level = level

@@ -7,15 +7,34 @@ import (
 )
 
 const (
+	// shortestMemory is the shortest span over which the recent past is remembered. At half or
+	// double, slowdowns move by up to 1.1%.
 	shortestMemory = 4 * ramp.Minute
-	memoryRatio    = 4
-	memories       = 9
-	months         = 12
-	memoryReach    = 2
-	horizonShare   = 0.06
-	weatherShare   = 0.25
-	latelyShare    = 0.5
-	leastBudget    = 0.95
+	// memoryRatio is how many times longer each span is than the last. It is an assumption that
+	// saved knowledge depends on, and was not varied.
+	memoryRatio = 4
+	// memories is the number of spans that reaches half a year, the length of a hot or a cold
+	// season.
+	memories = 9
+	months   = 12
+	// memoryReach is how many times its own span a memory is presumed to go on. The slowdown on
+	// bursts is up to 4% higher at half, 3% lower at double, and 12% higher with no such bound.
+	memoryReach = 2
+	// horizonShare of its age is the longest that an account looks ahead in its first year.
+	// Slowdowns in the trials are up to 5% higher at half, and up to 4% lower at double. But a
+	// longer look keeps more life in hand, which is left unspent if the load falls.
+	horizonShare = 0.06
+	// weatherShare of a month, which is a week, is the longest that it looks ahead once the year
+	// is known. It is insensitive. If horizonShare went on instead, slowdowns would be up to 2%
+	// higher.
+	weatherShare = 0.25
+	// latelyShare of a month is the time over which the wear is compared with that of a year ago.
+	// It is an insensitive assumption.
+	latelyShare = 0.5
+	// leastBudget of the allowance is planned even when nothing is spare, so that a new account is
+	// not capped to build up its guardedHeadroom at once. Slowdowns are insensitive from 0.9 to
+	// 0.975, but TestPacedTakesLongTurnsInSteadyAir fails at both of those.
+	leastBudget = 0.95
 )
 
 // pastWear remembers what the past would have worn at each price, and so what
@@ -26,7 +45,7 @@ type pastWear struct {
 	// Means: over each span of the recent past, and in each month of the year.
 	recent [memories]wearCurve
 	year   [months]wearCurve
-	// The wear at no price: its mean over half a month, and what the months had in store for that time.
+	// The wear at no price: its mean over latelyShare of a month, and what the months had in store for that time.
 	lately, yearAgo float64
 
 	// fresh is the integral over freshTime, which is not yet in the means or the age.

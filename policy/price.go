@@ -3,8 +3,13 @@ package policy
 import "math"
 
 const (
-	prices     = 32
+	// prices counts the prices that are tried: zero, and then from leastPrice up by priceRatio
+	// each. The highest is about 400.
+	prices = 32
+	// leastPrice is in seconds of delay for a second of wear at referenceTemperature. It is an
+	// insensitive assumption.
 	leastPrice = 3e-4
+	// priceRatio is an assumption too. From 1.3 to 2.2, slowdowns move by up to 0.6%.
 	priceRatio = 1.6
 )
 

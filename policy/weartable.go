@@ -3,10 +3,15 @@ package policy
 import "github.com/lifebank/lifebank/ramp"
 
 const (
-	// The table's columns run from -53 to 167 °C.
-	coldestColumn, columnWidth, columns = 220, 2, 111
-	hottestColumn                       = coldestColumn + (columns-1)*columnWidth
-	// referenceTemperature is where a rating's scale is measured.
+	// coldestColumn is -53 °C, and hottestColumn is 167 °C. They lie beyond the
+	// -40 to 150 °C of the widest automotive grade.
+	coldestColumn = 220
+	hottestColumn = 440
+	// columnWidth is in kelvins. Wear by 0.7 eV grows by 9% a kelvin at 300 K, so a straight
+	// line between two columns is off there by (0.09 · 2)²/8, which is 0.4%.
+	columnWidth = 2
+	columns     = (hottestColumn-coldestColumn)/columnWidth + 1
+	// referenceTemperature, 85 °C, is where a rating's scale is measured. It only sets the unit of wear and of price.
 	referenceTemperature ramp.Kelvin = 358
 )
 
@@ -45,7 +50,7 @@ func (w *wearTable) at(level int, kelvins, use float64) float64 {
 	if !(x > 0) {
 		x = 0
 	} else if x > columns-1.5 {
-		x = columns - 1.5
+		x = columns - 1.5 // halfway between the last two columns
 	}
 	column, levels := int(x), len(w.levels.stated)
 	cold, hot := &w.cells[column*levels+level], &w.cells[(column+1)*levels+level]
