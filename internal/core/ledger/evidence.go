@@ -12,8 +12,8 @@ import (
 // A block owns its wear, and sensors are evidence about it. Each sensor has an
 // account, and a block is as worn as the most worn account on it. An account's
 // past passes only to another account of the same block: when a sensor is new,
-// and when one has been silent for a day. So no change of sensors makes a block
-// younger, and what happens to one block reaches another only if a sensor lies on both.
+// and when one has been silent for a day. So a block keeps its wear when its
+// sensors change, and a past reaches another block only if a sensor lies on both.
 
 // HandOverAfter is how long a sensor may be silent, while another reads its
 // block, before the block's wear goes on in that other's account.
@@ -54,17 +54,25 @@ func (c *resolvedConfig) wearOf(blocks Blocks, accounts []*account) *account {
 	)
 }
 
-// openAccounts opens one for each sensor that gives its first reading.
+// openAccounts opens one for each sensor that gives its first reading. It replaces the account
+// that it goes on from, and any other that has lost its sensor and lay on all of the same blocks.
+// An account on only some of them is kept, since its own sensor may come a moment later.
 func (l *Ledger) openAccounts(readings []sensors.Reading) {
-	var opened []*account
+	var opened, replaced []*account
 	for i := range l.slots {
 		p := &l.slots[i]
 		if p.account != nil || !isReading(&readings[i]) {
 			continue
 		}
 		record := Record{Tally: Tally{PeriodEnds: make([]Times, len(l.periods)-1)}}
-		if from := l.wearOf(p.blocks, l.accounts); from != nil {
+		from := l.wearOf(p.blocks, l.accounts)
+		if from != nil {
 			record = from.record()
+		}
+		for _, old := range l.evidenceAbout(p.blocks, l.orphans) {
+			if old == from || old.blocks.cover(p.blocks) {
+				replaced = append(replaced, old)
+			}
 		}
 		p.account = &account{Name: p.Name, blocks: p.blocks, critical: p.critical, past: newPast(record)}
 		l.rate(p.account, p.rated, p.curve, false)
@@ -77,10 +85,8 @@ func (l *Ledger) openAccounts(readings []sensors.Reading) {
 	l.unopened -= len(opened)
 	l.revision++
 	l.relate()
-	for _, a := range opened {
-		for _, old := range l.evidenceAbout(a.blocks, l.orphans) {
-			l.supersede(old)
-		}
+	for _, old := range replaced {
+		l.supersede(old)
 	}
 	l.setApartFormerNames()
 }

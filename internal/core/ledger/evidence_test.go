@@ -118,6 +118,18 @@ func TestASensorOverSeveralBlocksIsEvidenceForEach(t *testing.T) {
 	}
 }
 
+func TestALateSensorGoesOnFromItsOwnBlockAndNotFromOneThatSpansIt(t *testing.T) {
+	b := newBench(t, settings(t, "auto", nil))
+	b.sockets([]string{"cool"}, []string{"hot"})
+	b.feed(ramp.Year, 1, 60, 90)
+
+	b.sockets([]string{"package", "first"}, []string{"second"})
+	b.sample.Layout.Sensors[0].Domains = []int{0, 1}
+	b.feed(1, 1, 90, 0, 0)
+	b.feed(1, 1, 90, 60, 90)
+	b.expectYearsUsed(map[string]float64{"package": 1, "first": arrhenius(0.7, 60), "second": 1})
+}
+
 func TestASocketStaysTheSameBlockWhenACoreGoesOffline(t *testing.T) {
 	b := newBench(t, settings(t, "auto", nil))
 	b.sockets([]string{"core 0", "core 1"}, nil)
