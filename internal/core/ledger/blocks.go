@@ -72,12 +72,28 @@ func (s Blocks) cover(other Blocks) bool {
 	return !slices.ContainsFunc(other, func(b Block) bool { return !slices.ContainsFunc(s, b.within) })
 }
 
-// placed reports whether a clock has shown where on the chip the blocks are.
-func (s Blocks) placed() bool {
-	return slices.ContainsFunc(s, func(b Block) bool { return len(b.CPUs) > 0 || b.Name != "" && b.Name != unclocked })
+// certainty is how much the clocks have shown of where on the chip some blocks are.
+type certainty int
+
+const (
+	assumedOnCPUs certainty = iota // no CPU had a clock
+	offTheCPUs                     // the CPUs had clocks, and the sensor was under none
+	underAClock
+)
+
+func (s Blocks) certainty() (most certainty) {
+	for _, b := range s {
+		switch {
+		case b.Name == unclocked:
+			most = offTheCPUs
+		case b.Name != "" || len(b.CPUs) > 0:
+			return underAClock
+		}
+	}
+	return most
 }
 
 // apartFrom reports whether two sets are known to have no block in common.
 func (s Blocks) apartFrom(other Blocks) bool {
-	return s.placed() && other.placed() && !s.Overlap(other)
+	return s.certainty() == underAClock && other.certainty() == underAClock && !s.Overlap(other)
 }

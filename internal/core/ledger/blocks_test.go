@@ -33,6 +33,17 @@ func TestASilentGPUAddsNothingToTheWearOfTheCPUs(t *testing.T) {
 	}
 }
 
+func TestAGPUWithNoClockStaysOffTheCPUsWhileTheirClockIsAbsent(t *testing.T) {
+	b := newBench(t, settings(t, "auto", nil))
+	b.sockets([]string{"cpu", "gpu"}, nil)
+	b.sample.Layout.Sensors[1].Domains = nil
+	b.feed(ramp.Year, 1, 50, 90)
+
+	b.sample.Reset(&sensors.Layout{Chip: b.sample.Layout.Chip, Sensors: []sensors.Sensor{{Name: "cpu"}, {Name: "gpu"}}})
+	b.feed(ramp.Year, 365, 50, 0)
+	b.expectYearsUsed(map[string]float64{"cpu": 2 * arrhenius(0.7, 50), "gpu": 2})
+}
+
 func TestEachBlockWaitsForItsOwnSensorAtBoot(t *testing.T) {
 	b := newBench(t, settings(t, "auto", nil))
 	b.sockets([]string{"early"}, []string{"late"})

@@ -129,7 +129,7 @@ func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 			l.revision++
 		}
 		a.Name, a.critical = p.Name, p.critical
-		if p.blocks.placed() || !a.blocks.placed() { // else its clock is only absent for now
+		if p.blocks.certainty() >= a.blocks.certainty() { // else a clock is only absent for now
 			a.blocks = p.blocks
 		}
 		l.rate(a, p.rated, p.curve, newTerms)
