@@ -32,9 +32,17 @@ type Band struct {
 }
 
 // Loop holds the accounts and the controllers. It is not safe for concurrent use.
+//
+// While the samples keep to one layout, each sensor's account stands alone. A new
+// layout shows that sensors come and go on one chip, and from then on they stand in
+// for one another as a host's do, unless the layout says that they are unrelated.
 type Loop struct {
 	ledger    *ledger.Ledger
+	sample    sensors.Sample // as the ledger is given it
 	decisions []Decision
+
+	firstLayout *sensors.Layout // nil once another has followed it
+	unrelated   *sensors.Layout // a copy of firstLayout, with its sensors marked unrelated
 }
 
 // NewLoop returns a loop with no accounts. now is what a retirement date is counted from.
@@ -47,7 +55,12 @@ func NewLoop(s *configs.Settings, now time.Time) (*Loop, error) {
 // until the next step. It allocates only when the sample's layout has changed
 // or a sensor gives its first reading.
 func (l *Loop) Step(s *sensors.Sample) ([]Decision, error) {
-	decisions, err := l.ledger.Step(s)
+	l.noteLayout(s.Layout)
+	l.sample = *s
+	if l.firstLayout != nil {
+		l.sample.Layout = l.unrelated
+	}
+	decisions, err := l.ledger.Step(&l.sample)
 	if err != nil {
 		return nil, err
 	}
@@ -56,6 +69,18 @@ func (l *Loop) Step(s *sensors.Sample) ([]Decision, error) {
 		l.decisions = append(l.decisions, Decision{d.Cap, d.Capped, d.Reason, d.Account})
 	}
 	return l.decisions, nil
+}
+
+// noteLayout keeps track of whether the accounts have known only one layout.
+func (l *Loop) noteLayout(layout *sensors.Layout) {
+	switch {
+	case layout == l.firstLayout:
+	case layout != nil && l.ledger.Empty():
+		l.firstLayout, l.unrelated = layout, new(*layout)
+		l.unrelated.Unrelated = true
+	default:
+		l.firstLayout = nil
+	}
 }
 
 // Vitals sums up the last step, until the next one.
