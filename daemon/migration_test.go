@@ -205,9 +205,11 @@ func TestAMigrationWaitsForALateSensor(t *testing.T) {
 		t.Fatal("the state was migrated on a machine that showed no sensor")
 	}
 	r.start()
+	r.put("etc/lifebank.yaml", "a mistake: that must not stop a daemon which is running\n")
 	r.must(os.Rename(r.root+"/late", r.root+"/sys/class"))
 	r.await("the state is migrated", func() bool { return r.saved().Unfinished == nil })
 	r.must(r.stop())
+	r.put("etc/lifebank.yaml", configC3928a9)
 	r.expectWhole(before, r.runOnce(), 4)
 }
 

@@ -56,7 +56,8 @@ func (r *runner) readConfig() (*statefile.Config, error) {
 
 // loadAtStart returns the settings and the file that they came from. If that is
 // now empty or gone, the copy that was saved with the account stays in force, as
-// it would have at a reload.
+// it would have at a reload. A daemon that is already running, and takes up an
+// account late, keeps its settings if the file has gone bad in the meantime.
 func (r *runner) loadAtStart(found *statefile.State) (*configs.Settings, *statefile.Config, error) {
 	config, fault := r.readConfig()
 	if found != nil && found.Config != nil && setsAnything(found.Config.Text) && r.Simulator == nil {
@@ -67,10 +68,14 @@ func (r *runner) loadAtStart(found *statefile.State) (*configs.Settings, *statef
 			return settings, last, err
 		}
 	}
-	if errors.Is(fault, errDangling) {
-		return nil, nil, fault
-	}
 	settings, err := r.Load()
+	if errors.Is(fault, errDangling) {
+		err = fault
+	}
+	if err != nil && r.settings != nil {
+		r.setProblem(problemConfig, err)
+		return r.settings, r.account.Config, nil
+	}
 	return settings, config, err
 }
 
