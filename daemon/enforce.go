@@ -66,7 +66,8 @@ func (e *enforcer) step(l *ledger.Ledger, layout *sensors.Layout, mu sync.Locker
 		e.fresh[r.Clock.Name] = report
 		e.logObstacle(r.Clock.Name, report.Obstacle)
 	}
-	for i := 0; e.enforcing && i < len(layout.Domains); i++ {
+	inCharge := e.enforcing && !errors.Is(err, journal.ErrBusy)
+	for i := 0; inCharge && i < len(layout.Domains); i++ {
 		l.Limit(i, throttle.Ceiling(e.throttle, &layout.Domains[i])) // which only the next step reads
 	}
 	mu.Lock()
