@@ -129,6 +129,11 @@ func (t *Throttle) apply(requests []throttle.Request) (err error) {
 		t.requests = slices.DeleteFunc(append(t.requests[:0], requests...), func(r throttle.Request) bool { return !one.Drives(r.Clock) })
 		err = errors.Join(err, one.Apply(t.requests))
 	}
+	for _, r := range requests {
+		if r.Cap < r.Clock.Top() && !t.Drives(r.Clock) {
+			err = errors.Join(err, fmt.Errorf("%s needs a cap, and no throttle can set one", r.Clock.Name))
+		}
+	}
 	return err
 }
 

@@ -104,6 +104,16 @@ func TestACapThatCannotBeLiftedIsToldOfAndItsNoteKept(t *testing.T) {
 	}
 }
 
+func TestACapThatNoThrottleCanSetIsAnError(t *testing.T) {
+	c := onePolicy(t, "3000000")
+	host := Open(c)
+	defer host.Close()
+	pump := throttle.Request{Clock: &sensors.Clock{Name: "pump", Frequencies: []ramp.Hertz{1e9, 2e9}}, Cap: 1e9}
+	if err := host.Apply([]throttle.Request{pump, gigahertz}); err == nil || !strings.Contains(err.Error(), "pump") || limit(c) != "1000000" {
+		t.Errorf("the limit is %s, and the error is %v", limit(c), err)
+	}
+}
+
 // valve is a second kind of throttle, written as docs/architecture.md describes. It slows
 // the clock named "pump" to half duty by writing to a file.
 type valve struct {
