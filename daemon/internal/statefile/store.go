@@ -21,7 +21,7 @@ const BlockBytes = 4096
 //	host.state.previous        the one before
 //	host.state.checkpoint-0,1  the sums since then, overwritten in turn
 //	host.state.foreign-N       an account that was set aside
-//	host.state.Format-N        the last file of an earlier release, to go back to
+//	host.state.format-N        the last file of an earlier release, to go back to
 //	host.state.damaged-N       a file that could not be read
 //
 // It is not safe for concurrent use.

@@ -18,7 +18,7 @@ import (
 // Decision is the cap for one frequency domain's first clock.
 type Decision struct {
 	Cap     ramp.Hertz
-	Capped  bool // Cap is under the top frequency
+	Capped  bool // the level that was chosen is not the fastest
 	Reason  policy.Reason
 	Account string // that called for the cap, if one did
 }

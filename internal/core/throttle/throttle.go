@@ -31,7 +31,8 @@ type Request struct {
 	Clock *sensors.Clock
 	// Level is the one that was chosen for the clock's domain.
 	Level policy.Level
-	// Cap is that level as one of this clock's own frequencies. At its top, no cap is needed.
+	// Cap is that level's operating point as one of this clock's own frequencies. At
+	// the clock's top it needs no cap, though the level may ask for less, as a duty does.
 	Cap ramp.Hertz
 	// Urgent is true at the hard temperature limit, where a cap that another
 	// program lifts is set again at once.
