@@ -40,9 +40,8 @@ type Loop struct {
 	ledger    *ledger.Ledger
 	sample    sensors.Sample // as the ledger is given it
 	decisions []Decision
-
-	firstLayout *sensors.Layout // nil once another has followed it
-	unrelated   *sensors.Layout // a copy of firstLayout, with its sensors marked unrelated
+	// given is the layout of the last sample that was booked, and booked is what the ledger was given for it.
+	given, booked *sensors.Layout
 }
 
 // NewLoop returns a loop with no accounts. now is what a retirement date is counted from.
@@ -55,15 +54,13 @@ func NewLoop(s *configs.Settings, now time.Time) (*Loop, error) {
 // until the next step. It allocates only when the sample's layout has changed
 // or a sensor gives its first reading.
 func (l *Loop) Step(s *sensors.Sample) ([]Decision, error) {
-	l.noteLayout(s.Layout)
 	l.sample = *s
-	if l.firstLayout != nil {
-		l.sample.Layout = l.unrelated
-	}
+	l.sample.Layout = l.layoutToBook(s.Layout)
 	decisions, err := l.ledger.Step(&l.sample)
 	if err != nil {
 		return nil, err
 	}
+	l.given, l.booked = s.Layout, l.sample.Layout
 	l.decisions = l.decisions[:0]
 	for _, d := range decisions {
 		l.decisions = append(l.decisions, Decision{d.Cap, d.Capped, d.Reason, d.Account})
@@ -71,16 +68,17 @@ func (l *Loop) Step(s *sensors.Sample) ([]Decision, error) {
 	return l.decisions, nil
 }
 
-// noteLayout keeps track of whether the accounts have known only one layout.
-func (l *Loop) noteLayout(layout *sensors.Layout) {
+// layoutToBook marks the sensors of the accounts' first layout as unrelated, in a copy.
+func (l *Loop) layoutToBook(given *sensors.Layout) *sensors.Layout {
 	switch {
-	case layout == l.firstLayout:
-	case layout != nil && l.ledger.Empty():
-		l.firstLayout, l.unrelated = layout, new(*layout)
-		l.unrelated.Unrelated = true
-	default:
-		l.firstLayout = nil
+	case given == l.given:
+		return l.booked
+	case given != nil && l.ledger.Empty():
+		first := *given
+		first.Unrelated = true
+		return &first
 	}
+	return given
 }
 
 // Vitals sums up the last step, until the next one.

@@ -38,6 +38,9 @@ func TestALoopsSensorsStandAloneUntilItsLayoutChanges(t *testing.T) {
 	}
 	layout := &sensors.Layout{Sensors: []sensors.Sensor{{Name: "cpu"}, {Name: "gpu"}}}
 	first := step(layout, ramp.Year, 320, 370)
+	if _, err := loop.Step(&sensors.Sample{}); err == nil {
+		t.Error("a sample with no layout was booked")
+	}
 	second := step(layout, ramp.Year, 320, 0)
 	fixture.Near(t, "the CPU's wear after a second year like its first", second["cpu"], float64(2*first["cpu"]), 1e-9)
 
