@@ -56,9 +56,11 @@ func (r *runner) readConfig() (*statefile.Config, error) {
 
 // loadAtStart returns the settings and the file that they came from. If that is
 // now empty or gone, the copy that was saved with the account stays in force, as
-// it would have at a reload. A daemon that is already running, and takes up an
-// account late, keeps its settings if the file has gone bad in the meantime.
+// it would have at a reload.
 func (r *runner) loadAtStart(found *statefile.State) (*configs.Settings, *statefile.Config, error) {
+	if r.migrationWaits { // the daemon is running, and a reload has judged each change to the file
+		return r.settings, r.account.Config, nil
+	}
 	config, fault := r.readConfig()
 	if found != nil && found.Config != nil && setsAnything(found.Config.Text) && r.Simulator == nil {
 		last := found.Config
@@ -68,14 +70,10 @@ func (r *runner) loadAtStart(found *statefile.State) (*configs.Settings, *statef
 			return settings, last, err
 		}
 	}
-	settings, err := r.Load()
 	if errors.Is(fault, errDangling) {
-		err = fault
+		return nil, nil, fault
 	}
-	if err != nil && r.settings != nil {
-		r.setProblem(problemConfig, err)
-		return r.settings, r.account.Config, nil
-	}
+	settings, err := r.Load()
 	return settings, config, err
 }
 
