@@ -111,7 +111,8 @@ type Controller struct {
 	hold       ramp.Seconds // until the cap may rise
 	holdLength ramp.Seconds // the length of that wait
 	raised     ramp.Seconds // since it last rose
-	blind      ramp.Seconds // without a temperature
+	blind      ramp.Seconds // without an account that the policy can judge by
+	unread     ramp.Seconds // without any temperature
 	credit     bool
 }
 
@@ -160,7 +161,7 @@ func (c *Controller) Inherit(old *Controller) {
 	if c.cfg.Policy == None {
 		return
 	}
-	c.hold, c.blind, c.credit = old.hold, old.blind, old.credit
+	c.hold, c.blind, c.unread, c.credit = old.hold, old.blind, old.unread, old.credit
 	if old.last.Level == old.table.top() {
 		return
 	}
@@ -198,6 +199,7 @@ func (c *Controller) Decide(o *Observation) Decision {
 	if !anyReading {
 		return c.decideBlind()
 	}
+	c.unread = 0
 	if c.cfg.Policy == None {
 		c.last, c.blind = c.uncapped(), 0
 		return c.last
@@ -361,9 +363,11 @@ func (c *Controller) byHoldover() Decision {
 // decideBlind decides when there is no reading at all, so that the hard limit's cap is lifted too.
 func (c *Controller) decideBlind() Decision {
 	d := c.byHoldover()
-	if d.Reason == ReasonBlind {
-		c.limit, c.hold, c.last, c.level = servo{}, 0, c.uncapped(), d.Level
+	if c.unread < holdover {
+		c.unread += c.timing.scaled()
+		return Decision{c.last.Level, ReasonHoldover, -1}
 	}
+	c.limit, c.hold, c.last, c.level = servo{}, 0, c.uncapped(), d.Level
 	return d
 }
 

@@ -104,6 +104,11 @@ func TestADamagedAccountIsStillHeldToItsLimit(t *testing.T) {
 			}
 			w.sinkRise = 130
 			fixture.Within(t, name+": the hottest", w.run(ramp.Hour, nil).hottest, hardLimit.Celsius()-2, 2)
+			limited := w.decision.Level
+			w.observed = func(o *Observation) { o.Accounts[0].Temperature = 0 }
+			if w.run(holdover, nil); limited >= 20 || w.decision != (Decision{limited, ReasonHoldover, -1}) {
+				t.Errorf("%s: a short loss of the sensor turns level %d into %+v", name, limited, w.decision)
+			}
 		})
 	}
 }
