@@ -51,9 +51,12 @@ type Config struct {
 //
 // An account whose Temperature is zero, negative, infinite or NaN has no reading,
 // and takes no part in the decision. An account with a reading is held to its
-// Limit in any case. The policy leaves it out if its Rating is nil. [Bank] and
-// [Paced] also leave it out if its Wear is negative, or if that or its Balance
-// is infinite or NaN.
+// Limit in any case. [Bank] and [Paced] otherwise leave it out if its Wear is
+// negative, or if that or its Balance is NaN, infinite or absurdly large.
+//
+// A policy needs a Rating to judge by. If it has one from another account, it still
+// guards the floor of an account whose Rating is nil. A Rating that is not nil is
+// trusted to work, so it must not be a nil pointer.
 type AccountState struct {
 	Rating ramp.Rating
 	Limit  ramp.Kelvin // the hard limit; there is none if it is zero, negative, infinite or NaN

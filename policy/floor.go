@@ -73,10 +73,10 @@ func (g *floorGuard) step(c *Controller, accounts []AccountState, a actuator) (l
 	worst := -1.0
 	for i := range accounts {
 		s := &accounts[i]
-		if !s.isComplete() {
+		if !s.isSound() {
 			continue
 		}
-		if g.rating == nil {
+		if g.rating == nil && s.Rating != nil {
 			g.derive(c, s.Rating)
 		}
 		may := terms.Allowance * allowedWear((s.Balance-terms.Floor)*toHeadroom)

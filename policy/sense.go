@@ -21,11 +21,13 @@ func isAmount[T ~float64](x T) bool { return x >= 0 && x < largestAmount }
 // isTemperature is false for zero, which stands for a temperature that is missing.
 func isTemperature(t ramp.Kelvin) bool { return t > 0 && t < unreachable }
 
-// isComplete reports whether an account has all that a decision by wear needs.
-func (s *AccountState) isComplete() bool {
-	return isTemperature(s.Temperature) && s.Rating != nil &&
-		s.Wear >= 0 && s.Wear < mostWear && s.Balance > -largestAmount && s.Balance < largestAmount
+// isSound reports whether an account's temperature, wear and balance all make sense.
+func (s *AccountState) isSound() bool {
+	return isTemperature(s.Temperature) && s.Wear >= 0 && s.Wear < mostWear && s.Balance > -largestAmount && s.Balance < largestAmount
 }
+
+// isComplete reports whether an account has all that a decision by wear needs.
+func (s *AccountState) isComplete() bool { return s.isSound() && s.Rating != nil }
 
 // repair replaces what makes no sense in an observation, as its fields' comments say.
 func (c *Controller) repair(o *Observation) {

@@ -78,15 +78,29 @@ func TestADamagedAccountLeavesTheDecisionToTheOthers(t *testing.T) {
 		}
 	}
 	for name, damage := range damages {
-		for _, kind := range []Kind{DTM, Bank} {
-			sameRuns(t, name, kind, prepend(damage), prepend(func(s *AccountState) { s.Temperature = 0 }))
+		unread := prepend(func(s *AccountState) { s.Temperature = 0 })
+		sameRuns(t, name, DTM, prepend(damage), unread)
+		if name == "no rating" {
+			continue // its floor is still guarded
 		}
+		sameRuns(t, name, Bank, prepend(damage), unread)
 		appended := func(o *Observation) {
 			prepend(damage)(o)
 			slices.Reverse(o.Accounts)
 		}
 		sameRuns(t, name, Paced, appended, func(*Observation) {})
 	}
+}
+
+func TestTheFloorOfAnAccountWithNoRatingIsGuardedByAnothers(t *testing.T) {
+	underBankAndPaced(t, nil, func(w *world) {
+		w.observed = func(o *Observation) {
+			o.Accounts = append(o.Accounts[:1], AccountState{Temperature: 350, Wear: 5, Balance: -ramp.Day})
+		}
+		if w.run(ramp.Hour, nil); w.decision != (Decision{0, ReasonDeficit, 1}) {
+			t.Errorf("%s: %+v", w.config.Policy, w.decision)
+		}
+	})
 }
 
 func TestADamagedAccountIsStillHeldToItsLimit(t *testing.T) {
