@@ -8,27 +8,8 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// This file holds the layouts in which releases saved what was learnt as a list of
-// floats. They are frozen, so their constants must not be replaced by the policy's own.
-
-// The releases c3928a9 and 1ecf0b0 saved 199 floats: a head, and then histograms of the demand.
-const (
-	formerHead     = 7
-	formerMemories = 8
-	// formerBins counts 21 demands from 0 to 1, and the work done while more was waiting.
-	formerBins = 22
-	// Each histogram's bins follow the wear seen and the wear expected.
-	formerHistogram = 2 + formerBins
-	formerFloats    = formerHead + formerMemories*formerHistogram
-
-	// formerIdleShare is what they took an idle chip to draw, as a share of a busy one.
-	formerIdleShare = 0.3
-	// Their shortest memory was this many steps, and each was formerMemoryRatio times the last.
-	formerShortestMemory = 240
-	formerMemoryRatio    = 4
-	// formerLongestMemory is their longest memory at a step of one second.
-	formerLongestMemory = 45 * ramp.Day
-)
+// This file holds the released form of what was learnt, which is a list of floats.
+// Its layout is frozen, so its constants must not be replaced by the policy's own.
 
 // The release c41ea22 saved 697 floats: a head, the busy and then the idle rise
 // of each lag with its variance, a curve for each span, and a curve for each month.
@@ -82,34 +63,16 @@ func ConvertLearnt(floats []float64) ([]byte, error) {
 }
 
 // fromFloats reads and validates either layout.
-func fromFloats(floats []float64) (knowledge, error) {
-	var k knowledge
+func fromFloats(floats []float64) (l *learnt, err error) {
 	switch len(floats) {
 	case formerFloats:
-		k = unvaluedFrom(slices.Clone(floats))
+		l = &learnt{Unvalued: slices.Clone(floats)}
 	case curveFloats:
-		k = learntFrom(floats)
+		l = learntFrom(floats)
 	default:
 		return nil, fmt.Errorf("no release saved %d numbers", len(floats))
 	}
-	return k, k.validate()
-}
-
-func unvaluedFrom(f []float64) *unvalued {
-	s := &formerSums{Steps: f[0], LaggedPower: f[1], Weight: f[2], Power: f[3], PowerSquared: f[4], Rise: f[5], PowerTimesRise: f[6]}
-	for h := range slices.Chunk(f[formerHead:], formerHistogram) {
-		s.Histograms = append(s.Histograms, formerDemand{Seen: h[0], Expected: h[1], Bins: h[2:]})
-	}
-	return &unvalued{s}
-}
-
-func (u *unvalued) floats() []float64 {
-	s := u.Sums
-	f := []float64{s.Steps, s.LaggedPower, s.Weight, s.Power, s.PowerSquared, s.Rise, s.PowerTimesRise}
-	for _, h := range s.Histograms {
-		f = append(append(f, h.Seen, h.Expected), h.Bins...)
-	}
-	return f
+	return l, l.validate()
 }
 
 func learntFrom(f []float64) *learnt {
@@ -135,6 +98,9 @@ func learntFrom(f []float64) *learnt {
 }
 
 func (l *learnt) floats() []float64 {
+	if l.Unvalued != nil {
+		return slices.Clone(l.Unvalued)
+	}
 	d, h, w := &l.Demand, &l.Heating, &l.Wear
 	f := []float64{l.Age, d.Last, d.Time, d.Mean, d.Square, d.Change, h.Noise, w.Lately, w.YearAgo}
 	for j := range h.Lags {

@@ -10,22 +10,15 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// knowledge is what [Paced] has learnt, in a form that can be saved and checked.
-type knowledge interface {
-	// validate reports numbers that are damaged, or that do not mean what this version takes them to.
-	validate() error
-	// teach gives the knowledge to a new pacer.
-	teach(p *pacer)
-	// floats returns it as [Controller.Learnt] does.
-	floats() []float64
-}
-
-// learnt is the knowledge that this version gathers. Its JSON keys are in state files, and must keep their meaning.
+// learnt is what [Paced] knows, in a form that can be saved and checked. Its JSON
+// keys are in state files, and must keep their meaning.
 type learnt struct {
 	Age     float64       `json:"age_seconds"`
-	Demand  learntDemand  `json:"demand"`
-	Heating learntHeating `json:"heating"`
-	Wear    learntWear    `json:"wear"`
+	Demand  learntDemand  `json:"demand,omitzero"`
+	Heating learntHeating `json:"heating,omitzero"`
+	Wear    learntWear    `json:"wear,omitzero"`
+	// Unvalued takes the place of the rest, from an upgrade until the first decision after it.
+	Unvalued unvalued `json:"unvalued,omitempty"`
 }
 
 // learntDemand is a [demand]. Work is a share of what the top level could do.
@@ -79,8 +72,8 @@ func (c *Controller) MarshalLearnt() []byte {
 
 // UnmarshalLearnt takes back what [Controller.MarshalLearnt] or [ConvertLearnt]
 // returned, and ignores keys that it does not know. It returns an error, and
-// changes nothing, if a number is missing or damaged, or was learnt at other
-// prices, spans or lags than this version's, or in a year of another length.
+// changes nothing, if a key is missing or a number is out of range, or if it was learnt
+// at other prices, spans or lags than this version's, or in a year of another length.
 // A policy that learns nothing accepts only empty data.
 func (c *Controller) UnmarshalLearnt(data []byte) error {
 	if c.pacer == nil {
@@ -89,26 +82,18 @@ func (c *Controller) UnmarshalLearnt(data []byte) error {
 		}
 		return nil
 	}
-	k, err := decodeKnowledge(data)
+	l, err := decodeLearnt(data)
 	if err != nil {
 		return fmt.Errorf("reading what was learnt: %w", err)
 	}
-	if l, ok := k.(*learnt); ok && l.Wear.Month != 0 && l.Wear.Month != c.pacer.past.month {
+	if l.Wear.Month != 0 && l.Wear.Month != c.pacer.past.month {
 		return fmt.Errorf("what was learnt has months of %g s, and the controller has months of %g s", l.Wear.Month, c.pacer.past.month)
 	}
-	c.recall(k)
+	c.recall(l)
 	return nil
 }
 
-// decodeKnowledge reads and validates either form of the JSON.
-func decodeKnowledge(data []byte) (knowledge, error) {
-	var former unvalued
-	if err := json.Unmarshal(data, &former); err != nil {
-		return nil, err
-	}
-	if former.Sums != nil {
-		return &former, former.validate()
-	}
+func decodeLearnt(data []byte) (*learnt, error) {
 	// A number that is missing stays NaN, and so is refused.
 	l := &learnt{}
 	for _, v := range l.scalars() {
@@ -120,16 +105,18 @@ func decodeKnowledge(data []byte) (knowledge, error) {
 	return l, l.validate()
 }
 
-// recall replaces the pacer with one that knows only k.
-func (c *Controller) recall(k knowledge) {
+// recall replaces the pacer with one that knows only l.
+func (c *Controller) recall(l *learnt) {
 	c.pacer = newPacer(c)
-	k.teach(c.pacer)
+	if c.pacer.unvalued = l.Unvalued; l.Unvalued == nil {
+		l.teach(c.pacer)
+	}
 }
 
 // knowledge returns a copy of what the pacer has learnt.
-func (p *pacer) knowledge() knowledge {
+func (p *pacer) knowledge() *learnt {
 	if p.unvalued != nil {
-		return p.unvalued
+		return &learnt{Unvalued: p.unvalued}
 	}
 	d, h, past := &p.demand, &p.heating, p.past
 	past.absorb()
@@ -178,7 +165,11 @@ func (l *learnt) scalars() []*float64 {
 	return []*float64{&l.Age, &d.Last, &d.Time, &d.Mean, &d.Square, &d.Change, &l.Heating.Noise, &l.Wear.Lately, &l.Wear.YearAgo}
 }
 
+// validate reports numbers that are damaged, or that do not mean what this version takes them to.
 func (l *learnt) validate() error {
+	if l.Unvalued != nil {
+		return l.Unvalued.validate()
+	}
 	h, w := &l.Heating, &l.Wear
 	if w.Reference != referenceTemperature || w.LeastPrice != leastPrice || w.PriceRatio != priceRatio ||
 		!slices.Equal(w.Spans, memorySpans[:]) || !slices.Equal(h.Lags, lagTimes[:]) {

@@ -155,7 +155,7 @@ func TestJSONThatWouldBeMisreadIsRefused(t *testing.T) {
 		"one more price":      change(good, `("recent_ratios":\[\[)`, `${1}1,`),
 		"one month fewer":     change(good, `("monthly_ratios":\[)\[.*?\],`, `${1}`),
 		"one more rise":       change(good, `("idle_rise_kelvins":\[)`, `${1}1,`),
-		"one more former bin": change(former, `("steps_by_demand":\[)`, `${1}1,`),
+		"one more former bin": change(former, `("unvalued":\[)`, `${1}1,`),
 	} {
 		if w.controller.UnmarshalLearnt(data) == nil || !bytes.Equal(w.controller.MarshalLearnt(), good) {
 			t.Fatalf("%s is accepted, or changes what was learnt", name)

@@ -8,55 +8,60 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// unvalued is the knowledge that the releases c3928a9 and 1ecf0b0 gathered. It is of
+// unvalued is the 199 floats that the releases c3928a9 and 1ecf0b0 saved. They are of
 // temperature and demand, and cannot be turned into wear until a rating is known.
-type unvalued struct {
-	Sums *formerSums `json:"unvalued"`
-}
+type unvalued []float64
 
-// formerSums holds the weighted sums of a least-squares line of the rise over
-// ambient in the power, which is a share of the top level's. It also holds a
-// histogram of the demand for each memory, shortest first.
-type formerSums struct {
-	Steps          float64        `json:"age_steps"`
-	LaggedPower    float64        `json:"lagged_power_share"`
-	Weight         float64        `json:"sum_of_weights"`
-	Power          float64        `json:"sum_of_power_shares"`
-	PowerSquared   float64        `json:"sum_of_squared_power_shares"`
-	Rise           float64        `json:"sum_of_rises_kelvins"`
-	PowerTimesRise float64        `json:"sum_of_power_times_rise_kelvins"`
-	Histograms     []formerDemand `json:"demand_histograms"`
-}
+// The floats begin with an age, and with the weighted sums of a least-squares line of
+// the rise over ambient in the power. These are the places of those that are still used.
+const (
+	formerSteps    = 0
+	formerWeight   = 2
+	formerPowerSum = 3
+	formerRiseSum  = 5
+	formerHead     = 7
+)
 
-// formerDemand is a histogram of the demand, with the wear that it caused and the wear that was expected of it.
-type formerDemand struct {
-	Seen     float64   `json:"sum_of_wear_ratios_seen"`
-	Expected float64   `json:"sum_of_wear_ratios_expected"`
-	Bins     []float64 `json:"steps_by_demand"`
-}
+// A histogram of the demand follows for each memory, shortest first.
+const (
+	formerMemories = 8
+	// formerBins counts 21 demands from 0 to 1, and the work done while more was waiting.
+	formerBins = 22
+	// Each histogram's bins follow the wear seen and the wear expected.
+	formerHistogram = 2 + formerBins
+	formerFloats    = formerHead + formerMemories*formerHistogram
 
-func (u *unvalued) validate() error {
-	histograms := u.Sums.Histograms
-	if len(histograms) != formerMemories || slices.ContainsFunc(histograms, func(h formerDemand) bool { return len(h.Bins) != formerBins }) {
-		return errors.New("a histogram is missing or has the wrong length")
-	}
-	if slices.ContainsFunc(u.floats(), func(v float64) bool { return !isAmount(math.Abs(v)) }) {
-		return errors.New("a number is NaN or too large")
+	// formerIdleShare is what those releases took an idle chip to draw, as a share of a busy one.
+	formerIdleShare = 0.3
+	// Their shortest memory was this many steps, and each was formerMemoryRatio times the last.
+	formerShortestMemory = 240
+	formerMemoryRatio    = 4
+	// formerLongestMemory is their longest memory at a step of one second.
+	formerLongestMemory = 45 * ramp.Day
+)
+
+func (u unvalued) validate() error {
+	if len(u) != formerFloats || slices.ContainsFunc(u, func(v float64) bool { return !isAmount(math.Abs(v)) }) {
+		return errors.New("a number is missing, NaN or too large")
 	}
 	return nil
 }
 
-func (u *unvalued) teach(p *pacer) { p.unvalued = u }
+// bins returns how many steps a memory saw at each demand.
+func (u unvalued) bins(memory int) []float64 {
+	end := formerHead + (memory+1)*formerHistogram
+	return u[end-formerBins : end]
+}
 
 // migrate turns the unvalued knowledge into curves, by playing its demands on its line.
 func (p *pacer) migrate() {
-	sums, cfg := p.unvalued.Sums, &p.c.cfg
+	old, cfg := p.unvalued, &p.c.cfg
 	p.unvalued = nil
 	p.heating = newHeating(float64(p.c.rise(p.wear.nominal.Temperature)), idleGuess)
-	meanPower, meanRise := sums.Power/sums.Weight, sums.Rise/sums.Weight
+	meanPower, meanRise := old[formerPowerSum]/old[formerWeight], old[formerRiseSum]/old[formerWeight]
 	// The line runs through the ambient and the mean. The filter corrects it as it sees the chip.
 	rise := max(meanRise, leastRise) / meanPower
-	if !(sums.Steps > 0 && isTemperature(ramp.Kelvin(rise))) {
+	if !(old[formerSteps] > 0 && isTemperature(ramp.Kelvin(rise))) {
 		return
 	}
 	line := heatLine{air: float64(cfg.Ambient) + meanRise - rise*meanPower, rise: rise, idleShare: formerIdleShare}
@@ -69,22 +74,22 @@ func (p *pacer) migrate() {
 		for former < formerMemories-1 && 2*formerSpan < memorySpans[m] {
 			former, formerSpan = former+1, formerSpan*formerMemoryRatio
 		}
-		p.past.recent[m] = p.replayHistogram(sums.Histograms[former], line)
+		p.past.recent[m] = p.replayHistogram(old.bins(former), line)
 	}
 	for month := range p.past.year {
 		p.past.year[month] = p.past.recent[memories-1]
 	}
-	p.past.age = min(sums.Steps*float64(cfg.Interval), float64(formerLongestMemory))
+	p.past.age = min(old[formerSteps]*float64(cfg.Interval), float64(formerLongestMemory))
 }
 
 // replayHistogram returns the mean wear of one former memory.
-func (p *pacer) replayHistogram(memory formerDemand, line heatLine) (mean wearCurve) {
+func (p *pacer) replayHistogram(bins []float64, line heatLine) (mean wearCurve) {
 	total := 0.0
-	for _, steps := range memory.Bins {
+	for _, steps := range bins {
 		total += max(steps, 0)
 	}
 	top := p.c.table.top()
-	for bin, steps := range memory.Bins {
+	for bin, steps := range bins {
 		if steps <= 0 {
 			continue
 		}

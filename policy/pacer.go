@@ -61,7 +61,7 @@ type pacer struct {
 	demand  demand
 	past    pastWear
 	// unvalued is what c3928a9 or 1ecf0b0 learnt, until a rating is known to value it by.
-	unvalued *unvalued
+	unvalued unvalued
 
 	wear wearTable
 	// As of the last review.
