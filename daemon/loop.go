@@ -68,7 +68,9 @@ func (l *Loop) Step(s *sensors.Sample) ([]Decision, error) {
 	return l.decisions, nil
 }
 
-// layoutToBook marks the sensors of the accounts' first layout as unrelated, in a copy.
+// layoutToBook returns the layout to give the ledger. Until an account exists, that is a
+// copy whose sensors are marked unrelated, and the copy stays in use while the caller
+// keeps to the same layout. Any later layout is passed on as it is.
 func (l *Loop) layoutToBook(given *sensors.Layout) *sensors.Layout {
 	switch {
 	case given == l.given:

@@ -31,8 +31,9 @@ func fromFirstRelease(state *statefile.State) bool {
 	return state.Unfinished != nil && state.Unfinished.FirstRelease
 }
 
-// lostSettings reports whether a format-1 state, which has no copy of its
-// configuration, was kept under a rating or a prior use that a status lacks.
+// lostSettings reports whether a state was kept under a profile, a rating or a prior use
+// that the present settings no longer give. Format 1 has no copy of its configuration,
+// so this compares the status that it saved with the status now.
 func lostSettings(state *statefile.State, now *status.Status) bool {
 	was := state.Status
 	if was == nil || len(was.Accounts) == 0 || len(now.Accounts) == 0 {

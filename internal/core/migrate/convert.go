@@ -76,9 +76,10 @@ func (old *droppedKeys) domains() (records []ledger.DomainRecord) {
 	return records
 }
 
-// markHandedOver keeps the ledger from passing on a long silence as wear. Earlier
-// releases left an account open beside one that reads the same block, and charged it at the
-// nominal rate. If it had used no more life than that other before, it has nothing to pass on.
+// markHandedOver keeps the ledger from passing on a long silence as wear. When a sensor
+// fell silent, earlier releases went on charging its account at the nominal rate, even
+// though another sensor read the same block. If the silent account had used no more life
+// than that other one when its silence began, it has no wear to pass on.
 func markHandedOver(s *ledger.Saved) {
 	for i := range s.Accounts {
 		r := &s.Accounts[i]

@@ -97,8 +97,9 @@ func rereadChip(s *ledger.Saved, layout *sensors.Layout) *sensors.Chip {
 	return &chip
 }
 
-// enterTerms gives the ledger one period, as if its last terms had always held,
-// and has each account carry whatever of its balance that does not explain.
+// enterTerms gives the ledger one period, as if its last terms had always held. Where
+// an account's balance differs from what those terms would give, the account carries
+// the difference, so that its balance stays as it was.
 func (f *Format1) enterTerms(s *ledger.Saved, settings ledger.Settings, layout *sensors.Layout) error {
 	plan := rating.Resolve(settings.Rating, layout, nil)
 	rated, err := plan.Rate(0, 0)
