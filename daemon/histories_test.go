@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
@@ -244,7 +245,7 @@ var lifeEvents = []struct {
 		s.reboot(func() { s.own.identity.Processor = fmt.Sprint("ARM rev ", s.rng.IntN(9)) })
 	}},
 	{"serial readable or not", func(s *lifeStory) {
-		s.reboot(func() { s.own.identity.DMI = []string{"", "only for root"}[s.rng.IntN(2)] })
+		s.reboot(func() { s.own.identity.DMI = []machine.Serial{"", "only for root"}[s.rng.IntN(2)] })
 	}},
 	{"new rating", func(s *lifeStory) {
 		s.rating = simRatings[s.rng.IntN(len(simRatings))]

@@ -30,7 +30,7 @@ type simChip struct {
 	worn, powered ramp.Seconds
 }
 
-func newChip(serial string, compatible ...string) *simChip {
+func newChip(serial machine.Serial, compatible ...string) *simChip {
 	return &simChip{identity: machine.Identity{Tree: serial, Compatible: compatible}, zones: []string{"cpu-thermal"}, clock: "policy0", trip: 105}
 }
 

@@ -3,6 +3,7 @@ package daemon
 import (
 	"fmt"
 
+	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
 	"github.com/lifebank/lifebank/internal/core/history"
 	"github.com/lifebank/lifebank/internal/core/ledger"
@@ -94,9 +95,7 @@ func (r *runner) chooseAccount(found *statefile.State, damage []error) (*statefi
 	if !opened && state != found {
 		state.Events = nil // they told of its last time in use
 	}
-	if len(state.Machine.Compatible) > 0 && chip.Likeness(state.Machine) == 0 {
-		state.Record(status.NoticeUnsure, "The account is of %s, and nothing here shows that this is that chip. It goes on.", state.Machine.Compatible[0])
-	}
+	recordAnyDoubt(state, chip)
 	state.Machine = chip.Or(state.Machine)
 	if evidence != "" || !opened && state.Config == nil {
 		r.recordDoubtfulAsides(state)
@@ -124,6 +123,17 @@ func (r *runner) chooseAccount(found *statefile.State, damage []error) (*statefi
 		state.Record(status.NoticeOpenedAnew, "A new account was opened. If this chip ran before, set prior_use or import its account.")
 	}
 	return state, nil
+}
+
+// recordAnyDoubt tells of an account that goes on, although it is not certain that it is this chip's.
+func recordAnyDoubt(state *statefile.State, chip machine.Identity) {
+	switch c := chip.Compare(state.Machine); {
+	case c.Changed != "":
+		state.Record(status.NoticeUnsure, "This board's %s has changed, but it seems to be the same chip, so its account goes on. "+
+			"If it is another chip, run `lifebank account reset`.", c.Changed)
+	case !c.Agrees && len(state.Machine.Compatible) > 0:
+		state.Record(status.NoticeUnsure, "The account is of %s, and nothing here shows that this is that chip. It goes on.", state.Machine.Compatible[0])
+	}
 }
 
 // recordDoubtfulAsides tells of accounts that are set aside and may be this chip's:

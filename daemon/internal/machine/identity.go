@@ -2,10 +2,9 @@ package machine
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"errors"
-	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -20,11 +19,15 @@ type Identity struct {
 	// Processor is for people. Kernels word it differently, so it is no evidence.
 	Processor string `json:"processor,omitempty"`
 	// The serial numbers: the chip's own, and the board's by DMI and by the device tree.
-	SoC  string `json:"soc,omitempty"`
-	DMI  string `json:"dmi,omitempty"`
-	Tree string `json:"tree,omitempty"`
+	SoC  Serial `json:"soc,omitempty"`
+	DMI  Serial `json:"dmi,omitempty"`
+	Tree Serial `json:"tree,omitempty"`
 	// Board is format 1's: DMI if that could be read, and else Tree.
-	Board string `json:"board,omitempty"`
+	Board Serial `json:"board,omitempty"`
+	// Short holds, for each long serial number, the short one that an older kernel shows.
+	Short map[Serial]Serial `json:"short_serials,omitempty"`
+	// spellings holds the other ways to write each serial number. Only an identity that was just read has them.
+	spellings map[Serial][]Serial
 	// dmiForbidden is true if there is a DMI serial number that only root may read.
 	dmiForbidden bool
 	// Compatible is the device tree's list. CPUID is an x86's vendor, family and model.
@@ -36,7 +39,10 @@ type Identity struct {
 func Identify(p Paths) Identity {
 	tree := filepath.Join(p.Sysfs, "firmware/devicetree/base")
 	uuid := filepath.Join(p.Sysfs, "class/dmi/id/product_uuid")
-	id := Identity{SoC: serial(filepath.Join(p.Sysfs, "devices/soc0/serial_number")), DMI: serial(uuid), Tree: serial(filepath.Join(tree, "serial-number"))}
+	id := Identity{Short: map[Serial]Serial{}, spellings: map[Serial][]Serial{}}
+	id.SoC = id.readSerial(filepath.Join(p.Sysfs, "devices/soc0/serial_number"))
+	id.DMI = id.readSerial(uuid)
+	id.Tree = id.readSerial(filepath.Join(tree, "serial-number"))
 	_, err := sysfs.Text(uuid)
 	id.dmiForbidden = errors.Is(err, fs.ErrPermission)
 	compatible, _ := os.ReadFile(filepath.Join(tree, "compatible")) // unknown is allowed, here and below
@@ -56,90 +62,41 @@ func Identify(p Paths) Identity {
 	return id
 }
 
-func hash(text string) string { return fmt.Sprintf("%.12x", sha256.Sum256([]byte("lifebank "+text))) }
-
-// serial returns the hash of a serial number, or nothing for a blank one.
-func serial(path string) string {
-	text, _ := sysfs.Text(path)
-	if text == "uninitialized" || strings.Trim(text, "0-\x00") == "" || strings.Trim(text, "fF-\x00") == "" {
-		return ""
-	}
-	return hash(text)
+// Comparison says whether two identities are one chip's. What only one of them
+// could read is no evidence, so it may say neither.
+type Comparison struct {
+	// Differs names the evidence that they are two chips.
+	Differs string
+	// Agrees is true if there is evidence that they are one chip, and Differs is empty.
+	Agrees bool
+	// Changed names evidence against that, which the evidence for it outweighs.
+	Changed string
 }
 
-// WithoutBlankSerial drops the hash of a blank serial number, which format 1 kept.
-func (id Identity) WithoutBlankSerial() Identity {
-	for _, digit := range "0fF" {
-		for _, form := range []string{"xxxxxxxx", "xxxxxxxxxxxxxxxx", "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx"} {
-			if blank := strings.ReplaceAll(form, "x", string(digit)); id.Board == hash(blank) || id.Board == hash(blank+"\x00") {
-				id.Board = ""
-			}
-		}
-	}
-	return id
-}
-
-func differ(a, b string) bool { return a != "" && b != "" && a != b }
-
-func agree(a, b string) bool { return a != "" && a == b }
-
-// compareSerials says whether the serial numbers show the same chip or another.
-// The chip's own decides, since a module may move to another board.
-func (id Identity) compareSerials(other Identity) (same, different bool) {
-	if id.SoC != "" && other.SoC != "" {
-		return id.SoC == other.SoC, id.SoC != other.SoC
-	}
-	same = agree(id.DMI, other.DMI) || agree(id.Tree, other.Tree) || agree(id.Board, other.Board)
-	different = differ(id.DMI, other.DMI) || differ(id.Tree, other.Tree) || differ(id.Board, other.Board)
-	for _, pair := range [][2]Identity{{id, other}, {other, id}} {
-		old, now := pair[0].Board, pair[1]
-		matches := agree(old, now.DMI) || agree(old, now.Tree)
-		same = same || matches
-		different = different || !matches && !now.dmiForbidden && differ(old, cmp.Or(now.DMI, now.Tree))
-	}
-	return same && !different, different
-}
-
-// Differs names the evidence that another identity is another chip's, or returns
-// nothing. What only one of them could read is no evidence. A device tree that
-// gains an entry is the same board's, and so is one that is partly reworded if
-// the serial number agrees.
-func (id Identity) Differs(other Identity) string {
-	shared := 0
-	for _, name := range id.Compatible {
-		if slices.Contains(other.Compatible, name) {
-			shared++
-		}
-	}
-	sameSerial, otherSerial := id.compareSerials(other)
-	fewest := min(len(id.Compatible), len(other.Compatible))
-	onlyTree := func(a, b Identity) bool {
-		return len(a.Compatible) > 0 && a.CPUID == "" && len(b.Compatible) == 0 && b.CPUID != ""
-	}
+// Compare weighs the evidence. Where it conflicts, the two are taken for one
+// chip, since making a worn chip new is the worse mistake.
+func (id Identity) Compare(other Identity) Comparison {
+	serial := id.compareSerials(other)
+	bothTrees := len(id.Compatible) > 0 && len(other.Compatible) > 0
+	bothX86 := id.CPUID != "" && other.CPUID != ""
 	switch {
-	case otherSerial:
-		return "serial number"
-	case shared < fewest && (shared == 0 || !sameSerial):
-		return "compatible"
-	case differ(id.CPUID, other.CPUID), onlyTree(id, other), onlyTree(other, id):
-		return "processor"
+	case serial.Differs != "":
+		return serial
+	case bothX86 && id.CPUID != other.CPUID, id.hasOnlyTree() && other.hasOnlyCPUID(), id.hasOnlyCPUID() && other.hasOnlyTree():
+		return Comparison{Differs: "processor"} // a board's serial number stays when its processor is swapped
+	case !bothTrees || holdsAll(id.Compatible, other.Compatible) || holdsAll(other.Compatible, id.Compatible):
+		return Comparison{Agrees: serial.Agrees || bothTrees || bothX86, Changed: serial.Changed}
+	case serial.Agrees || sameSystemOnChip(id.Compatible, other.Compatible):
+		return Comparison{Agrees: true, Changed: "compatible"}
 	}
-	return ""
+	return Comparison{Differs: "compatible"}
 }
 
-// Likeness weighs the evidence that another identity is the same chip's. Zero is none.
-func (id Identity) Likeness(other Identity) int {
-	sameSerial, _ := id.compareSerials(other)
-	switch {
-	case id.Differs(other) != "":
-		return 0
-	case sameSerial:
-		return 2
-	case len(id.Compatible) > 0 && len(other.Compatible) > 0, agree(id.CPUID, other.CPUID):
-		return 1
-	}
-	return 0
-}
+// Differs is short for that field of [Identity.Compare].
+func (id Identity) Differs(other Identity) string { return id.Compare(other).Differs }
+
+func (id Identity) hasOnlyTree() bool  { return len(id.Compatible) > 0 && id.CPUID == "" }
+func (id Identity) hasOnlyCPUID() bool { return len(id.Compatible) == 0 && id.CPUID != "" }
 
 // Or fills in what could not be read from an earlier identity of the same chip.
 func (id Identity) Or(earlier Identity) Identity {
@@ -147,12 +104,16 @@ func (id Identity) Or(earlier Identity) Identity {
 		id.Compatible = earlier.Compatible
 	}
 	id.Processor = cmp.Or(id.Processor, earlier.Processor)
-	id.DMI = cmp.Or(id.DMI, earlier.DMI)
-	id.Tree = cmp.Or(id.Tree, earlier.Tree)
-	if earlier.Board != id.DMI && earlier.Board != id.Tree {
+	id.CPUID = cmp.Or(id.CPUID, earlier.CPUID)
+	id.SoC = id.fullerSerial(id.SoC, earlier, earlier.SoC)
+	id.DMI = id.fullerSerial(id.DMI, earlier, earlier.DMI)
+	id.Tree = id.fullerSerial(id.Tree, earlier, earlier.Tree)
+	if !id.sameSerial(id.DMI, earlier, earlier.Board) && !id.sameSerial(id.Tree, earlier, earlier.Board) {
 		id.Board = earlier.Board
 	}
-	id.SoC = cmp.Or(id.SoC, earlier.SoC)
-	id.CPUID = cmp.Or(id.CPUID, earlier.CPUID)
+	short := map[Serial]Serial{}
+	maps.Copy(short, earlier.Short)
+	maps.Copy(short, id.Short)
+	id.Short = short
 	return id
 }

@@ -1,6 +1,8 @@
 package machine
 
 import (
+	"encoding/json"
+	"errors"
 	"testing"
 
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
@@ -9,6 +11,23 @@ import (
 func identify(t *testing.T, listing string) Identity {
 	root := fixture.Machine(t, listing)
 	return Identify(Paths{root + "/sys", root + "/proc", root})
+}
+
+// asSaved passes an identity through a state file.
+func asSaved(t *testing.T, id Identity) (saved Identity) {
+	text, err := json.Marshal(id)
+	if err := errors.Join(err, json.Unmarshal(text, &saved)); err != nil {
+		t.Fatal(err)
+	}
+	return saved
+}
+
+func TestALongSerialIsRememberedUnderAKernelThatShowsOnlyItsEnd(t *testing.T) {
+	chip := func(serial string) Identity { return identify(t, "sys/devices/soc0/serial_number\t"+serial) }
+	kept := chip("0123456789ABCDEF").Or(asSaved(t, chip("11223344556677880123456789ABCDEF")))
+	if chip("99223344556677880123456789ABCDEF").Differs(asSaved(t, kept)) == "" || !chip("0123456789ABCDEF").Compare(asSaved(t, kept)).Agrees {
+		t.Errorf("%+v", kept)
+	}
 }
 
 func TestAnotherChipIsShownByEvidence(t *testing.T) {
@@ -31,13 +50,28 @@ func TestAnotherChipIsShownByEvidence(t *testing.T) {
 		{"the same chip on another carrier", treeSerial + "1\n" + socSerial + "A\n", treeSerial + "2\n" + socSerial + "A\n", ""},
 		{"a serial that was blank", treeSerial + "0000000000000000\x00\n", treeSerial + "2\n", ""},
 		{"another chip", tree + "a,evk\x00fsl,imx8mm\x00\n", tree + "b,evk\x00fsl,imx93\x00\n", "compatible"},
-		{"another board", tree + "a,evk\x00fsl,imx93\x00\n", tree + "b,evk\x00fsl,imx93\x00\n", "compatible"},
+		{"another chip under the same board's name", tree + "a,evk\x00fsl,imx8mm\x00\n", tree + "a,evk\x00fsl,imx93\x00\n", "compatible"},
+		{"a sister chip", tree + "a,evk\x00fsl,imx8mm\x00\n", tree + "b,evk\x00fsl,imx8mp\x00\n", "compatible"},
+		{"a family with no number", tree + "apple,j274\x00apple,t8103\x00apple,arm-platform\n", tree + "apple,j314s\x00apple,t6000\x00apple,arm-platform\n", "compatible"},
+		{"a family with a short number", tree + "a,x\x00samsung,exynos5422\x00samsung,exynos5\n", tree + "b,y\x00samsung,exynos5250\x00samsung,exynos5\n", "compatible"},
+		{"a reworded board", tree + "rockchip,rk3568-odroid-m1\x00rockchip,rk3568\n", tree + "hardkernel,odroid-m1\x00rockchip,rk3568\n", ""},
+		{"a reworded family", tree + "a,bin\x00marvell,armada3720\x00marvell,armada3700\n", tree + "b,box\x00marvell,armada3720\x00marvell,armada3710\n", ""},
+		{"a reworded maker", tree + "a,one\x00ralink,mt7621-soc\n", tree + "a,two\x00mediatek,mt7621-soc\n", ""},
+		{"a reworded chip", tree + "a,pi\x00brcm,bcm2838\n", tree + "a,pi\x00brcm,bcm2711\n", ""},
+		{"a reworded module", tree + "a,x\x00a,imx93-som\x00fsl,imx93\n", tree + "a,y\x00fsl,imx93-evk\x00fsl,imx93\n", ""},
+		{"a reworded board with another serial", treeSerial + "1\n" + tree + "a,x\x00fsl,imx93\n", treeSerial + "2\n" + tree + "a,y\x00fsl,imx93\n", "serial number"},
+		{"a serial that grew", socSerial + "0123456789ABCDEF\n", socSerial + "11223344556677880123456789ABCDEF\n", ""},
+		{"a serial that grew and changed its case", socSerial + "0123456789ABCDEF\n", socSerial + "11223344556677880123456789abcdef\n", ""},
+		{"a serial with another end", socSerial + "0123456789ABCDEF\n", socSerial + "0123456789ABCDEF1122334455667788\n", "serial number"},
+		{"two long serials with one end", socSerial + "99223344556677880123456789ABCDEF\n", socSerial + "11223344556677880123456789ABCDEF\n", "serial number"},
+		{"a serial without its zeros", treeSerial + "00000000abcdef01\n", treeSerial + "0xABCDEF01\n", ""},
+		{"a UUID in capitals", uuid + "4C4C4544-0042-3510-8052-B4C04F384D32\n", uuid + "4c4c4544-0042-3510-8052-b4c04f384d32\n", ""},
 		{"a tree with one more entry", tree + "a,evk\x00fsl,imx93\x00\n", tree + "a,evk-2\x00a,evk\x00fsl,imx93\x00\n", ""},
 		{"a reworded tree", treeSerial + "1\n" + tree + "a,pi\x00bcm2838\x00\n", treeSerial + "1\n" + tree + "a,pi\x00bcm2711\x00\n", ""},
-		{"a serial that moves with the card", treeSerial + "1\n" + tree + "imx8mm\x00\n", treeSerial + "1\n" + tree + "imx93\x00\n", "compatible"},
+		{"a vendor's tree and mainline's", treeSerial + "1\n" + tree + "arm,sun50iw9p1\n", treeSerial + "1\n" + tree + "allwinner,sun50i-h616\n", ""},
 	} {
 		before, after := identify(t, c.before), identify(t, c.after)
-		if got := after.Differs(before); got != c.want || before.Differs(after) != c.want {
+		if got := after.Differs(asSaved(t, before)); got != c.want || before.Differs(asSaved(t, after)) != c.want {
 			t.Errorf("%s differs in %q, want %q", c.name, got, c.want)
 		}
 	}
@@ -48,7 +82,7 @@ func TestAnX86IsKnownByItsCPUIDAndNotItsName(t *testing.T) {
 		return identify(t, `proc/cpuinfo	quoted:"vendor_id\t: GenuineIntel\ncpu family\t: 6\nmodel\t\t: `+model+`\nmodel name\t: `+name+`\n"`+"\n")
 	}
 	n100 := x86("190", "Intel(R) N100")
-	if n100.Likeness(x86("190", "Intel N100")) == 0 || n100.Differs(x86("95", "Intel(R) N100")) == "" || n100.Differs(Identity{Compatible: []string{"fsl,imx93"}}) == "" {
+	if !n100.Compare(x86("190", "Intel N100")).Agrees || n100.Differs(x86("95", "Intel(R) N100")) == "" || n100.Differs(Identity{Compatible: []string{"fsl,imx93"}}) == "" {
 		t.Errorf("%+v", n100)
 	}
 }
@@ -76,7 +110,7 @@ func TestFormat1sSerialMayBeEitherOfTheBoards(t *testing.T) {
 
 func TestASerialThatCannotBeReadIsRemembered(t *testing.T) {
 	kept := Identity{}.Or(Identity{DMI: "1"})
-	if kept.Differs(Identity{DMI: "2"}) == "" || kept.Likeness(Identity{}) != 0 {
+	if kept.Differs(Identity{DMI: "2"}) == "" || kept.Compare(Identity{}).Agrees {
 		t.Errorf("%+v", kept)
 	}
 }

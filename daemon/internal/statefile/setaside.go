@@ -54,11 +54,10 @@ func (s *Store) Aside() iter.Seq2[string, *State] {
 // or nil. Of equals it takes the last in use, or in format 1 the longest.
 func (s *Store) FindAside(chip machine.Identity, source string) (best *State) {
 	for _, state := range s.Aside() {
-		if state == nil || state.Source != source || chip.Likeness(state.Machine) == 0 {
+		if state == nil || state.Source != source || !chip.Compare(state.Machine).Agrees {
 			continue
 		}
 		if best == nil || cmp.Or(
-			cmp.Compare(chip.Likeness(state.Machine), chip.Likeness(best.Machine)),
 			cmp.Compare(state.Sequence, best.Sequence),
 			cmp.Compare(state.Elapsed, best.Elapsed),
 		) > 0 {

@@ -1,0 +1,111 @@
+package machine
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lifebank/lifebank/sensors/sysfs"
+)
+
+// Serial is the hash of a serial number, as the kernel spelt it. It is empty if there is none.
+type Serial string
+
+// An i.MX8MP's serial number has 16 digits in Linux 6.12. Later kernels show 32, with those 16 last.
+const shortDigits, longDigits = 16, 32
+
+func hash(text string) Serial {
+	return Serial(fmt.Sprintf("%.12x", sha256.Sum256([]byte("lifebank "+text))))
+}
+
+// readSerial reads a serial number, and notes the other ways to write it. A blank one counts as none.
+func (id Identity) readSerial(path string) Serial {
+	text, _ := sysfs.Text(path)
+	digits := strings.TrimPrefix(strings.ToLower(text), "0x")
+	if text == "uninitialized" || strings.Trim(digits, "0-\x00") == "" || strings.Trim(digits, "f-\x00") == "" {
+		return ""
+	}
+	serial := hash(text)
+	id.spellings[serial] = spellings(digits)
+	if len(digits) == longDigits {
+		short := hash(text[len(text)-shortDigits:])
+		id.Short[serial], id.spellings[short] = short, spellings(digits[longDigits-shortDigits:])
+	}
+	return serial
+}
+
+// spellings writes a number in either letter case, with or without 0x, and with or without leading zeros.
+func spellings(digits string) (all []Serial) {
+	bare := strings.TrimLeft(digits, "0")
+	for _, width := range []int{0, len(digits), shortDigits, longDigits} {
+		padded := fmt.Sprintf("%0*s", width, bare)
+		for _, cased := range []string{padded, strings.ToUpper(padded)} {
+			all = append(all, hash(cased), hash("0x"+cased))
+		}
+	}
+	return all
+}
+
+// sameSerial reports whether one of this identity's serial numbers is one of another's.
+// Two long ones that share only their last digits are two chips'.
+func (id Identity) sameSerial(own Serial, other Identity, theirs Serial) bool {
+	same := func(a, b Serial) bool {
+		return a != "" && (a == b || slices.Contains(id.spellings[a], b) || slices.Contains(other.spellings[b], a))
+	}
+	return same(own, theirs) || same(id.Short[own], theirs) || same(own, other.Short[theirs])
+}
+
+// fullerSerial returns this identity's serial number, unless it is absent or is only the end of the earlier one.
+func (id Identity) fullerSerial(own Serial, earlier Identity, theirs Serial) Serial {
+	if id.Short[own] == "" && earlier.Short[theirs] != "" && id.sameSerial(own, earlier, theirs) {
+		return theirs
+	}
+	return cmp.Or(own, theirs)
+}
+
+// compareSerials goes by the chip's own serial number if both have one, since a
+// module may move to another board, and else by the board's.
+func (id Identity) compareSerials(other Identity) Comparison {
+	pairs := [][2]Serial{{id.SoC, other.SoC}}
+	if id.SoC == "" || other.SoC == "" {
+		pairs = [][2]Serial{
+			{id.DMI, other.DMI}, {id.Tree, other.Tree}, {id.Board, other.Board},
+			{id.boardSerial(other), other.Board}, {id.Board, other.boardSerial(id)},
+		}
+	}
+	var agrees, differs bool
+	for _, pair := range pairs {
+		same := id.sameSerial(pair[0], other, pair[1])
+		agrees = agrees || same
+		differs = differs || !same && pair[0] != "" && pair[1] != ""
+	}
+	switch {
+	case agrees && differs:
+		return Comparison{Agrees: true, Changed: "serial number"}
+	case differs:
+		return Comparison{Differs: "serial number"}
+	}
+	return Comparison{Agrees: agrees}
+}
+
+// boardSerial returns the serial number to compare with the Board of an identity of format 1, which may be either of two.
+func (id Identity) boardSerial(format1 Identity) Serial {
+	if id.sameSerial(id.Tree, format1, format1.Board) || id.DMI == "" && !id.dmiForbidden {
+		return id.Tree
+	}
+	return id.DMI
+}
+
+// WithoutBlankSerial drops the hash of a blank serial number, which format 1 kept.
+func (id Identity) WithoutBlankSerial() Identity {
+	for _, digit := range "0fF" {
+		for _, form := range []string{"xxxxxxxx", "xxxxxxxxxxxxxxxx", "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx"} {
+			if blank := strings.ReplaceAll(form, "x", string(digit)); id.Board == hash(blank) || id.Board == hash(blank+"\x00") {
+				id.Board = ""
+			}
+		}
+	}
+	return id
+}
