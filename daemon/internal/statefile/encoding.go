@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 	"sync"
 )
 
@@ -33,7 +34,7 @@ func ReadWithChecksum(path, kind string, v any) error {
 	if err != nil {
 		return err
 	}
-	_, _, err = decode(data, path, kind, 1, v)
+	_, err = decode(data, path, kind, 1, v)
 	return err
 }
 
@@ -65,25 +66,39 @@ func encodeCompressed(kind string, v any) ([]byte, error) {
 	return append(header(kind, version, body.Bytes()), body.Bytes()...), nil
 }
 
+// stamped is content that shows its own format, where the checksum covers it.
+type stamped interface{ contentFormat() int }
+
 // decode reads a header and then one line of JSON or one gzip stream of it, into v.
-// It returns that JSON and its format. What follows it is padding. Text may have
-// passed through a Windows editor or a mail.
-func decode(data []byte, name, kind string, newest int, v any) (text []byte, format int, err error) {
+// It returns that JSON. What follows it is padding. Text may have passed through
+// a Windows editor or a mail.
+func decode(data []byte, name, kind string, newest int, v any) (text []byte, err error) {
 	first, rest, _ := bytes.Cut(bytes.TrimLeft(data, "\ufeff \t\r\n"), []byte("\n"))
+	var format int
 	if _, err := fmt.Sscanf(string(first), "lifebank-"+kind+" %d", &format); err != nil {
-		return nil, 0, fmt.Errorf("%s is %w: its first line is not Lifebank's header", name, ErrDamaged)
-	}
-	if format > newest {
-		return nil, 0, fmt.Errorf("%s was %w (format %d; this one reads up to %d)", name, ErrNewer, format, newest)
+		return nil, fmt.Errorf("%s is %w: its first line is not Lifebank's header", name, ErrDamaged)
 	}
 	body, text, err := cutBody(rest)
 	if err != nil || format < 1 || !bytes.Equal(bytes.TrimRight(first, " \t\r"), bytes.TrimSpace(header(kind, format, body))) {
-		return nil, 0, fmt.Errorf("%s is %w: its checksum does not match", name, ErrDamaged)
+		err = errors.New("its checksum does not match")
+	} else {
+		err = json.Unmarshal(text, v)
 	}
-	if err := json.Unmarshal(text, v); err != nil {
-		return nil, 0, fmt.Errorf("%s is %w: %w", name, ErrDamaged, err)
+	// The checksum does not cover the header, so a flipped bit there can claim another format.
+	written := format
+	if content, ok := v.(stamped); ok && err == nil {
+		written = content.contentFormat()
 	}
-	return text, format, nil
+	flipped := format <= 9 && bits.OnesCount(uint(format^written)) == 1
+	switch {
+	case written > newest, format > newest && !flipped:
+		return nil, fmt.Errorf("%s was %w (format %d; this one reads up to %d)", name, ErrNewer, max(format, written), newest)
+	case err != nil:
+		return nil, fmt.Errorf("%s is %w: %w", name, ErrDamaged, err)
+	case format != written:
+		return nil, fmt.Errorf("%s is %w: its header says format %d, and its content format %d", name, ErrDamaged, format, written)
+	}
+	return text, nil
 }
 
 // cutBody returns the bytes that the checksum covers, and the JSON in them.

@@ -26,9 +26,8 @@ const version = 3
 
 // Stamp says which account was saved, on which chip and when.
 type Stamp struct {
-	// Format repeats the header's version where the checksum covers it, so that a
-	// flipped bit there cannot pass the file off as an older one. Files before
-	// format 3 lack the key, and are given their header's when they are read.
+	// Format repeats the header's version where the checksum covers it. Files before
+	// format 3 lack the key, and are given it when they are read.
 	Format int `json:"format,omitempty"`
 	// ID names the account for its whole life.
 	ID string `json:"id,omitempty"`
@@ -42,6 +41,16 @@ type Stamp struct {
 	Unsaved ramp.Seconds `json:"unsaved_seconds"`
 	// CopyIn names the file in which the account was last set aside.
 	CopyIn string `json:"copy_in,omitempty"`
+}
+
+func (s *Stamp) contentFormat() int {
+	switch {
+	case s.Format != 0:
+		return s.Format
+	case s.ID != "":
+		return 2
+	}
+	return 1
 }
 
 // State is all that outlives the daemon.
@@ -96,15 +105,12 @@ func Decode(data []byte, name string) (*State, error) {
 	if bytes.HasPrefix(data, []byte("lifebank-checkpoint ")) {
 		return nil, fmt.Errorf("%s is only a checkpoint, so as a state it is %w; name the directory that it is in", name, ErrDamaged)
 	}
-	text, format, err := decode(data, name, "state", version, s)
+	text, err := decode(data, name, "state", version, s)
 	if err != nil {
 		return nil, err
 	}
-	if s.Format != 0 && s.Format != format {
-		return nil, fmt.Errorf("%s is %w: its header says format %d, and its content format %d", name, ErrDamaged, format, s.Format)
-	}
-	s.Format = format
-	if format < version {
+	s.Format = s.contentFormat()
+	if s.Format < version {
 		s.Unfinished, err = migrate.Convert(text, &s.Saved, s.Status)
 		if err != nil {
 			return nil, fmt.Errorf("%s is %w: %w", name, ErrDamaged, err)
@@ -151,7 +157,7 @@ func newCheckpoint(s *State, base *ledger.Saved) *checkpoint {
 // decodeCheckpoint reads a checkpoint of any format.
 func decodeCheckpoint(data []byte) (*checkpoint, error) {
 	c := &checkpoint{}
-	text, _, err := decode(data, "", "checkpoint", version, c)
+	text, err := decode(data, "", "checkpoint", version, c)
 	if err == nil && c.Format == 0 {
 		_, err = migrate.Convert(text, &c.Saved, nil) // format 1 had no checkpoints, so nothing is left to finish
 	}

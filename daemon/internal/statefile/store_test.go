@@ -3,6 +3,7 @@ package statefile
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"os"
 	"testing"
 
@@ -43,9 +44,24 @@ func TestEveryTearAndFlippedBitIsCaught(t *testing.T) {
 		check(t, os.WriteFile(path, data[:at], 0o644))
 		loads(t, dir, 1, 1)
 		flipped := bytes.Clone(data)
-		flipped[at] ^= 1
+		flipped[at] ^= 1 << (at % 8)
 		check(t, os.WriteFile(path, flipped, 0o644))
 		loads(t, dir, 1, 1)
+	}
+}
+
+func TestAFlippedBitInTheVersionOfAnyFormatIsDamage(t *testing.T) {
+	_, path, _ := saved(t)
+	for _, name := range []string{path, "../../testdata/format1.state", "../../testdata/format2.state"} {
+		data, err := os.ReadFile(name)
+		check(t, err)
+		for bit := range 8 {
+			flipped := bytes.Clone(data)
+			flipped[len("lifebank-state ")] ^= 1 << bit
+			if _, err := Decode(flipped, name); !errors.Is(err, ErrDamaged) {
+				t.Errorf("with bit %d flipped: %v", bit, err)
+			}
+		}
 	}
 }
 
@@ -71,15 +87,21 @@ func TestDamagedFilesAreKeptEveryTime(t *testing.T) {
 }
 
 func TestANewerFileIsAnError(t *testing.T) {
-	dir, path, data := saved(t)
-	check(t, os.WriteFile(path, bytes.Replace(data, []byte("state 3"), []byte("state 4"), 1), 0o644))
-	if state, _, err := NewStore(OS{}, dir, "host").Load(); state != nil || !errors.Is(err, ErrNewer) {
-		t.Errorf("%+v, %v", state, err)
+	dir, path, _ := saved(t)
+	for _, format := range []int{4, 7} { // 7 is one bit from 3
+		sameLayout, err := encodeText("state", format, Stamp{Format: format})
+		check(t, err)
+		for _, newer := range [][]byte{sameLayout, fmt.Appendf(nil, "lifebank-state %d in another layout", format)} {
+			check(t, os.WriteFile(path, newer, 0o644))
+			if state, _, err := NewStore(OS{}, dir, "host").Load(); state != nil || !errors.Is(err, ErrNewer) {
+				t.Errorf("%s gives %+v, %v", newer, state, err)
+			}
+		}
 	}
 }
 
 func TestKeysThatALaterReleaseAddsNeedNoNewFormat(t *testing.T) {
-	later := map[string]any{"id": "kept", "elapsed_seconds": 7, "added": []int{1}, "accounts": []any{map[string]any{"name": "a", "added": true}}}
+	later := map[string]any{"format": version, "id": "kept", "elapsed_seconds": 7, "added": []int{1}, "accounts": []any{map[string]any{"name": "a", "added": true}}}
 	data, err := encodeCompressed("state", later)
 	check(t, err)
 	if s, err := Decode(data, "later"); err != nil || s.ID != "kept" || s.Elapsed != 7 || len(s.Accounts) != 1 || s.Unfinished != nil {
