@@ -353,7 +353,7 @@ func TestAnImportDestroysNoAccount(t *testing.T) {
 	later := b.status().Health.AccountID
 	take := func(i Import, years float64) {
 		t.Helper()
-		if _, _, err := importAccount(b, "/state", i); err != nil {
+		if _, _, err := replaceAccount(b, "/state", i.find); err != nil {
 			t.Fatal(err)
 		}
 		b.cutPower()
@@ -367,7 +367,7 @@ func TestAnImportDestroysNoAccount(t *testing.T) {
 	take(Import{Name: "host.state.foreign-2"}, 1)
 
 	b.chip = newChip("", "fsl,imx93")
-	if _, _, err := importAccount(b, "/state", Import{Name: later}); err == nil || !strings.Contains(err.Error(), "--force") {
+	if _, _, err := replaceAccount(b, "/state", (Import{Name: later}).find); err == nil || !strings.Contains(err.Error(), "--force") {
 		t.Errorf("another chip's account: %v", err)
 	}
 	take(Import{Name: later, Force: true}, 3)

@@ -18,12 +18,12 @@ type background struct {
 }
 
 // start begins writing. stop ends that, and saves the state a last time.
-func (b *background) start(r *runner) (stop func()) {
+func (b *background) start(r *runner) (stop func() error) {
 	b.saves, b.textfiles = make(chan saveRequest, 1), make(chan string, 1)
 	var wg sync.WaitGroup
 	wg.Go(func() {
 		for request := range b.saves {
-			r.stateWriter.save(r, request)
+			_ = r.stateWriter.save(r, request) // it is recorded as a problem
 		}
 	})
 	wg.Go(func() {
@@ -31,11 +31,11 @@ func (b *background) start(r *runner) (stop func()) {
 			r.setProblem(problemTextfile, prometheus.WriteToTextfile(path, r.textfile))
 		}
 	})
-	return func() {
+	return func() error {
 		close(b.saves)
 		close(b.textfiles)
 		wg.Wait()
-		r.saveAtStop()
+		return r.saveAtStop()
 	}
 }
 

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -56,9 +57,9 @@ func Diagnose(s *configs.Settings, p Paths) (*Diagnosis, error) {
 // DiagnoseWithAccount is like [Diagnose], and also looks at the account in a state directory.
 func DiagnoseWithAccount(s *configs.Settings, p Paths, stateDir string) (*Diagnosis, error) {
 	paths := p.withDefaults()
-	state, _, _ := statefile.NewStore(statefile.OS{}, stateDir, SourceHost).Load() // the notices tell of a failure
-	if state == nil || machine.Identify(paths).Differs(state.Machine) != "" {
-		state = &statefile.State{}
+	state := &statefile.State{}
+	if found, err := statefile.NewStore(statefile.OS{}, stateDir, SourceHost).Load(); err == nil { // the notices tell of a failure
+		state = cmp.Or(found.Of(machine.Identify(paths)), state)
 	}
 	d, err := diagnose(s, p, state)
 	if err != nil {

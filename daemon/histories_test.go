@@ -307,21 +307,21 @@ var lifeEvents = []struct {
 	}},
 	{"reflash", func(s *lifeStory) {
 		s.steady()
-		state, _, err := statefile.NewStore(s, "/state", SourceHost).Load()
+		found, err := statefile.NewStore(s, "/state", SourceHost).Load()
 		if err != nil {
 			s.Fatal(err)
 		}
-		export, err := state.Export()
+		export, err := found.Of(s.own.identity).Export()
 		s.simDisk, s.retried = newSimDisk(s.rng), 0
 		if err != nil {
 			s.Fatal(err)
 		}
 		s.armFault()
-		_, _, err = importAccount(s, "/state", Import{Name: "export", Data: export})
+		_, _, err = replaceAccount(s, "/state", Import{Name: "export", Data: export}.find)
 		s.cutPower()
 		if err != nil { // the operator tries again, which sets the first attempt aside if it did get through
 			s.retried = 1
-			_, _, err = importAccount(s, "/state", Import{Name: "export", Data: export})
+			_, _, err = replaceAccount(s, "/state", Import{Name: "export", Data: export}.find)
 		}
 		if err != nil {
 			s.Fatal(err)

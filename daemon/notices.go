@@ -58,30 +58,29 @@ func (r *runner) logNotices() {
 
 // accountNotices says what `lifebank doctor` must of a state directory, in sentences.
 func accountNotices(stateDir string, p machine.Paths) (lines []string) {
-	disk := statefile.OS{}
-	store := statefile.NewStore(disk, stateDir, SourceHost)
-	state, damage, err := store.Load()
+	disk, chip := statefile.OS{}, machine.Identify(p)
 	if storage := disk.Volatile(stateDir); storage != "" {
 		lines = append(lines, volatileText(stateDir, storage))
 	}
-	for _, err := range damage {
+	found, err := statefile.NewStore(disk, stateDir, SourceHost).Load()
+	if err != nil {
+		return append(lines, fmt.Sprintf("The account cannot be read: %v.", err))
+	}
+	for _, err := range found.Damage {
 		lines = append(lines, err.Error()+".")
 	}
-	var differs string
-	if state != nil {
-		differs = machine.Identify(p).Differs(state.Machine)
-	}
+	state := found.InUse(chip)
 	switch {
-	case err != nil:
-		return append(lines, fmt.Sprintf("The account cannot be read: %v.", err))
 	case state == nil:
-		state = &statefile.State{}
 		lines = append(lines, fmt.Sprintf("%s holds no account, so the daemon will open a new one.", stateDir))
-	case differs != "":
+	case chip.Differs(state.Machine) != "":
 		lines = append(lines, fmt.Sprintf("The account in %s is another chip's, whose %s differs, so the daemon will set it aside.",
-			stateDir, differs))
+			stateDir, chip.Differs(state.Machine)))
 	default:
 		lines = append(lines, fmt.Sprintf("Account %s in %s has run for %s.", state.ID, stateDir, status.Span(state.Elapsed)))
+		if state.Recovered() {
+			lines = append(lines, "The daemon will reopen it from "+recoveryWords(state, found)+".")
+		}
 		for _, e := range state.Events {
 			lines = append(lines, eventText(e, state.Elapsed))
 		}
@@ -94,7 +93,7 @@ func accountNotices(stateDir string, p machine.Paths) (lines []string) {
 			}
 		}
 	}
-	if n := store.CountAside(state); n > 0 {
+	if n := found.CountAside(state); n > 0 {
 		lines = append(lines, fmt.Sprintf("Accounts set aside there: %d. `lifebank account list` shows them.", n))
 	}
 	return lines

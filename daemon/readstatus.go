@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/lifebank/lifebank/daemon/internal/journal"
+	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
 	"github.com/lifebank/lifebank/internal/core/status"
 )
@@ -50,22 +51,26 @@ func ReadStatus(ctx context.Context, stateDir, source string) (*status.Status, e
 		if source != "" && source != name {
 			continue
 		}
-		store := statefile.NewStore(statefile.OS{}, stateDir, name)
-		state, damage, err := store.Load()
-		if state != nil && state.Status == nil && damage != nil {
-			return nil, errors.Join(append(damage, errors.New("the daemon will recover the account from its checkpoint when it starts"))...)
+		found, err := statefile.NewStore(statefile.OS{}, stateDir, name).Load()
+		if err != nil {
+			return nil, err
 		}
-		if err != nil || state == nil && damage != nil {
-			return nil, errors.Join(append(damage, err)...)
-		}
-		if state == nil || state.Status == nil {
+		state, damage := found.Of(machine.Identity{}), found.Damage
+		switch {
+		case state == nil && damage != nil:
+			return nil, errors.Join(damage...)
+		case state == nil:
 			continue
+		case state.Status == nil && len(state.Accounts) == 0:
+			return nil, fmt.Errorf("the account in %s was reset, and the daemon has booked nothing since", stateDir)
+		case state.Status == nil:
+			return nil, errors.Join(append(damage, fmt.Errorf("the daemon will recover the account from %s when it starts", state.File))...)
 		}
 		s := state.Status
 		s.Health = status.Health{
 			Running: running && state.Unsaved > 0, LastStep: s.Health.LastStep, LastSample: s.Health.LastSample, LastSave: s.Health.LastStep,
 			StateSaved: true, ConfigValid: s.Health.ConfigValid, CapsWork: s.Health.CapsWork, Problems: []string{},
-			Notices: s.Health.Notices, AccountID: state.ID, AccountsSetAside: store.CountAside(state),
+			Notices: s.Health.Notices, AccountID: state.ID, AccountsSetAside: found.CountAside(state),
 		}
 		for _, err := range damage {
 			s.Health.Problems = append(s.Health.Problems, err.Error()+"; the other copy is shown")

@@ -17,6 +17,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
 	"github.com/lifebank/lifebank/internal/core/status"
 )
@@ -173,9 +174,9 @@ func (r *rig) account() status.Account {
 }
 
 func (r *rig) saved() *statefile.State {
-	state, _, err := statefile.NewStore(statefile.OS{}, r.options.StateDir, SourceHost).Load()
+	found, err := statefile.NewStore(statefile.OS{}, r.options.StateDir, SourceHost).Load()
 	r.must(err)
-	return state
+	return found.Of(machine.Identity{})
 }
 
 func settings(t *testing.T, profile string) *configs.Settings {

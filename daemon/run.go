@@ -119,7 +119,7 @@ func run(ctx context.Context, o Options, env environment) (err error) {
 		notify(systemd.SdNotifyStopping)
 		err = errors.Join(err, r.enforcer.lift())
 		r.readDisks()
-		stopWriter()
+		err = errors.Join(err, stopWriter())
 		o.Log.Info("stopped")
 	}()
 	o.Log.Info("started", "version", o.Version, "source", o.source(), "policy", r.settings.Config.Policy,

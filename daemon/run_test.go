@@ -187,7 +187,7 @@ func TestDowntimeIsBooked(t *testing.T) {
 		state, before := r.saved(), r.account()
 		state.Unsaved = c.unsaved
 		store := statefile.NewStore(statefile.OS{}, r.options.StateDir, SourceHost)
-		_, _, err := store.Load()
+		_, err := store.Load()
 		r.must(err, store.Save(state))
 		r.put("proc/sys/kernel/random/boot_id", c.boot)
 		r.put("proc/uptime", c.uptime)

@@ -167,10 +167,10 @@ func (b *simBox) step(span ramp.Seconds, celsius float64) {
 		b.Fatal(err)
 	}
 	if request, due := r.saveIfDue(false); due {
-		b.watchSave(func() { r.stateWriter.save(r, request) }, request.state.Status)
+		b.watchSave(func() error { return r.stateWriter.save(r, request) }, request.state.Status)
 	}
 	select {
-	case <-r.stateWriter.appeared:
+	case <-r.stateWriter.changed:
 		if err := r.start(); err != nil {
 			b.Fatal(err)
 		}
@@ -178,10 +178,8 @@ func (b *simBox) step(span ramp.Seconds, celsius float64) {
 	}
 }
 
-func (b *simBox) watchSave(save func(), s *status.Status) {
-	b.daemon.health.LastSave = time.Time{}
-	save()
-	if !b.daemon.health.LastSave.IsZero() && b.saved != nil {
+func (b *simBox) watchSave(save func() error, s *status.Status) {
+	if save() == nil && b.saved != nil {
 		b.saved(s)
 	}
 }

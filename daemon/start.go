@@ -3,7 +3,6 @@ package daemon
 import (
 	"fmt"
 
-	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
 	"github.com/lifebank/lifebank/internal/core/history"
 	"github.com/lifebank/lifebank/internal/core/ledger"
@@ -12,19 +11,20 @@ import (
 )
 
 // start reads the state and the settings, and books the time since the last save.
+// It runs again if the state directory changes under the daemon.
 func (r *runner) start() error {
 	w := &r.stateWriter
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	found, damage, err := w.load()
+	found, err := w.load()
 	if err != nil {
-		return fmt.Errorf("%w; it is left as it is: upgrade Lifebank or mend its permissions, or move it away to start afresh", err)
+		return fmt.Errorf("%w; it is left as it is: upgrade Lifebank or mend its permissions, or move it away", err)
 	}
-	settings, config, err := r.loadAtStart(found)
+	state, err := r.chooseAccount(found)
 	if err != nil {
 		return err
 	}
-	state, err := r.chooseAccount(found, damage)
+	settings, config, err := r.loadAtStart(found.Configured(state))
 	if err != nil {
 		return err
 	}
@@ -60,7 +60,7 @@ func (r *runner) start() error {
 	}
 	r.account = statefile.State{Stamp: state.Stamp, Events: state.Events, Config: config}
 	if w.store != nil {
-		r.health.AccountsSetAside, r.volatile = w.store.CountAside(state), r.env.Volatile(r.StateDir)
+		r.health.AccountsSetAside, r.volatile = found.CountAside(state), r.env.Volatile(r.StateDir)
 	}
 	r.mu.Unlock()
 	r.disksDue = 0
@@ -69,88 +69,6 @@ func (r *runner) start() error {
 	r.logAnyRevaluation(revaluationCause(state, settings.Profile.Name))
 	r.logNotices()
 	return nil
-}
-
-// chooseAccount returns this chip's account: the one that was found, or one that
-// was set aside, or a new one. Another chip's is set aside.
-func (r *runner) chooseAccount(found *statefile.State, damage []error) (*statefile.State, error) {
-	chip, store := r.env.Identity(), r.stateWriter.store
-	for _, err := range damage {
-		r.Log.Error("a state file is damaged", "err", err, "other_copy_used", found != nil)
-	}
-	state, evidence := found, ""
-	if found != nil {
-		evidence = chip.Differs(found.Machine)
-		if found.Source != r.source() {
-			evidence = "source"
-		}
-	}
-	if evidence != "" || found == nil && damage != nil {
-		state = store.FindAside(chip, r.source())
-	}
-	opened := state == nil
-	if opened {
-		state = &statefile.State{Stamp: statefile.Stamp{ID: r.env.NewAccountID(), Source: r.source()}}
-	}
-	if !opened && state != found {
-		state.Events = nil // they told of its last time in use
-	}
-	recordAnyDoubt(state, chip)
-	state.Machine = chip.Or(state.Machine)
-	if evidence != "" || !opened && state.Config == nil {
-		r.recordDoubtfulAsides(state)
-	}
-
-	if damage != nil {
-		state.Record(status.NoticeSetAside, "A damaged state file was set aside, and the disk may be failing. See `lifebank account list`.")
-	}
-	if evidence != "" {
-		name, err := store.SetAside(found)
-		if err != nil {
-			return nil, err
-		}
-		state.Record(status.NoticeSetAside, "Another chip's account was set aside as %s: its %s differs.", name, evidence)
-	}
-	switch {
-	case !opened && state != found:
-		state.Record(status.NoticeReopened, "This chip's own account was reopened from %s.", state.CopyIn)
-	case !opened || r.Simulator != nil:
-	case evidence != "":
-		state.Record(status.NoticeOpenedAnew, "A new account was opened for this chip.")
-	case damage != nil:
-		state.Record(status.NoticeOpenedAnew, "A new account was opened, since the old one cannot be read. Enter its hours as prior_use.")
-	default:
-		state.Record(status.NoticeOpenedAnew, "A new account was opened. If this chip ran before, set prior_use or import its account.")
-	}
-	return state, nil
-}
-
-// recordAnyDoubt tells of an account that goes on, although it is not certain that it is this chip's.
-func recordAnyDoubt(state *statefile.State, chip machine.Identity) {
-	switch c := chip.Compare(state.Machine); {
-	case c.Changed != "":
-		state.Record(status.NoticeUnsure, "This board's %s has changed, but it seems to be the same chip, so its account goes on. "+
-			"If it is another chip, run `lifebank account reset`.", c.Changed)
-	case !c.Agrees && len(state.Machine.Compatible) > 0:
-		state.Record(status.NoticeUnsure, "The account is of %s, and nothing here shows that this is that chip. It goes on.", state.Machine.Compatible[0])
-	}
-}
-
-// recordDoubtfulAsides tells of accounts that are set aside and may be this chip's:
-// one that cannot be read, or a longer one that format 1 left for a new machine-id.
-func (r *runner) recordDoubtfulAsides(state *statefile.State) {
-	longest, elapsed := "", state.Elapsed
-	for name, aside := range r.stateWriter.store.Aside() {
-		switch {
-		case aside == nil && len(state.Accounts) == 0:
-			state.Record(status.NoticeSetAside, "%s cannot be read, and may have been this chip's account.", name)
-		case aside != nil && aside.Config == nil && aside.Elapsed > elapsed && state.Machine.Differs(aside.Machine) == "":
-			longest, elapsed = name, aside.Elapsed
-		}
-	}
-	if longest != "" {
-		state.Record(status.NoticeSetAside, "A longer account that may be this chip's is set aside. See `lifebank account import %s`.", longest)
-	}
 }
 
 // recordAnyFall tells of new settings that have lowered the life used, since they may be a mistake.

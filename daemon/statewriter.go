@@ -1,7 +1,9 @@
 package daemon
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"io/fs"
 	"reflect"
 	"sync"
@@ -17,10 +19,11 @@ import (
 // stateWriter keeps the state directory. In a daemon it runs on a goroutine of
 // its own, so that a slow disk delays no step.
 type stateWriter struct {
-	disk statefile.Disk
-	dir  string
-	// appeared signals that the directory holds an account which was not there at the start.
-	appeared chan struct{}
+	disk   statefile.Disk
+	dir    string
+	source string
+	// changed signals that the directory is another, or that something else has replaced a file in it.
+	changed chan struct{}
 	// checkpointBlocks is the size of the last checkpoint.
 	checkpointBlocks atomic.Int32
 
@@ -62,12 +65,12 @@ func essentialsOf(s *statefile.State) essentials {
 // stop the daemon, which tries again at each save; another daemon does.
 func (w *stateWriter) open(r *runner) error {
 	w.disk = r.env
-	w.dir = r.StateDir
-	w.appeared = make(chan struct{}, 1)
+	w.dir, w.source = r.StateDir, r.source()
+	w.changed = make(chan struct{}, 1)
 	if w.dir == "" {
 		return nil
 	}
-	w.store = statefile.NewStore(w.disk, w.dir, r.source())
+	w.store = statefile.NewStore(w.disk, w.dir, w.source)
 	hold, err := w.disk.Lock(w.dir)
 	if err == nil {
 		w.hold = hold
@@ -94,18 +97,26 @@ func (w *stateWriter) announce(address string) {
 	}
 }
 
-// load reads the state directory. The caller holds w.mu.
-func (w *stateWriter) load() (state *statefile.State, damage []error, err error) {
-	w.whole = essentials{revision: -1}
+// load reads the state directory, which counts as empty while it cannot be had. The caller holds w.mu.
+func (w *stateWriter) load() (*statefile.Contents, error) {
 	if w.hold == nil {
-		return nil, nil, nil
+		return statefile.Empty(w.source), nil
 	}
-	state, damage, err = w.store.Load()
-	if state != nil && damage == nil {
+	return w.store.Load()
+}
+
+// use is [statefile.Store.Use]. The caller holds w.mu.
+func (w *stateWriter) use(found *statefile.Contents, state *statefile.State) (setAside []*statefile.State, err error) {
+	w.whole = essentials{revision: -1}
+	if w.store == nil {
+		return nil, nil
+	}
+	setAside, err = w.store.Use(found, state)
+	if found.Damage == nil && !state.Recovered() {
 		w.whole = essentialsOf(state)
 		w.whole.revision = w.store.Revision()
 	}
-	return state, damage, err
+	return setAside, err
 }
 
 // begin starts a run of an account. The caller holds w.mu.
@@ -114,42 +125,40 @@ func (w *stateWriter) begin(id string, now ramp.Seconds) {
 	w.started, w.nextSave = now, now
 }
 
-var errStateAppeared = errors.New("the state directory holds an account that was not there at the start")
+var errStateChanged = errors.New("the state directory has changed under the daemon")
 
-// attach takes the directory if it could not be had before, or is another now.
-// A disk that is mounted late may bring the real account, which must not be overwritten.
-func (w *stateWriter) attach(r *runner) error {
-	if w.hold != nil && w.hold.Current() {
+// attach takes the directory if it could not be had before, or is another now. A disk
+// that is mounted late, or a backup that is restored, may bring a fuller account.
+// So nothing is saved after such a change, until the loop has weighed the copies again.
+func (w *stateWriter) attach() error {
+	if w.hold != nil && w.hold.Current() && !w.store.Changed() {
 		return nil
 	}
-	hold, err := w.disk.Lock(w.dir)
-	if err != nil {
-		return err
+	if w.hold == nil || !w.hold.Current() {
+		hold, err := w.disk.Lock(w.dir)
+		if err != nil {
+			return err
+		}
+		w.close()
+		w.hold = hold
+		w.announce(w.address)
 	}
-	w.close()
-	w.hold = hold
-	w.announce(w.address)
-	found, damage, err := w.load()
-	if err != nil || damage != nil || found != nil && found.ID != w.id {
-		w.id = ""
-		trySignal(w.appeared)
-		return errStateAppeared
-	}
-	volatile := w.disk.Volatile(w.dir)
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.volatile = volatile
-	return nil
+	w.id = ""
+	trySignal(w.changed)
+	return errStateChanged
 }
 
 // save writes a checkpoint, and the whole state before it if that is due.
-func (w *stateWriter) save(r *runner, request saveRequest) {
+func (w *stateWriter) save(r *runner, request saveRequest) error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.store == nil || request.state.ID != w.id {
-		return
+	switch {
+	case w.store == nil:
+		return nil
+	case request.state.ID != w.id:
+		return errStateChanged
 	}
-	err := w.attach(r)
+	err := w.attach()
 	if err == nil {
 		err = w.write(request)
 	}
@@ -158,9 +167,10 @@ func (w *stateWriter) save(r *runner, request saveRequest) {
 		r.health.LastSave = time.Now()
 		r.mu.Unlock()
 	}
-	if !errors.Is(err, errStateAppeared) {
+	if !errors.Is(err, errStateChanged) {
 		r.setProblem(problemState, err)
 	}
+	return err
 }
 
 func (w *stateWriter) write(request saveRequest) error {
@@ -202,10 +212,21 @@ func (r *runner) saveIfDue(force bool) (request saveRequest, due bool) {
 }
 
 // saveAtStop saves the state a last time, once nothing else is saving.
-func (r *runner) saveAtStop() {
-	if !r.ledger.Empty() && !r.migrationWaits {
-		r.stateWriter.save(r, saveRequest{state: r.state(0)})
+func (r *runner) saveAtStop() error {
+	save := func() error {
+		if r.ledger.Empty() || r.migrationWaits {
+			return nil
+		}
+		return r.stateWriter.save(r, saveRequest{state: r.state(0)})
 	}
+	err := save()
+	if errors.Is(err, errStateChanged) {
+		err = cmp.Or(r.start(), save())
+	}
+	if err != nil {
+		return fmt.Errorf("the state could not be saved at the stop: %w", err)
+	}
+	return nil
 }
 
 // state copies out all that should outlive the daemon. The plots of the last

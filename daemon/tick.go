@@ -82,8 +82,8 @@ func (r *runner) tick(ctx context.Context, changed <-chan struct{}) error {
 				r.reload()
 			case <-r.Reload:
 				r.reload()
-			case <-r.stateWriter.appeared:
-				r.Log.Warn("the state directory now holds an account, which is taken up", "dir", r.StateDir)
+			case <-r.stateWriter.changed:
+				r.Log.Warn("the state directory has changed, so the fullest account in it or in memory goes on", "dir", r.StateDir)
 				if err := r.start(); err != nil {
 					return err
 				}

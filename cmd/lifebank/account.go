@@ -21,6 +21,7 @@ type accountCommand struct {
 	List   accountListCommand   `cmd:"" help:"Show the account in use and those that are set aside."`
 	Export accountExportCommand `cmd:"" help:"Write an account as text, to carry it across a reflash."`
 	Import accountImportCommand `cmd:"" help:"Take an account into use. The one that it replaces is set aside."`
+	Reset  accountResetCommand  `cmd:"" help:"Start a new account, as for a new chip. The old one is set aside."`
 }
 
 type accountFlags struct {
@@ -28,14 +29,6 @@ type accountFlags struct {
 	flags.Path  `embed:""`
 	// One set of flags can serve every command about the host; these change nothing here.
 	Shared flags.Rating `embed:"" hidden:""`
-}
-
-// dirToRead is this user's state directory, or the service's if only that exists.
-func (f *accountFlags) dirToRead() string {
-	if _, err := os.Stat(f.Dir()); err != nil && f.StateDir == "" {
-		return flags.SystemStateDir
-	}
-	return f.Dir()
 }
 
 func needsRoot(err error) error {
@@ -51,13 +44,13 @@ type accountListCommand struct {
 }
 
 func (c *accountListCommand) Run() error {
-	accounts, err := daemon.ListAccounts(c.dirToRead(), c.Paths())
+	accounts, err := daemon.ListAccounts(c.DirToRead(), c.Paths())
 	if err != nil {
 		return needsRoot(err)
 	}
 	page := &report.Page{}
 	if len(accounts) == 0 {
-		page.Textf("%s holds no account.", c.dirToRead())
+		page.Textf("%s holds no account.", c.DirToRead())
 		return c.print(accounts, page)
 	}
 	table := page.Table("Account", "State", "File", "Chip", "Has run", "Life used", "Saved")
@@ -98,10 +91,14 @@ type accountExportCommand struct {
 }
 
 func (c *accountExportCommand) Run() error {
-	if _, err := daemon.ExportAccount(c.dirToRead(), c.File); err == nil && c.File != "" {
+	if _, err := daemon.ExportAccount(c.DirToRead(), c.File); err == nil && c.File != "" {
 		return flags.Usagef("%[1]s is an account, where the file to write is expected; to export it, use --account %[1]s", c.File)
 	}
-	text, err := daemon.ExportAccount(c.dirToRead(), c.Account)
+	// Where the directory holds several chips' accounts, the list tells which is this one's.
+	if accounts, _ := daemon.ListAccounts(c.DirToRead(), c.Paths()); c.Account == "" && len(accounts) > 0 && accounts[0].InUse {
+		c.Account = accounts[0].File
+	}
+	text, err := daemon.ExportAccount(c.DirToRead(), c.Account)
 	if err != nil {
 		return needsRoot(err)
 	}
@@ -171,12 +168,7 @@ func (c *accountImportCommand) Run() error {
 	}
 	page := &report.Page{}
 	page.Textf("Account %s is now in use in %s. It has run for %s; life used: %s.", imported.ID, c.Dir(), status.Span(imported.Elapsed), lifeUsed(&imported))
-	if replaced != nil {
-		page.Textf("Account %s is set aside as %s. It has run for %s; life used: %s.", replaced.ID, replaced.File, status.Span(replaced.Elapsed), lifeUsed(replaced))
-		if replaced.Elapsed > imported.Elapsed && replaced.DiffersIn == "" {
-			page.Textf("That is longer than the imported one. To go back, run: lifebank account import %s", replaced.ID)
-		}
-	}
+	addReplaced(page, replaced, &imported)
 	page.Textf("Before you start the daemon, give it the rating and the prior_use that the account had, or its past is revalued. Its rating was %s.",
 		cmp.Or(imported.Rating, "not recorded"))
 	if err := page.WriteText(os.Stdout); err != nil || imported.Settings == nil {
@@ -187,6 +179,36 @@ func (c *accountImportCommand) Run() error {
 		fmt.Println(strings.Map(printable, line))
 	}
 	return nil
+}
+
+// addReplaced says where the account is that another has replaced, if there was one.
+func addReplaced(page *report.Page, replaced, inUse *daemon.SavedAccount) {
+	if replaced == nil {
+		return
+	}
+	page.Textf("Account %s is set aside as %s. It has run for %s; life used: %s.", replaced.ID, replaced.File, status.Span(replaced.Elapsed), lifeUsed(replaced))
+	if replaced.Elapsed > inUse.Elapsed && replaced.DiffersIn == "" {
+		page.Textf("That is longer than the one now in use. To go back, run: lifebank account import %s", replaced.ID)
+	}
+}
+
+type accountResetCommand struct {
+	accountFlags `embed:""`
+}
+
+func (c *accountResetCommand) Run() error {
+	if c.Dir() != c.DirToRead() {
+		return fmt.Errorf("the account is in %s, and resetting it needs root", c.DirToRead())
+	}
+	opened, replaced, err := daemon.ResetAccount(c.Dir(), c.Paths())
+	if err != nil {
+		return needsRoot(err)
+	}
+	page := &report.Page{}
+	page.Textf("The new account %s is now in use in %s.", opened.ID, c.Dir())
+	addReplaced(page, replaced, &opened)
+	page.Textf("Any prior_use in the configuration is charged to the new account too. For a new chip, remove it.")
+	return page.WriteText(os.Stdout)
 }
 
 // printable keeps a file from another machine from steering the terminal.

@@ -61,4 +61,14 @@ func TestAnAccountIsCarriedAcrossAReflash(t *testing.T) {
 	if text := string(account("import", fresh)); !strings.Contains(text, "To go back") || list()[0].ID != fresh || list()[1].ID != accounts[0].ID {
 		t.Errorf("%s%s", text, account("list"))
 	}
+
+	account("import", accounts[0].ID)
+	text := string(account("reset"))
+	cmd = start(t, hostFlags(root), "account reset", "msg=started")
+	refused("stop it first", "reset")
+	must(t, cmd.Process.Signal(syscall.SIGTERM))
+	must(t, cmd.Wait())
+	if now := list(); len(now) != 3 || now[0].Elapsed > 600 || !strings.Contains(text, "import "+accounts[0].ID) {
+		t.Errorf("%s%+v", text, now)
+	}
 }

@@ -1,113 +1,100 @@
 package statefile
 
 import (
-	"cmp"
-	"errors"
-	"io/fs"
-	"iter"
-	"path/filepath"
+	"fmt"
 	"slices"
-	"strings"
-
-	"github.com/lifebank/lifebank/daemon/internal/machine"
 )
 
-// outgoing is an account that is yet to be written to the file in which it is set aside.
+// outgoing is a copy that is yet to be written to the file in which it is set aside.
 type outgoing struct {
-	path string
+	name string
 	data []byte
 }
 
-// Names lists the files of one kind, such as "foreign" or "damaged", oldest first.
-func (s *Store) Names(kind string) ([]string, error) {
-	names, err := s.disk.Names(s.dir())
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	}
-	base := filepath.Base(s.path)
-	names = slices.DeleteFunc(names, func(name string) bool {
-		// Format 1 set the previous copy of an account aside too, which is no second account.
-		own := strings.HasPrefix(name, base+"."+kind+"-") || kind == "damaged" && strings.HasPrefix(name, base+".previous.damaged-")
-		return !own || strings.HasSuffix(name, ".new")
-	})
-	slices.SortFunc(names, func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) })
-	return names, err
-}
-
-// Aside yields each account that is set aside, with its file's name. One that cannot be read is nil.
-func (s *Store) Aside() iter.Seq2[string, *State] {
-	return func(yield func(string, *State) bool) {
-		names, _ := s.Names("foreign") // Load tells of a directory that cannot be read
-		for _, name := range names {
-			state, _ := s.read(filepath.Join(s.dir(), name))
-			if state != nil {
-				state.CopyIn = name
-			}
-			if !yield(name, state) {
-				return
-			}
-		}
-	}
-}
-
-// FindAside returns the account that was set aside and is most surely a chip's,
-// or nil. Of equals it takes the last in use, or in format 1 the longest.
-func (s *Store) FindAside(chip machine.Identity, source string) (best *State) {
-	for _, state := range s.Aside() {
-		if state == nil || state.Source != source || !chip.Compare(state.Machine).Agrees {
+// Use makes a state the account that is saved from now on. Saving overwrites the
+// working files, so every other account in them is first set aside. Use returns
+// those accounts, each with the name of its new file.
+func (s *Store) Use(c *Contents, state *State) (setAside []*State, err error) {
+	for _, other := range c.Others(state) {
+		if !other.Working() {
 			continue
 		}
-		if best == nil || cmp.Or(
-			cmp.Compare(state.Sequence, best.Sequence),
-			cmp.Compare(state.Elapsed, best.Elapsed),
-		) > 0 {
-			best = state
+		data, err := other.encoded()
+		if err != nil {
+			return nil, err
 		}
+		// An account replaces its earlier copy, so a card that moves between boards makes one file for each.
+		name := s.freeName(s.name + foreignSuffix)
+		if earlier := c.first(func(e *State) bool { return e.foreign() && other.covers(e) }); earlier != nil {
+			name = earlier.File
+		}
+		s.outgoing = append(s.outgoing, outgoing{name, data})
+		moved := *other
+		moved.File = name
+		setAside = append(setAside, &moved)
 	}
-	return best
+	for format := 1; format < version; format++ {
+		s.keepForGoingBack(c, state, format)
+	}
+	if whole := state.whole; whole != nil && whole.ID == state.ID && whole.Working() {
+		s.buildOn(whole)
+	}
+	// The account's fuller checkpoint is the last to be overwritten.
+	inSlot := func(slot int) *State {
+		return c.first(func(e *State) bool {
+			return e.checkpoint != nil && e.checkpoint.file == s.checkpoint(slot) && e.SameAccount(state)
+		})
+	}
+	if first, second := inSlot(0), inSlot(1); first != nil && (second == nil || first.covers(second)) {
+		s.slot = 1
+	}
+	return setAside, nil
 }
 
-// SetAside has the state that Load returned kept in a file of its own, and
-// returns that file's name. Nothing else is saved until it is written. An
-// account that was set aside before replaces its earlier copy, so a card that
-// moves between boards makes one file for each.
-func (s *Store) SetAside(state *State) (name string, err error) {
-	out := &outgoing{s.freeName(s.path + ".foreign"), state.file}
-	for name, earlier := range s.Aside() {
-		if earlier != nil && earlier.ID == state.ID && earlier.Elapsed <= state.Elapsed {
-			out.path = filepath.Join(s.dir(), name)
+// keepForGoingBack keeps an account's fullest working file in an earlier format, which that format's release can read.
+func (s *Store) keepForGoingBack(c *Contents, state *State, format int) {
+	files := slices.DeleteFunc(slices.Clone(c.copies), func(f *State) bool {
+		return f.data == nil || f.Format != format || !f.Working() || !f.SameAccount(state)
+	})
+	if len(files) == 0 {
+		return
+	}
+	last, name := slices.MaxFunc(files, (*State).compareFullness), fmt.Sprintf("%s%s%d", s.name, formatSuffix, format)
+	switch earlier := c.InFile(name); {
+	case earlier != nil && earlier.covers(last):
+		return
+	case slices.Contains(c.Unreadable, name), earlier != nil && (earlier.Elapsed > last.Elapsed || earlier.Machine.Differs(last.Machine) != ""):
+		name = s.freeName(name + "-")
+	}
+	s.outgoing = append(s.outgoing, outgoing{name, last.data})
+}
+
+// freeName adds a number to a prefix, so that no file has that name or is about to.
+func (s *Store) freeName(prefix string) string {
+	names, _ := s.disk.Names(s.dir) // a directory that cannot be listed cannot be saved in either
+	for _, out := range s.outgoing {
+		names = append(names, out.name)
+	}
+	for n := 1; ; n++ {
+		if name := fmt.Sprint(prefix, n); !slices.Contains(names, name) {
+			return name
 		}
 	}
-	if out.data == nil {
-		out.data, err = encodeCompressed("state", state.inNewestFormat())
-	}
-	s.outgoing = out
-	return filepath.Base(out.path), err
 }
 
 func (s *Store) writeOutgoing() error {
-	out := s.outgoing
-	if out == nil {
-		return nil
+	for len(s.outgoing) > 0 {
+		path := s.path(s.outgoing[0].name)
+		if err := writeNew(s.disk, path+scratchSuffix, s.outgoing[0].data, true); err != nil {
+			return err
+		}
+		if err := s.disk.Rename(path+scratchSuffix, path); err != nil {
+			return err
+		}
+		if err := syncDir(s.disk, s.dir); err != nil {
+			return err
+		}
+		s.outgoing = s.outgoing[1:]
 	}
-	if err := writeNew(s.disk, out.path+".new", out.data, true); err != nil {
-		return err
-	}
-	if err := s.disk.Rename(out.path+".new", out.path); err != nil {
-		return err
-	}
-	if err := syncDir(s.disk, s.dir()); err != nil {
-		return err
-	}
-	s.outgoing, s.base = nil, nil
 	return nil
-}
-
-// CountAside counts the accounts that are set aside, beside the one in use.
-func (s *Store) CountAside(inUse *State) int {
-	names, _ := s.Names("foreign") // Load tells of a directory that cannot be read
-	if s.outgoing != nil && strings.Contains(filepath.Base(s.outgoing.path), ".foreign-") && !slices.Contains(names, filepath.Base(s.outgoing.path)) {
-		names = append(names, filepath.Base(s.outgoing.path))
-	}
-	return len(slices.DeleteFunc(names, func(name string) bool { return name == inUse.CopyIn }))
 }

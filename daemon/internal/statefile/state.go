@@ -11,7 +11,6 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/internal/core/history"
@@ -39,8 +38,9 @@ type Stamp struct {
 	// Unsaved is how long the daemon may have run on after saving this: the
 	// time until its next save, or zero if it then stopped.
 	Unsaved ramp.Seconds `json:"unsaved_seconds"`
-	// CopyIn names the file in which the account was last set aside.
-	CopyIn string `json:"copy_in,omitempty"`
+	// Supersedes lists the accounts that an import or a reset has put this one in the
+	// place of. It gives each ID the sequence of that account's last save.
+	Supersedes map[string]uint64 `json:"supersedes,omitempty"`
 }
 
 func (s *Stamp) contentFormat() int {
@@ -67,8 +67,14 @@ type State struct {
 	// Status lets `lifebank status` answer without the daemon or its settings.
 	Status *status.Status `json:"status"`
 
-	// file holds it exactly, if it was read from one and has not changed.
-	file []byte
+	// File names the file in the state directory that it was read from. If a checkpoint
+	// brought it up to date, that is still the file that the checkpoint was built on.
+	File string `json:"-"`
+	// checkpoint is that checkpoint, and whole is the copy that it was added to, or else the state itself.
+	checkpoint *checkpoint
+	whole      *State
+	// data is the content of its file, unless a checkpoint was added.
+	data []byte
 }
 
 // Event is something that the operator must be told of.
@@ -101,7 +107,7 @@ func IDFrom(unique []byte) string { return fmt.Sprintf("%.6x", sha256.Sum256(uni
 
 // Decode reads a state file or an export of any format. name is for errors.
 func Decode(data []byte, name string) (*State, error) {
-	s := &State{file: data}
+	s := &State{data: data}
 	if bytes.HasPrefix(data, []byte("lifebank-checkpoint ")) {
 		return nil, fmt.Errorf("%s is only a checkpoint, so as a state it is %w; name the directory that it is in", name, ErrDamaged)
 	}
@@ -128,71 +134,16 @@ func Decode(data []byte, name string) (*State, error) {
 // Export encodes a state as text.
 func (s *State) Export() ([]byte, error) { return encodeText("state", version, s.inNewestFormat()) }
 
+// encoded returns a state as a file. If that is possible it is the very file that was read, which its own release can open.
+func (s *State) encoded() ([]byte, error) {
+	if s.data != nil {
+		return s.data, nil
+	}
+	return encodeCompressed("state", s.inNewestFormat())
+}
+
 // inNewestFormat returns a copy to encode.
 func (s State) inNewestFormat() *State {
 	s.Format = version
 	return &s
-}
-
-// checkpoint is what has changed since the state file was written.
-type checkpoint struct {
-	Stamp
-	ledger.Checkpoint
-	// These bring the saved status up to date.
-	Time     time.Time `json:"time"`
-	LifeUsed []float64 `json:"life_used"`
-}
-
-func newCheckpoint(s *State, base *ledger.Saved) *checkpoint {
-	c := &checkpoint{Stamp: s.inNewestFormat().Stamp, Checkpoint: s.CheckpointSince(base)}
-	if s.Status != nil {
-		c.Time = s.Status.Health.LastStep
-		for _, a := range s.Status.Accounts {
-			c.LifeUsed = append(c.LifeUsed, a.LifeUsed)
-		}
-	}
-	return c
-}
-
-// decodeCheckpoint reads a checkpoint of any format.
-func decodeCheckpoint(data []byte) (*checkpoint, error) {
-	c := &checkpoint{}
-	text, err := decode(data, "", "checkpoint", version, c)
-	if err == nil && c.Format == 0 {
-		_, err = migrate.Convert(text, &c.Saved, nil) // format 1 had no checkpoints, so nothing is left to finish
-	}
-	return c, err
-}
-
-// applyTo brings a state up to the checkpoint. Of its status, only the totals
-// and the last readings are; projections stay as they were last saved whole.
-func (c *checkpoint) applyTo(s *State) {
-	s.Stamp = c.Stamp
-	s.Saved = c.Complete(&s.Saved)
-	s.Unfinished, s.file = nil, nil
-	if s.Status == nil || len(s.Status.Accounts) != len(s.Accounts) || len(c.LifeUsed) != len(s.Accounts) {
-		return
-	}
-	s.Status.Health.LastStep = c.Time
-	for i, r := range s.Accounts {
-		a := &s.Status.Accounts[i]
-		if d := s.Status.Doubts; d != nil && a.Name == s.Status.PoorestAccount && a.LifeUsed > 0 {
-			for _, bounds := range []*status.Range{d.Sensor, d.Activation} {
-				for end := 0; bounds != nil && end < 2; end++ {
-					bounds.LifeUsed[end] *= c.LifeUsed[i] / a.LifeUsed
-				}
-			}
-		}
-		a.Balance, a.MinBalance, a.Consumed, a.LifeUsed = r.Balance, r.MinBalance, r.Consumed, c.LifeUsed[i]
-		a.Observed, a.Unobserved = r.Observed, r.Unobserved
-		if a.Now != nil {
-			a.Now.TemperatureCelsius, a.Now.WearRatio = r.Last.Temperature.Celsius(), r.LastWear
-			s.Status.Health.LastSample = c.Time
-		}
-		if a.Past != nil && r.Observed > 0 {
-			a.Past.MeanWearRatio = float64(r.Worn / r.Observed)
-			a.Past.MeanTemperatureCelsius = ramp.Kelvin(r.KelvinSeconds / float64(r.Observed)).Celsius()
-			a.Past.MaxTemperatureCelsius = r.Hottest.Celsius()
-		}
-	}
 }

@@ -7,6 +7,7 @@ import (
 	"os"
 	"testing"
 
+	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/ramp"
 )
@@ -18,11 +19,16 @@ func check(t *testing.T, errs ...error) {
 	}
 }
 
+// after returns the state of one account after some time.
+func after(elapsed ramp.Seconds) *State {
+	return &State{Stamp: Stamp{ID: "account", Source: "host"}, Saved: ledger.Saved{Elapsed: elapsed}}
+}
+
 // saved returns a directory whose state has the elapsed time 2, and its previous copy 1.
 func saved(t *testing.T) (dir, path string, data []byte) {
 	dir = t.TempDir()
 	s := NewStore(OS{}, dir, "host")
-	check(t, s.Save(&State{Saved: ledger.Saved{Elapsed: 1}}), s.Save(&State{Saved: ledger.Saved{Elapsed: 2}}))
+	check(t, s.Save(after(1)), s.Save(after(2)))
 	data, err := os.ReadFile(s.Path())
 	check(t, err)
 	return dir, s.Path(), data
@@ -31,9 +37,14 @@ func saved(t *testing.T) (dir, path string, data []byte) {
 func loads(t *testing.T, dir string, elapsed ramp.Seconds, warnings int) *Store {
 	t.Helper()
 	s := NewStore(OS{}, dir, "host")
-	if state, damage, err := s.Load(); err != nil || state == nil || state.Elapsed != elapsed || len(damage) != warnings {
-		t.Fatalf("%+v, %v, %v; want the elapsed time %v", state, damage, err, elapsed)
+	found, err := s.Load()
+	check(t, err)
+	state := found.Of(machine.Identity{})
+	if state == nil || state.Elapsed != elapsed || len(found.Damage) != warnings {
+		t.Fatalf("%+v, %v; want the elapsed time %v", state, found.Damage, elapsed)
 	}
+	_, err = s.Use(found, state)
+	check(t, err)
 	return s
 }
 
@@ -68,7 +79,7 @@ func TestAFlippedBitInTheVersionOfAnyFormatIsDamage(t *testing.T) {
 func TestAKillBetweenTheRenamesLeavesThePreviousCopy(t *testing.T) {
 	dir, path, _ := saved(t)
 	check(t, os.Rename(path, path+".previous"), os.WriteFile(path+".new", []byte("torn"), 0o644))
-	check(t, loads(t, dir, 2, 0).Save(&State{Saved: ledger.Saved{Elapsed: 3}}))
+	check(t, loads(t, dir, 2, 0).Save(after(3)))
 	loads(t, dir, 3, 0)
 }
 
@@ -76,7 +87,7 @@ func TestDamagedFilesAreKeptEveryTime(t *testing.T) {
 	dir, path, _ := saved(t)
 	for _, n := range []string{"1", "2"} {
 		check(t, os.WriteFile(path, []byte("junk"+n), 0o644))
-		check(t, loads(t, dir, 1, 1).Save(&State{Saved: ledger.Saved{Elapsed: 5}}))
+		check(t, loads(t, dir, 1, 1).Save(after(5)))
 		loads(t, dir, 5, 0)
 	}
 	for _, n := range []string{"1", "2"} {
@@ -93,8 +104,8 @@ func TestANewerFileIsAnError(t *testing.T) {
 		check(t, err)
 		for _, newer := range [][]byte{sameLayout, fmt.Appendf(nil, "lifebank-state %d in another layout", format)} {
 			check(t, os.WriteFile(path, newer, 0o644))
-			if state, _, err := NewStore(OS{}, dir, "host").Load(); state != nil || !errors.Is(err, ErrNewer) {
-				t.Errorf("%s gives %+v, %v", newer, state, err)
+			if found, err := NewStore(OS{}, dir, "host").Load(); !errors.Is(err, ErrNewer) {
+				t.Errorf("%s gives %+v, %v", newer, found, err)
 			}
 		}
 	}
@@ -112,11 +123,11 @@ func TestKeysThatALaterReleaseAddsNeedNoNewFormat(t *testing.T) {
 func TestAFailedWriteLosesNothingAndFollowsNoLink(t *testing.T) {
 	dir, path, _ := saved(t)
 	check(t, os.MkdirAll(path+".new/in the way", 0o755))
-	if NewStore(OS{}, dir, "host").Save(&State{Saved: ledger.Saved{Elapsed: 3}}) == nil {
+	if NewStore(OS{}, dir, "host").Save(after(3)) == nil {
 		t.Error("no error")
 	}
 	loads(t, dir, 2, 0)
-	check(t, os.RemoveAll(path+".new"), os.Symlink(dir+"/victim", path+".new"), NewStore(OS{}, dir, "host").Save(&State{Saved: ledger.Saved{Elapsed: 3}}))
+	check(t, os.RemoveAll(path+".new"), os.Symlink(dir+"/victim", path+".new"), NewStore(OS{}, dir, "host").Save(after(3)))
 	if _, err := os.Stat(dir + "/victim"); err == nil {
 		t.Error("the save went through a link")
 	}

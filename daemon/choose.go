@@ -1,0 +1,117 @@
+package daemon
+
+import (
+	"fmt"
+
+	"github.com/lifebank/lifebank/daemon/internal/machine"
+	"github.com/lifebank/lifebank/daemon/internal/statefile"
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// standInFor is how long a running account may be only a stand-in for one on a disk that is not mounted yet.
+const standInFor = ramp.Day
+
+// chooseAccount returns this chip's fullest account, or a new one. It has every
+// other set aside, and records in the account what the operator must know of that.
+func (r *runner) chooseAccount(found *statefile.Contents) (*statefile.State, error) {
+	chip := r.env.Identity()
+	if r.ledger != nil && !r.migrationWaits {
+		running, onDisk := r.state(0), found.Of(chip)
+		standsIn := running.Elapsed < standInFor && onDisk != nil && onDisk.Working() && !onDisk.SameAccount(running)
+		if !standsIn {
+			found.AddUnsaved(running)
+		}
+	}
+	state := found.Of(chip)
+	opened := state == nil
+	switch {
+	case opened:
+		state = &statefile.State{Stamp: statefile.Stamp{ID: r.env.NewAccountID(), Source: r.source()}}
+	case !state.Working():
+		state.Events = nil // they told of its last time in use
+	}
+	setAside, err := r.stateWriter.use(found, state)
+	if err != nil {
+		return nil, err
+	}
+	recordAnyDoubt(state, chip)
+	state.Machine = chip.Or(state.Machine)
+
+	if setAside != nil || !opened && state.Config == nil {
+		recordDoubtfulAsides(state, found)
+	}
+	for _, err := range found.Damage {
+		r.Log.Error("a state file is damaged", "err", err, "other_copy_used", !opened)
+		state.Record(status.NoticeSetAside, "A damaged state file was set aside, and the disk may be failing. See `lifebank account list`.")
+	}
+	for _, other := range setAside {
+		state.Record(status.NoticeSetAside, "%s", setAsideWords(other, state, found))
+	}
+	switch {
+	case state.Recovered():
+		state.Record(status.NoticeReopened, "This chip's own account was reopened from %s.", recoveryWords(state, found))
+	case !opened || r.Simulator != nil:
+	case setAside != nil:
+		state.Record(status.NoticeOpenedAnew, "A new account was opened for this chip.")
+	case found.Damage != nil:
+		state.Record(status.NoticeOpenedAnew, "A new account was opened, since the old one cannot be read. Enter its hours as prior_use.")
+	default:
+		state.Record(status.NoticeOpenedAnew, "A new account was opened. If this chip ran before, set prior_use or import its account.")
+	}
+	return state, nil
+}
+
+// setAsideWords says why another account gives way to the one in use.
+func setAsideWords(other, inUse *statefile.State, found *statefile.Contents) string {
+	evidence := inUse.Machine.Differs(other.Machine)
+	if other.Source != inUse.Source {
+		evidence = "source"
+	}
+	switch {
+	case evidence != "":
+		return fmt.Sprintf("Another chip's account was set aside as %s: its %s differs.", other.File, evidence)
+	case found.Superseded(other):
+		return fmt.Sprintf("An account that an import or a reset had replaced was set aside as %s.", other.File)
+	}
+	return fmt.Sprintf("A shorter account, which has run for %s, was set aside as %s.", status.Span(other.Elapsed), other.File)
+}
+
+// recoveryWords names the file that an account was found in, and says what the state file held of it.
+func recoveryWords(state *statefile.State, found *statefile.Contents) string {
+	text, name := state.File+", which holds "+status.Span(state.Elapsed)+" of running", state.Source+".state"
+	if shorter := found.InFile(name); shorter != nil && shorter.SameAccount(state) {
+		text += "; " + name + " holds only " + status.Span(shorter.Elapsed)
+	}
+	return text
+}
+
+// recordAnyDoubt tells of an account that goes on, although it is not certain that it is this chip's.
+func recordAnyDoubt(state *statefile.State, chip machine.Identity) {
+	switch c := chip.Compare(state.Machine); {
+	case c.Changed != "":
+		state.Record(status.NoticeUnsure, "This board's %s has changed, but it seems to be the same chip, so its account goes on. "+
+			"If it is another chip, run `lifebank account reset`.", c.Changed)
+	case !c.Agrees && len(state.Machine.Compatible) > 0:
+		state.Record(status.NoticeUnsure, "The account is of %s, and nothing here shows that this is that chip. It goes on.", state.Machine.Compatible[0])
+	}
+}
+
+// recordDoubtfulAsides tells of accounts that are set aside and may be this chip's:
+// one that cannot be read, or a longer one that says too little of its chip.
+func recordDoubtfulAsides(state *statefile.State, found *statefile.Contents) {
+	for _, name := range found.UnreadableAccounts() {
+		if len(state.Accounts) == 0 {
+			state.Record(status.NoticeSetAside, "%s cannot be read, and may have been this chip's account.", name)
+		}
+	}
+	longest := state
+	for _, other := range found.Others(state) {
+		if other.Elapsed > longest.Elapsed && other.Source == state.Source && state.Machine.Differs(other.Machine) == "" && !found.Superseded(other) {
+			longest = other
+		}
+	}
+	if longest != state {
+		state.Record(status.NoticeSetAside, "A longer account that may be this chip's is set aside. See `lifebank account import %s`.", longest.File)
+	}
+}

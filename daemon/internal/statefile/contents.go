@@ -1,0 +1,154 @@
+package statefile
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/lifebank/lifebank/daemon/internal/machine"
+)
+
+// Contents is what a state directory holds. Any of its files may have been lost,
+// restored from a backup or laid over by a disk image, so a file's name never
+// decides which account goes on. [Contents.Of] weighs every copy.
+type Contents struct {
+	// Accounts holds the fullest copy of each account, which is the one with the most recorded time.
+	Accounts []*State
+	// Damage has an error for each of the daemon's working files that cannot be read.
+	Damage []error
+	// Unreadable names every file that cannot be read, whether or not it was set aside.
+	Unreadable []string
+
+	source   string
+	copies   []*State // every sound one, the state file's first
+	sequence uint64   // of the directory's last save
+}
+
+// Empty returns the contents of a directory with no file of a source.
+func Empty(source string) *Contents { return &Contents{source: source} }
+
+// AddUnsaved weighs the account of a running daemon beside the copies on disk.
+func (c *Contents) AddUnsaved(state *State) {
+	state.File, state.Sequence = "", c.sequence+1
+	c.add(state)
+}
+
+func (c *Contents) add(state *State) {
+	c.copies = append(c.copies, state)
+	if !slices.ContainsFunc(c.Accounts, func(kept *State) bool { return kept.covers(state) }) {
+		c.Accounts = append(slices.DeleteFunc(c.Accounts, state.covers), state)
+	}
+}
+
+// Of returns the fullest of a chip's accounts, or nil. An account that an operator
+// has replaced does not count. One that was set aside as another chip's counts only
+// if something shows that it is this chip's, and any other unless something shows that it is not.
+func (c *Contents) Of(chip machine.Identity) (fullest *State) {
+	// What cannot be read of the chip just now is taken from the account that it last used.
+	if last := c.first(func(s *State) bool { return s.Working() && s.Source == c.source && chip.Differs(s.Machine) == "" }); last != nil {
+		chip = chip.Or(last.Machine)
+	}
+	for _, account := range c.Accounts {
+		evidence := chip.Compare(account.Machine)
+		foreign := c.first(func(s *State) bool { return s.SameAccount(account) && !s.foreign() }) == nil
+		if account.Source != c.source || evidence.Differs != "" || foreign && !evidence.Agrees || c.Superseded(account) {
+			continue
+		}
+		if fullest == nil || account.compareFullness(fullest) > 0 {
+			fullest = account
+		}
+	}
+	return fullest
+}
+
+// InUse returns a chip's account, or if it has none the one that the directory was last used for.
+func (c *Contents) InUse(chip machine.Identity) *State {
+	return cmp.Or(c.Of(chip), c.Of(machine.Identity{}))
+}
+
+// Others returns the accounts beside one, which may be nil.
+func (c *Contents) Others(state *State) []*State {
+	return slices.DeleteFunc(slices.Clone(c.Accounts), func(s *State) bool { return state != nil && s.SameAccount(state) })
+}
+
+// CountAside counts the accounts that are set aside beside one, be they readable or not.
+func (c *Contents) CountAside(state *State) int {
+	return len(c.Others(state)) + len(c.UnreadableAccounts())
+}
+
+// UnreadableAccounts names the files of accounts that were set aside, and cannot be read any more.
+func (c *Contents) UnreadableAccounts() []string {
+	return slices.DeleteFunc(slices.Clone(c.Unreadable), func(name string) bool { return !strings.Contains(name, ".state"+foreignSuffix) })
+}
+
+// InFile returns the copy in a file, or nil.
+func (c *Contents) InFile(name string) *State {
+	return c.first(func(s *State) bool { return s.File == name })
+}
+
+// Configured returns the copy that holds the directory's last configuration, or nil.
+// The configuration belongs to the disk, so that may be a copy of another account than state.
+func (c *Contents) Configured(state *State) *State {
+	if state != nil && state.Config != nil && state.Working() {
+		return state
+	}
+	return cmp.Or(c.first(func(s *State) bool { return s.Config != nil && s.Working() }), state)
+}
+
+func (c *Contents) first(matches func(*State) bool) *State {
+	if at := slices.IndexFunc(c.copies, matches); at >= 0 {
+		return c.copies[at]
+	}
+	return nil
+}
+
+// Supersede makes a state replace all that the directory holds of its chip, however much fuller.
+func (c *Contents) Supersede(state *State) {
+	c.supersede(state, func(*State) bool { return true })
+}
+
+func (c *Contents) supersede(state *State, replaces func(*State) bool) {
+	state.Supersedes = map[string]uint64{}
+	for _, other := range c.copies {
+		if other.ID != state.ID && state.Machine.Differs(other.Machine) == "" && replaces(other) {
+			state.Supersedes[other.ID] = max(state.Supersedes[other.ID], other.Sequence)
+		}
+	}
+}
+
+// Superseded reports whether an import or a reset has replaced a copy.
+func (c *Contents) Superseded(state *State) bool {
+	return slices.ContainsFunc(c.copies, func(other *State) bool {
+		last, listed := other.Supersedes[state.ID]
+		return listed && state.Sequence <= last
+	})
+}
+
+// honourImportsOfFormat2 keeps an import that c41ea22 made in force. That release recorded one only as an event.
+func (c *Contents) honourImportsOfFormat2() {
+	imported := func(e Event) bool { return strings.HasPrefix(e.Text, "This account was imported from ") }
+	for _, state := range c.copies {
+		if state.Format == 2 && slices.ContainsFunc(state.Events, imported) {
+			c.supersede(state, func(other *State) bool { return other.Format < version && other.Sequence < state.Sequence })
+		}
+	}
+}
+
+// SameAccount reports whether two states are copies of one account. Clones of a disk
+// share an ID, so their chips must not differ either. Format 1 has no ID, but
+// there a file and the previous one beside it belong together.
+func (s *State) SameAccount(other *State) bool {
+	withoutPrevious := func(name string) string { return strings.Replace(name, previousSuffix, "", 1) }
+	pair := s.Format == 1 && other.Format == 1 && withoutPrevious(s.File) == withoutPrevious(other.File)
+	return (s.ID == other.ID || pair) && s.Source == other.Source && s.Machine.Differs(other.Machine) == ""
+}
+
+// compareFullness goes by recorded time and not by wear, which a corrected prior_use may rightly lower.
+func (s *State) compareFullness(other *State) int {
+	return cmp.Or(cmp.Compare(s.Elapsed, other.Elapsed), cmp.Compare(s.Sequence, other.Sequence))
+}
+
+// covers reports whether a state holds all that another does.
+func (s *State) covers(other *State) bool {
+	return s.SameAccount(other) && s.compareFullness(other) >= 0
+}
