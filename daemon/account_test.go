@@ -333,7 +333,7 @@ func TestAnEmptyConfigurationAtARestartChangesNothing(t *testing.T) {
 		for range 2 {
 			b.reboot(func() { b.config = damaged })
 			fixture.Near(t, "the life used", b.account().LifeUsed, want, 1e-5)
-			b.daemon.reload()
+			b.daemon.reload(b.daemon.readConfig(false))
 			if h := b.status().Health; h.ConfigValid || len(h.Problems) != 1 {
 				t.Errorf("%q leaves %+v", damaged, h)
 			}

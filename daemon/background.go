@@ -1,6 +1,8 @@
 package daemon
 
 import (
+	"context"
+	"fmt"
 	"sync"
 	"time"
 
@@ -17,25 +19,35 @@ type background struct {
 	lastTextfile time.Time
 }
 
+// lastSavePatience is how long a stop waits for a disk that does not answer. Service managers wait 30 s or more before they kill.
+const lastSavePatience = 20 * time.Second
+
 // start begins writing. stop ends that, and saves the state a last time.
-func (b *background) start(r *runner) (stop func() error) {
+func (b *background) start(r *runner) (stop func(context.Context) error) {
 	b.saves, b.textfiles = make(chan saveRequest, 1), make(chan string, 1)
-	var wg sync.WaitGroup
-	wg.Go(func() {
+	var saver, textfileWriter sync.WaitGroup
+	saver.Go(func() {
 		for request := range b.saves {
 			_ = r.stateWriter.save(r, request) // it is recorded as a problem
 		}
 	})
-	wg.Go(func() {
+	textfileWriter.Go(func() {
 		for path := range b.textfiles {
 			r.setProblem(problemTextfile, prometheus.WriteToTextfile(path, r.textfile))
 		}
 	})
-	return func() error {
+	return func(ctx context.Context) error {
 		close(b.saves)
 		close(b.textfiles)
-		wg.Wait()
-		return r.saveAtStop()
+		defer waitBriefly(ctx, textfileWriter.Wait)
+		err := awaitFor(ctx, lastSavePatience, func() error {
+			saver.Wait()
+			return r.saveAtStop(ctx)
+		})
+		if err != nil {
+			return fmt.Errorf("the state could not be saved at the stop: %w", err)
+		}
+		return nil
 	}
 }
 

@@ -65,8 +65,11 @@ func (e realEnvironment) Identity() machine.Identity {
 }
 
 func (realEnvironment) ReadConfig(path string) ([]byte, error) {
-	// A pipe, as from a shell's <(...), can be read only once.
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	switch info, err := os.Stat(path); {
+	case err != nil:
+	case info.Mode()&fs.ModeNamedPipe != 0: // as from a shell's <(...), which can be read only once
+		return nil, fmt.Errorf("%s %w", path, errPipe)
+	case !info.Mode().IsRegular():
 		return nil, fmt.Errorf("%s is not a regular file", path)
 	}
 	text, err := os.ReadFile(path)

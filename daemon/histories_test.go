@@ -173,7 +173,7 @@ func (s *lifeStory) reconfigure(mayLower bool) {
 		return
 	}
 	change()
-	s.daemon.reload()
+	s.daemon.reload(s.daemon.readConfig(false))
 	s.armFault()
 	s.run(1)
 	s.recover()

@@ -37,7 +37,8 @@ type Simulator interface {
 
 // Options configure [Run].
 type Options struct {
-	// Load returns the settings, at the start and at every reload.
+	// Load returns the settings, at the start and at every reload. It is called on a
+	// goroutine of its own. If a call blocks for seconds, the next may start beside it.
 	Load func() (*configs.Settings, error)
 	// ConfigFile, if there is one, is watched for changes.
 	ConfigFile string

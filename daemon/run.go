@@ -19,7 +19,6 @@ import (
 	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/daemon/internal/metrics"
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
-	"github.com/lifebank/lifebank/daemon/internal/watch"
 	"github.com/lifebank/lifebank/daemon/internal/web"
 	"github.com/lifebank/lifebank/internal/core/history"
 	"github.com/lifebank/lifebank/internal/core/ledger"
@@ -49,6 +48,10 @@ type runner struct {
 	booted      time.Time    // by the monotonic clock, as of the last step
 	disksDue    ramp.Seconds // zero until they have been read for this ledger
 	decisionLog decisionLog
+	// config is the last reading of the configuration that was accepted, or the first.
+	// lateConfig is that first one, if the start gave up waiting for it.
+	config     configRead
+	lateConfig <-chan func() configRead
 	// migrationWaits is true while a state of format 1 cannot be migrated for good,
 	// because the machine shows no sensor. Nothing is saved over it until one appears.
 	migrationWaits bool
@@ -77,8 +80,11 @@ func run(ctx context.Context, o Options, env environment) (err error) {
 	if o.Simulator == nil && o.StateDir == "" || o.Simulator != nil && !(o.Speed > 0) {
 		return errors.New("a host needs a state directory, and a simulation a positive speed")
 	}
-	if err := errors.Join(web.CheckTelemetryPath(o.TelemetryPath), web.CheckConfig(o.WebConfigFile)); err != nil {
+	if err := web.CheckTelemetryPath(o.TelemetryPath); err != nil {
 		return err
+	}
+	if err := await(ctx, func() error { return web.CheckConfig(o.WebConfigFile) }); err != nil {
+		return unlessStopped(ctx, err)
 	}
 	if err := r.stateWriter.open(r); err != nil {
 		return err
@@ -91,9 +97,10 @@ func run(ctx context.Context, o Options, env environment) (err error) {
 	} else {
 		r.enforcer = newEnforcer(&throttle.Simulated{Chip: o.Simulator}, true, o.Log)
 	}
-	if err := r.start(); err != nil {
-		return err
+	if err := r.start(ctx); err != nil {
+		return unlessStopped(ctx, err)
 	}
+	r.expectStep()
 
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
@@ -105,27 +112,22 @@ func run(ctx context.Context, o Options, env environment) (err error) {
 		}
 		defer stop()
 	}
-	changed := make(chan struct{}, 1)
-	if o.ConfigFile != "" {
-		if wait, err := watch.File(ctx, o.ConfigFile, func() { trySignal(changed) }); err != nil {
-			o.Log.Warn("the configuration cannot be watched; reload it with SIGHUP", "err", err)
-		} else {
-			defer func() { cancel(nil); wait() }()
-		}
-	}
+	reads := make(chan func() configRead)
+	wait := r.followConfig(ctx, reads)
+	defer func() { cancel(nil); waitBriefly(ctx, wait) }()
 
 	stopWriter := r.background.start(r)
 	defer func() {
 		notify(systemd.SdNotifyStopping)
 		err = errors.Join(err, r.enforcer.lift())
 		r.readDisks()
-		err = errors.Join(err, stopWriter())
+		err = errors.Join(err, stopWriter(context.WithoutCancel(ctx)))
 		o.Log.Info("stopped")
 	}()
 	o.Log.Info("started", "version", o.Version, "source", o.source(), "policy", r.settings.Config.Policy,
 		"enforcing", r.enforcer.enforcing, "profile", r.settings.Profile.Name, "rating", r.status().Rating, "rating_assumed", r.status().RatingAssumed)
-	if err := r.tick(ctx, changed); err != nil {
-		return err
+	if err := r.tick(ctx, reads); err != nil {
+		return unlessStopped(ctx, err)
 	}
 	if err := context.Cause(ctx); errors.Is(err, errServer) {
 		return err
@@ -134,6 +136,14 @@ func run(ctx context.Context, o Options, env environment) (err error) {
 }
 
 var errServer = errors.New("the HTTP server failed")
+
+// unlessStopped returns an error, unless it only says that the daemon was told to stop.
+func unlessStopped(ctx context.Context, err error) error {
+	if errors.Is(err, context.Cause(ctx)) && !errors.Is(err, errServer) {
+		return nil
+	}
+	return err
+}
 
 // trySignal signals on a channel with room for one, without waiting.
 func trySignal(c chan<- struct{}) {

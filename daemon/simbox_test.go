@@ -138,7 +138,7 @@ func (b *simBox) tryStart() error {
 	r.sample.Reset(b.chip.layout())
 	r.openSource = func(*configs.Settings) *sensors.Layout { return r.sample.Layout }
 	b.daemon = r
-	return cmp.Or(r.stateWriter.open(r), r.start())
+	return cmp.Or(r.stateWriter.open(r), r.start(b.Context()))
 }
 
 func (b *simBox) start(celsius float64) {
@@ -171,7 +171,7 @@ func (b *simBox) step(span ramp.Seconds, celsius float64) {
 	}
 	select {
 	case <-r.stateWriter.changed:
-		if err := r.start(); err != nil {
+		if err := r.start(b.Context()); err != nil {
 			b.Fatal(err)
 		}
 	default:
@@ -184,7 +184,9 @@ func (b *simBox) watchSave(save func() error, s *status.Status) {
 	}
 }
 
-func (b *simBox) stop() { b.watchSave(b.daemon.saveAtStop, b.status()) }
+func (b *simBox) stop() {
+	b.watchSave(func() error { return b.daemon.saveAtStop(b.Context()) }, b.status())
+}
 
 // reboot stops the daemon cleanly, makes a change, and boots again at 95 °C.
 func (b *simBox) reboot(change func()) {
@@ -197,7 +199,7 @@ func (b *simBox) reboot(change func()) {
 
 func (b *simBox) reload(config string) {
 	b.config = []byte(config)
-	b.daemon.reload()
+	b.daemon.reload(b.daemon.readConfig(false))
 }
 
 // replug shows a running daemon the chip's present sensors.

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
@@ -12,7 +13,7 @@ import (
 
 // start reads the state and the settings, and books the time since the last save.
 // It runs again if the state directory changes under the daemon.
-func (r *runner) start() error {
+func (r *runner) start(ctx context.Context) error {
 	w := &r.stateWriter
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -24,7 +25,7 @@ func (r *runner) start() error {
 	if err != nil {
 		return err
 	}
-	settings, config, err := r.loadAtStart(found.Configured(state))
+	settings, config, err := r.loadAtStart(ctx, found.Configured(state))
 	if err != nil {
 		return err
 	}

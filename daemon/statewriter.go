@@ -1,9 +1,8 @@
 package daemon
 
 import (
-	"cmp"
+	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"reflect"
 	"sync"
@@ -212,21 +211,20 @@ func (r *runner) saveIfDue(force bool) (request saveRequest, due bool) {
 }
 
 // saveAtStop saves the state a last time, once nothing else is saving.
-func (r *runner) saveAtStop() error {
+func (r *runner) saveAtStop(ctx context.Context) error {
 	save := func() error {
 		if r.ledger.Empty() || r.migrationWaits {
 			return nil
 		}
 		return r.stateWriter.save(r, saveRequest{state: r.state(0)})
 	}
-	err := save()
-	if errors.Is(err, errStateChanged) {
-		err = cmp.Or(r.start(), save())
+	if err := save(); !errors.Is(err, errStateChanged) {
+		return err
 	}
-	if err != nil {
-		return fmt.Errorf("the state could not be saved at the stop: %w", err)
+	if err := r.start(ctx); err != nil {
+		return err
 	}
-	return nil
+	return save()
 }
 
 // state copies out all that should outlive the daemon. The plots of the last

@@ -25,6 +25,8 @@ const (
 	// A step that comes this late follows a stall, such as SIGSTOP or a paused
 	// guest, and its reading does not stand for the time in between.
 	lateSteps, lateSeconds = 5, 1
+	// stalledSeconds is how much longer than those steps the loop may take, before /healthz fails.
+	stalledSeconds = 3
 )
 
 func duration(s ramp.Seconds) time.Duration { return time.Duration(s * ramp.Seconds(time.Second)) }
@@ -39,7 +41,7 @@ func (r *runner) period() time.Duration {
 
 // tick is the daemon's main loop. It feeds the watchdog itself, so that a
 // step which hangs starves it.
-func (r *runner) tick(ctx context.Context, changed <-chan struct{}) error {
+func (r *runner) tick(ctx context.Context, reads <-chan func() configRead) error {
 	period := r.period()
 	ticker := time.NewTicker(period)
 	defer ticker.Stop()
@@ -52,11 +54,11 @@ func (r *runner) tick(ctx context.Context, changed <-chan struct{}) error {
 	start, steps := time.Now(), 0.0
 	takeSteps := func() error {
 		if r.Simulator == nil {
-			return r.step(time.Since(start))
+			return r.step(ctx, time.Since(start))
 		}
 		due := 1 + time.Since(start).Seconds()*r.Speed/float64(r.settings.Interval())
 		for steps = max(steps, due-maxStepsPerTick); steps+1 <= due; steps++ {
-			if err := r.step(time.Since(start)); err != nil {
+			if err := r.step(ctx, time.Since(start)); err != nil {
 				return err
 			}
 		}
@@ -78,19 +80,18 @@ func (r *runner) tick(ctx context.Context, changed <-chan struct{}) error {
 				waiting = false
 			case <-watchdog:
 				notify(systemd.SdNotifyWatchdog + r.statusLine())
-			case <-changed:
-				r.reload()
-			case <-r.Reload:
-				r.reload()
+			case read := <-reads:
+				r.reload(read())
 			case <-r.stateWriter.changed:
 				r.Log.Warn("the state directory has changed, so the fullest account in it or in memory goes on", "dir", r.StateDir)
-				if err := r.start(); err != nil {
+				if err := r.start(ctx); err != nil {
 					return err
 				}
 			}
 			if r.period() != period {
 				period = r.period()
 				ticker.Reset(period)
+				r.expectStep()
 			}
 		}
 	}
@@ -103,12 +104,12 @@ func (r *runner) statusLine() string {
 }
 
 // step reads a sample, books it and applies the decisions. running is the time since the daemon started.
-func (r *runner) step(running time.Duration) error {
+func (r *runner) step(ctx context.Context, running time.Duration) error {
 	if err := r.read(); err != nil {
 		return err
 	}
 	if r.migrationWaits && len(r.sample.Layout.Sensors) > 0 {
-		return r.start()
+		return r.start(ctx)
 	}
 	if err := r.book(); err != nil {
 		return err
@@ -171,10 +172,15 @@ func (r *runner) checkHost(running time.Duration, unwritable error) error {
 	return nil
 }
 
+// expectStep sets the time by which the next step must have come, for the daemon to count as healthy.
+func (r *runner) expectStep() {
+	r.deadline.Store(new(r.env.Monotonic() + lateSteps*ramp.Seconds(r.period().Seconds()) + stalledSeconds))
+}
+
 // stepped does what follows a tick's steps: health, the log, and the files.
 func (r *runner) stepped() {
 	now := time.Now()
-	r.deadline.Store(new(r.env.Monotonic() + lateSteps*ramp.Seconds(r.period().Seconds()) + 10))
+	r.expectStep()
 	r.mu.Lock()
 	r.health.LastStep, r.snapshot = now, nil
 	if r.ledger.Vitals().Temperature != 0 {

@@ -48,8 +48,9 @@ func (c *Daemon) OnHost(o *daemon.Options) error {
 	// The installed configuration counts from when it first exists.
 	o.ConfigFile, o.StateDir = cmp.Or(c.Config, filepath.Join(c.Rootfs, SystemConfig)), c.Dir()
 	o.Load = func() (*configs.Settings, error) {
-		c.UseSystemConfig(c.Rootfs)
-		return c.Load(DefaultProfile)
+		now := *c // a call that is blocked may still be reading c
+		now.UseSystemConfig(c.Rootfs)
+		return now.Load(DefaultProfile)
 	}
 	path := o.ConfigFile
 	o.Parse = func(text []byte) (*configs.Settings, error) {

@@ -79,6 +79,9 @@ func follow(w *fsnotify.Watcher, path string) error {
 }
 
 func digest(path string) [sha256.Size]byte {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() { // a pipe would block, and a device may never end
+		return [sha256.Size]byte{}
+	}
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return [sha256.Size]byte{}
@@ -89,7 +92,7 @@ func digest(path string) [sha256.Size]byte {
 // BeingWritten reports whether some process has the file open for writing: the
 // kernel then refuses a read lease. Only the file's owner or root can ask.
 func BeingWritten(path string) bool {
-	f, err := os.Open(path)
+	f, err := os.OpenFile(path, os.O_RDONLY|unix.O_NONBLOCK, 0)
 	if err != nil {
 		return false
 	}
