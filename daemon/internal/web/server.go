@@ -18,7 +18,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	toolkit "github.com/prometheus/exporter-toolkit/web"
-	"golang.org/x/net/netutil"
 
 	"github.com/lifebank/lifebank/internal/core/history"
 	"github.com/lifebank/lifebank/internal/core/status"
@@ -28,7 +27,6 @@ import (
 var page embed.FS
 
 const (
-	maxConnections = 256
 	maxHeaderBytes = 16 << 10
 	readTimeout    = 5 * time.Second
 	writeTimeout   = 15 * time.Second
@@ -109,11 +107,12 @@ func Serve(l net.Listener, h http.Handler, configFile string, log *slog.Logger, 
 	server := &http.Server{
 		Handler: h, MaxHeaderBytes: maxHeaderBytes, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelDebug),
 		ReadHeaderTimeout: readTimeout, ReadTimeout: readTimeout, WriteTimeout: writeTimeout, IdleTimeout: idleTimeout,
+		ConnState: new(connections).track,
 	}
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		err := toolkit.Serve(netutil.LimitListener(l, maxConnections), server, &toolkit.FlagConfig{WebConfigFile: &configFile}, log)
+		err := toolkit.Serve(l, server, &toolkit.FlagConfig{WebConfigFile: &configFile}, log)
 		if !errors.Is(err, http.ErrServerClosed) {
 			failed(err)
 		}
