@@ -23,7 +23,7 @@ type cli struct {
 	Doctor      doctorCommand      `cmd:"" help:"Show this host's chip, rating, sensors and clocks, and what is missing."`
 	CheckConfig checkConfigCommand `cmd:"" help:"Validate a configuration file."`
 	Restore     flags.Restore      `cmd:"" help:"Take off the caps that a killed daemon left."`
-	Account     accountCommand     `cmd:"" help:"List, export or import the chip's account."`
+	Account     accountCommand     `cmd:"" help:"List, export, import or reset the chip's account."`
 	Forecast    forecastCommand    `cmd:"" help:"Say whether a box will last where it is going, and what each remedy would cost."`
 	Replay      replayCommand      `cmd:"" help:"Audit a temperature log, or compare the policies on a trace."`
 	Mission     missionCommand     `cmd:"" help:"Say whether a chip lasts through so many hours at each temperature, and what to change."`
