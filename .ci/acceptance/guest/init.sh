@@ -2,6 +2,7 @@
 # Runs as the first process of a root that holds only BusyBox: the tarball's init script.
 PATH=/bin:/usr/bin
 service=/etc/init.d/lifebank
+run=$1 # where the lock and the pids belong
 capped() { [ "$(cat /sys/devices/system/cpu/cpufreq/policy2/scaling_max_freq)" -lt 3000000 ]; }
 not() { ! "$@"; }
 exits() { want=$1; shift; "$@"; [ $? = "$want" ]; }
@@ -43,8 +44,15 @@ is "a stop ends the wait for a restart" $service stop
 is "and leaves nothing running" exits 3 $service status
 
 set_default RESTART_SECONDS=1
-ln -s 99999 /run/lifebank/init.lock # left by a start that was killed
-$service start >/dev/null && $service stop >/dev/null
+# Locks left by a start that was killed, by an earlier boot and by an earlier release. Process 1 is alive.
+for holder in "$(cat /proc/sys/kernel/random/boot_id):99999" earlier-boot:1 1; do
+	ln -s "$holder" $run/init.lock
+	is "a lock of $holder holds up no start" timeout 15 $service start
+	$service stop >/dev/null
+done
+ln -s "$(cat /proc/sys/kernel/random/boot_id):1" $run/init.lock
+is "a lock that is never released is given up on" exits 1 timeout 60 $service start
+rm $run/init.lock
 $service start >/dev/null &
 $service start >/dev/null
 wait $!
@@ -61,11 +69,11 @@ is "and leaves no cap" not capped
 
 $service start >/dev/null
 see "it caps once more" capped
-kill -9 "$(cat /run/lifebank/supervisor.pid)"
+kill -9 "$(cat $run/supervisor.pid)"
 see "status tells of a lost supervisor" exits 1 $service status
 kill -9 "$(pidof lifebankd)"
 is "with both killed, the cap stays" capped
-echo $$ >/run/lifebank/daemon.pid
+echo $$ >$run/daemon.pid
 see "a stale pid is not taken for the daemon's" exits 3 $service status
 is "a stop still works" $service stop
 is "and lifts the cap" not capped
@@ -82,3 +90,4 @@ $service start >/dev/null
 see "a bad configuration shows in the status" exits 1 $service status
 see "and in the log" logged no_such_key
 is "it stops as OpenWrt stops it" $service shutdown
+is "nothing was left in a /run on flash" test "$run" = /run/lifebank -o ! -e /run

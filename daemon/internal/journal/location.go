@@ -9,11 +9,15 @@ import (
 	"path/filepath"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/lifebank/lifebank/daemon/internal/statefile"
 )
 
 const (
 	// runtimeDir ends with the boot, as caps do, and is writable when no disk is.
 	runtimeDir = "/run/lifebank"
+	// olderRuntimeDir takes its place where only /var/run is in memory, as on OpenWrt before November 2024.
+	olderRuntimeDir = "/var/run/lifebank"
 	// journalLink leads from a state directory to its daemon's notes.
 	journalLink = "caps"
 )
@@ -35,12 +39,21 @@ type Config struct {
 
 // journalDir returns where the notes of a sysfs's caps belong. A plain directory
 // that stands in for sysfs keeps its own, since its limits last as long as it does.
-func journalDir(sysfs string) string {
+func journalDir(sysfs, boot string) string {
 	var info unix.Statfs_t
-	if unix.Statfs(sysfs, &info) == nil && info.Type == unix.SYSFS_MAGIC {
-		return runtimeDir
+	if unix.Statfs(sysfs, &info) != nil || info.Type != unix.SYSFS_MAGIC {
+		return filepath.Join(sysfs, "lifebank")
 	}
-	return filepath.Join(sysfs, "lifebank")
+	return preferMemory(runtimeDir, olderRuntimeDir, boot, statefile.OS{}.Volatile)
+}
+
+// preferMemory returns the usual directory, unless only the other is in memory.
+// Notes of this boot keep the usual one in use, since c41ea22 left its own there in any case.
+func preferMemory(usual, other, boot string, volatile func(dir string) string) string {
+	if volatile(usual) == "" && volatile(other) != "" && !holdsNotes(usual, boot) {
+		return other
+	}
+	return usual
 }
 
 // inContainer reports whether /run ends with this process's container and not with the boot.
@@ -79,15 +92,15 @@ func lockJournal(dir string, create bool) (*os.File, error) {
 // process left. With ErrBusy it returns no journal. With any other error it
 // returns a working one, which may not know of every cap.
 func Open(c Config) (*Journal, error) {
-	dir, fallback := journalDir(c.Sysfs), dirStore(c.StateDir)
-	if c.LiftOnly && !holdsNotes(dir) {
+	dir, fallback := journalDir(c.Sysfs, c.Boot), dirStore(c.StateDir)
+	if c.LiftOnly && !holdsNotes(dir, "") {
 		return Load(fallback, c.Boot)
 	}
-	lock, err := lockJournal(dir, dir != runtimeDir || !inContainer())
+	lock, err := lockJournal(dir, dir != runtimeDir && dir != olderRuntimeDir || !inContainer())
 	switch {
 	case errors.Is(err, ErrBusy):
 		return nil, err
-	case err != nil && holdsNotes(dir):
+	case err != nil && holdsNotes(dir, ""):
 		j, loadErr := Load(fallback, c.Boot)
 		return j, errors.Join(fmt.Errorf("caps are noted in %s, which only root may lift: %w", dir, err), loadErr)
 	case err != nil:
@@ -98,7 +111,9 @@ func Open(c Config) (*Journal, error) {
 	j.lock = lock
 	if absolute, err := filepath.Abs(dir); err == nil && !c.LiftOnly {
 		j.link = filepath.Join(c.StateDir, journalLink)
-		_ = os.Symlink(absolute, j.link) // only `status` follows it
+		if target, _ := os.Readlink(j.link); target != absolute {
+			_, _ = os.Remove(j.link), os.Symlink(absolute, j.link) // only `status` follows it
+		}
 	}
 	return j, errors.Join(err, j.Adopt(fallback))
 }
@@ -113,15 +128,16 @@ func (j *Journal) Close() {
 	}
 }
 
-func holdsNotes(dir string) bool {
+// holdsNotes reports whether a directory has notes of a boot, or of any if that is empty.
+func holdsNotes(dir, boot string) bool {
 	if _, err := os.Stat(dirStore(dir).path(1)); errors.Is(err, fs.ErrPermission) {
 		return false // another user's directory
 	}
-	j, err := Load(dirStore(dir), "")
+	j, err := Load(dirStore(dir), boot)
 	return err != nil || len(j.Names()) > 0
 }
 
 // Noted reports whether the daemon of a state directory left notes of caps.
 func Noted(stateDir string) bool {
-	return holdsNotes(stateDir) || holdsNotes(filepath.Join(stateDir, journalLink))
+	return holdsNotes(stateDir, "") || holdsNotes(filepath.Join(stateDir, journalLink), "")
 }
