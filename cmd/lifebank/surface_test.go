@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/importer"
@@ -14,6 +15,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/alecthomas/kong"
 
 	"github.com/lifebank/lifebank/cmd/lifebank/internal/manual"
 	"github.com/lifebank/lifebank/configs"
@@ -73,7 +76,7 @@ func TestSurfaceIsKept(t *testing.T) {
 
 func commandsAndNames(t *testing.T) (lines []string) {
 	root := newParser(&cli{}).Model.Node
-	for _, command := range append(root.Children, root) {
+	for _, command := range slices.Concat(root.Children, root.Leaves(true), []*kong.Node{root}) {
 		var words []string
 		for _, f := range command.Flags {
 			words = append(words, strings.TrimSuffix("--"+f.Name+"="+f.Default, "="))
@@ -82,7 +85,7 @@ func commandsAndNames(t *testing.T) (lines []string) {
 			words = append(words, strings.Split(p.Enum, ",")...)
 		}
 		for _, word := range words {
-			lines = append(lines, strings.TrimSpace("command "+command.Name+" "+word)+"\n")
+			lines = append(lines, strings.TrimSpace("command "+cmp.Or(command.Path(), command.Name)+" "+word)+"\n")
 		}
 	}
 	reference, err := os.ReadFile("../../docs/metrics.md") // which another test holds to the code

@@ -66,8 +66,8 @@ func man(b *strings.Builder, root *kong.Node, version string) {
 	b.WriteString(".SH SYNOPSIS\n.B lifebank\n.I command\n.RI [ flags ]\n.SH OPTIONS\n")
 	options(root)
 	b.WriteString(".SH COMMANDS\n")
-	for _, command := range root.Children {
-		fmt.Fprintf(b, ".SS lifebank %s\n%s\n", roff(command.Name), roff(command.Help))
+	for _, command := range root.Leaves(true) {
+		fmt.Fprintf(b, ".SS lifebank %s\n%s\n", roff(command.Path()), roff(command.Help))
 		options(command)
 	}
 	b.WriteString(".SH EXIT STATUS\n0 on success, 1 on failure, 2 on a usage error.\n.SH FILES\n" +
@@ -87,8 +87,8 @@ func markdown(b *strings.Builder, root *kong.Node) {
 	b.WriteString("# Commands\n\nThis is the output of `lifebank manual markdown`. A flag overrides the configuration file, which overrides the profile.\n" +
 		"Results go to standard output, and logs and progress to standard error. The exit status is 0 on success, 1 on failure and 2 on a usage error.\n\n## Every command\n")
 	table(root)
-	for _, command := range root.Children {
-		fmt.Fprintf(b, "\n## %s\n\n%s\n", command.Name, command.Help)
+	for _, command := range root.Leaves(true) {
+		fmt.Fprintf(b, "\n## %s\n\n%s\n", command.Path(), command.Help)
 		table(command)
 	}
 }
