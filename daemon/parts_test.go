@@ -67,3 +67,23 @@ func TestPartsAreCountedAcrossAReboot(t *testing.T) {
 		t.Errorf("the problems are %q", problems)
 	}
 }
+
+func TestANewTargetLifeLeavesAPartsPastAlone(t *testing.T) {
+	const coolPart = "prior_use: {hours: 13149}\nparts: [{name: fan, life: 1000y, temperature_celsius: 95, halves_every_kelvins: 10}]\n"
+	b := usedBox(t, coolPart+"target_life: 10y", 0.01)
+	expect := func(what string, want float64) {
+		t.Helper()
+		fixture.Near(t, what, *b.status().Parts[0].LifeUsed, want, 1e-3)
+	}
+	expect("a year and a half of ten", 0.15)
+	b.reload(coolPart + "target_life: 2y")
+	expect("the same after a reload", 0.15)
+	b.reboot(func() { b.config = []byte(coolPart + "target_life: 5y") })
+	expect("the same after a restart", 0.15)
+	b.stop()
+	b.pass(ramp.Year, 95)
+	b.start(95)
+	expect("that and a year of five", 0.35)
+	b.reload(strings.Replace(coolPart, "13149", "0", 1) + "target_life: 5y")
+	expect("a year alone, at the first target's rate", 0.1)
+}

@@ -139,6 +139,7 @@ func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 	}
 	l.foldPeriods()
 	l.parts.Configure(s.Parts)
+	l.parts.SetTarget(l.target, l.elapsed)
 	l.relate()
 	l.connectDomains(&old)
 	return nil

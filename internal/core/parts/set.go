@@ -87,6 +87,13 @@ func (s *Set) add(p *thermalPart) {
 	p.reading = slices.Index(s.sensors, p.Sensor)
 }
 
+// SetTarget puts a target life in force from the elapsed time on.
+func (s *Set) SetTarget(target, elapsed ramp.Seconds) {
+	for _, p := range s.thermal {
+		p.Floor.setTarget(target, p.unobserved(elapsed+s.settings.PriorTime))
+	}
+}
+
 // Specs returns the configured parts.
 func (s *Set) Specs() []Spec { return s.settings.Parts }
 

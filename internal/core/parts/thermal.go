@@ -21,6 +21,31 @@ type thermalRecord struct {
 	LastRead ramp.Seconds `json:"last_read_seconds"`
 	Bands    []band       `json:"celsius_seconds,omitempty"`
 	Counter  cycleCounter `json:"cycles,omitzero"`
+	Floor    wearFloor    `json:"unobserved_floor,omitzero"`
+}
+
+// wearFloor is the least that unobserved time costs: the rate that just reaches the
+// target life. Time is charged under the target that was in force when it passed.
+type wearFloor struct {
+	Target ramp.Seconds `json:"target_life_seconds"`
+	// Earlier is the unobserved time under earlier targets, and EarlierUse the share of a life that it costs.
+	Earlier    ramp.Seconds `json:"earlier_seconds,omitempty"`
+	EarlierUse float64      `json:"earlier_life_used,omitempty"`
+}
+
+// lifeUsed prices all the unobserved time. A corrected prior_use may have made that less than Earlier.
+func (f *wearFloor) lifeUsed(unobserved, target ramp.Seconds) float64 {
+	if unobserved < f.Earlier {
+		return f.EarlierUse * float64(unobserved/f.Earlier)
+	}
+	return f.EarlierUse + float64((unobserved-f.Earlier)/target)
+}
+
+func (f *wearFloor) setTarget(target, unobserved ramp.Seconds) {
+	if f.Target != 0 && f.Target != target {
+		f.Earlier, f.EarlierUse = unobserved, f.lifeUsed(unobserved, f.Target)
+	}
+	f.Target = target
 }
 
 func (r *thermalRecord) isFor(spec *Spec) bool {
@@ -75,15 +100,20 @@ func (p *thermalPart) book(t ramp.Kelvin, span, elapsed ramp.Seconds) {
 	p.LastRead = elapsed
 }
 
-// status values the part in a machine of some age, which is to last the target life.
-func (p *thermalPart) status(machineAge, target ramp.Seconds) status.Part {
-	s := status.Part{Name: p.Name, Kind: p.Kind, Source: p.Sensor, Observed: p.Observed}
-	if p.spec.OnProcessor() {
-		s.Source = status.Processor
-	}
+// unobserved is the part's time without a reading, in a machine of some age.
+func (p *thermalPart) unobserved(machineAge ramp.Seconds) ramp.Seconds {
 	// Sums of many steps differ in their last digits.
 	if missed := machineAge - p.ReplacedAt - p.Observed; missed > 1e-9*machineAge {
-		s.Unobserved = missed
+		return missed
+	}
+	return 0
+}
+
+// status values the part in a machine of some age, which is to last the target life.
+func (p *thermalPart) status(machineAge, target ramp.Seconds) status.Part {
+	s := status.Part{Name: p.Name, Kind: p.Kind, Source: p.Sensor, Observed: p.Observed, Unobserved: p.unobserved(machineAge)}
+	if p.spec.OnProcessor() {
+		s.Source = status.Processor
 	}
 	if p.temperature > 0 {
 		s.TemperatureCelsius = new(math.Round(p.temperature.Celsius()*1e3) / 1e3)
@@ -118,9 +148,8 @@ func (p *thermalPart) status(machineAge, target ramp.Seconds) status.Part {
 	return s
 }
 
-// project charges the unobserved time at the observed wear spread over a span,
-// but never at less than the rate that just reaches the target.
+// project charges the unobserved time at the observed wear spread over a span, but never under the floor.
 func (p *thermalPart) project(s *status.Part, observedUse float64, spread, target ramp.Seconds) projection {
-	unobservedRate := max(observedUse/float64(spread), 1/float64(target))
-	return project(observedUse+unobservedRate*float64(s.Unobserved), observedUse/float64(p.Observed), p.Observed+s.Unobserved)
+	unobservedUse := max(observedUse*float64(s.Unobserved/spread), p.Floor.lifeUsed(s.Unobserved, target))
+	return project(observedUse+unobservedUse, observedUse/float64(p.Observed), p.Observed+s.Unobserved)
 }
