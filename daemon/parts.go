@@ -8,10 +8,19 @@ import (
 	"github.com/lifebank/lifebank/daemon/internal/disks"
 	"github.com/lifebank/lifebank/internal/core/parts"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors/host"
 )
 
 // The disks are read every so many steps, and at least once a minute.
 const diskSteps = 20
+
+func sensorNames(h *host.Host) parts.SensorNames {
+	names := parts.SensorNames{Other: h.OtherSensors()}
+	for _, sensor := range h.Layout().Sensors {
+		names.Processor = append(names.Processor, sensor.Name)
+	}
+	return names
+}
 
 // readPartSensors gives the parts their temperatures for the coming step.
 func (r *runner) readPartSensors() {

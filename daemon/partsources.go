@@ -40,17 +40,14 @@ func findPartSources(s *configs.Settings, h *host.Host, sysfs string) PartSource
 		}
 		sources.Disks = append(sources.Disks, disk)
 	}
-	names := slices.Clone(sources.Sensors)
-	for _, sensor := range h.Layout().Sensors {
-		names = append(names, sensor.Name)
-	}
+	names := sensorNames(h)
 	for _, spec := range setup.Parts(&s.Config).Parts {
 		switch {
 		case spec.Flash != nil:
 			if !slices.ContainsFunc(found, func(d parts.Disk) bool { return spec.Flash.Selects(&d) }) {
 				sources.Unmatched = append(sources.Unmatched, spec.Name+": there is no whole disk named "+spec.Flash.Device)
 			}
-		case !spec.OnProcessor() && !slices.ContainsFunc(names, func(name string) bool { return parts.Matches(spec.Sensor, name) }):
+		case !spec.OnProcessor() && len(names.Selected(spec.Sensor)) == 0:
 			sources.Unmatched = append(sources.Unmatched, spec.Name+": there is no sensor named like "+spec.Sensor)
 		}
 	}

@@ -43,6 +43,9 @@ func (r *runner) ledgerSettings(s *configs.Settings) (ledger.Settings, error) {
 	clock := r.env.Clock()
 	terms, err := setup.Settings(s, clock.Now)
 	terms.DutyMemory, terms.Clock, terms.Throttle = dutyMemory, clock, r.enforcer.throttle
+	if r.host != nil {
+		terms.Parts.Sensors = sensorNames(r.host)
+	}
 	return terms, err
 }
 

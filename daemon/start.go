@@ -29,11 +29,11 @@ func (r *runner) start(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	layout := r.openSource(settings)
 	terms, err := r.ledgerSettings(settings)
 	if err != nil {
 		return err
 	}
-	layout := r.openSource(settings)
 	resumed, err := resumeLedger(state, terms, layout)
 	if err != nil {
 		return err

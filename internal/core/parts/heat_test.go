@@ -2,6 +2,7 @@ package parts
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
@@ -58,14 +59,37 @@ func TestACorrectedEntryValuesThePastAnew(t *testing.T) {
 	fixture.Near(t, "life under a greatest life", m.life(), float64(20000*ramp.Hour), 1e-6)
 }
 
-func TestAWrongSensorsPastIsNotKept(t *testing.T) {
-	right, wrong := heatPart(3000, 105, 10), heatPart(3000, 105, 10)
-	wrong.Sensor = "regulator"
-	m := newMachine(t, wrong)
-	m.run(100*ramp.Hour, 110)
-	m.Configure(Settings{Parts: []Spec{right}})
-	m.run(ramp.Hour, 65)
-	fixture.Near(t, "life", m.life()/ramp.Hour, 48000, 1e-6)
+func TestAPartKeepsItsPastUnlessItsSensorIsKnownToBeAnother(t *testing.T) {
+	names := SensorNames{Processor: []string{"thermal/cpu-thermal"}, Other: []string{"thermal/board-thermal", "lm75/regulator"}}
+	for _, c := range []struct {
+		before, after, name string
+		kept, doubted       bool
+	}{
+		{"board", "thermal/board-thermal", "part", true, false},
+		{"board_thermal", "Board", "renamed", true, false},
+		{"cpu", "cpu-thermal", "part", true, false},
+		{"pcb", "board", "part", true, true}, // the kernel has renamed it
+		{"board", "bord", "part", true, true},
+		{"pcb", "board", "renamed", false, false},
+		{"regulator", "board", "part", false, false},
+		{"", "board", "part", false, false},
+	} {
+		spec := heatPart(3000, 105, 10)
+		spec.Sensor = c.before
+		m := newMachine(t, spec)
+		m.run(300*ramp.Hour, 105)
+		moved := spec
+		moved.Sensor, moved.Name = c.after, c.name
+		m.Configure(Settings{Parts: []Spec{moved}, Sensors: names})
+		m.restart()
+		if p := m.part(0); (p.Observed > 0) != c.kept || strings.Contains(p.Note, "was read from") != c.doubted {
+			t.Errorf("%+v gives %+v", c, p)
+		}
+		m.Configure(Settings{Parts: []Spec{spec}, Sensors: names})
+		if p := m.part(0); p.Observed != 300*ramp.Hour || p.Note != "" {
+			t.Errorf("%+v, undone, gives %+v", c, p)
+		}
+	}
 }
 
 func TestUnobservedTimeNeverSavesLife(t *testing.T) {

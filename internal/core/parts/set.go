@@ -46,23 +46,11 @@ func (s *Set) Save() Saved {
 	return saved
 }
 
-// Configure puts new settings in force. A part keeps the record of its kind and
-// sensor: that of its name, or if it was renamed, one that no other claims.
+// Configure puts new settings in force. Each part keeps its record, as [claimRecords] finds it.
 func (s *Set) Configure(settings Settings) {
-	records, before := s.Save().Thermal, *s
+	claimed, records := claimRecords(&settings, s.Save().Thermal)
+	before := *s
 	*s = Set{settings: settings, disks: s.disks}
-	claimed := make([]thermalRecord, len(settings.Parts))
-	for _, byName := range []bool{true, false} {
-		for i, spec := range settings.Parts {
-			at := slices.IndexFunc(records, func(r thermalRecord) bool {
-				return (!byName || r.Name == spec.Name) && r.isFor(&spec)
-			})
-			if at >= 0 && claimed[i].Name == "" {
-				claimed[i] = records[at]
-				records = slices.Delete(records, at, at+1)
-			}
-		}
-	}
 	records = slices.DeleteFunc(records, func(r thermalRecord) bool { return r.Observed == 0 })
 	s.unused = records[max(0, len(records)-maxUnused):]
 	for i := range settings.Parts {

@@ -41,8 +41,10 @@ func (s *Spec) Kind() status.PartKind {
 }
 
 // OnProcessor reports whether the part goes by the processor's hottest sensor.
-func (s *Spec) OnProcessor() bool {
-	return s.Flash == nil && (s.Sensor == "" || strings.EqualFold(s.Sensor, "cpu") || strings.EqualFold(s.Sensor, status.Processor))
+func (s *Spec) OnProcessor() bool { return s.Flash == nil && onProcessor(s.Sensor) }
+
+func onProcessor(setting string) bool {
+	return setting == "" || strings.EqualFold(setting, "cpu") || strings.EqualFold(setting, status.Processor)
 }
 
 // Matches reports whether a part's sensor setting selects the sensor of that
@@ -59,4 +61,6 @@ type Settings struct {
 	PriorTime ramp.Seconds
 	// Air is what a part cools to when the power is off; zero if not stated.
 	Air ramp.Kelvin
+	// Sensors tell a part whose sensor is spelt another way from one that is moved to another sensor.
+	Sensors SensorNames
 }

@@ -11,12 +11,14 @@ import (
 
 // thermalRecord is what is kept of a part that heat or cycles wear.
 type thermalRecord struct {
-	Name       string          `json:"name"`
-	Kind       status.PartKind `json:"kind"`
-	Sensor     string          `json:"sensor,omitempty"`
-	ReplacedAt ramp.Seconds    `json:"replaced_at_seconds,omitempty"`
-	Offset     ramp.Kelvin     `json:"offset_kelvins,omitempty"` // that the counter's temperatures include
-	Observed   ramp.Seconds    `json:"observed_seconds"`
+	Name   string          `json:"name"`
+	Kind   status.PartKind `json:"kind"`
+	Sensor string          `json:"sensor,omitempty"`
+	// FirstSensor is the setting that the record was begun under, if nothing shows that Sensor selects the same.
+	FirstSensor string       `json:"first_sensor,omitempty"`
+	ReplacedAt  ramp.Seconds `json:"replaced_at_seconds,omitempty"`
+	Offset      ramp.Kelvin  `json:"offset_kelvins,omitempty"` // that the counter's temperatures include
+	Observed    ramp.Seconds `json:"observed_seconds"`
 	// LastRead is the ledger's elapsed time at the last reading.
 	LastRead ramp.Seconds `json:"last_read_seconds"`
 	Bands    []band       `json:"celsius_seconds,omitempty"`
@@ -46,12 +48,6 @@ func (f *wearFloor) setTarget(target, unobserved ramp.Seconds) {
 		f.Earlier, f.EarlierUse = unobserved, f.lifeUsed(unobserved, f.Target)
 	}
 	f.Target = target
-}
-
-func (r *thermalRecord) isFor(spec *Spec) bool {
-	own := Spec{Sensor: r.Sensor}
-	sameSensor := own.OnProcessor() && spec.OnProcessor() || strings.EqualFold(r.Sensor, spec.Sensor)
-	return sameSensor && r.Kind == spec.Kind() && r.ReplacedAt == spec.ReplacedAt
 }
 
 // thermalPart is a part that a temperature sensor speaks for.
@@ -111,6 +107,16 @@ func (p *thermalPart) unobserved(machineAge ramp.Seconds) ramp.Seconds {
 
 // status values the part in a machine of some age, which is to last the target life.
 func (p *thermalPart) status(machineAge, target ramp.Seconds) status.Part {
+	s := p.value(machineAge, target)
+	if p.FirstSensor != "" {
+		s.Note = addNote(s.Note, "its past was read from the sensor "+p.FirstSensor+", which is taken to be this one")
+	}
+	return s
+}
+
+func addNote(note, more string) string { return strings.TrimPrefix(note+"; "+more, "; ") }
+
+func (p *thermalPart) value(machineAge, target ramp.Seconds) status.Part {
 	s := status.Part{Name: p.Name, Kind: p.Kind, Source: p.Sensor, Observed: p.Observed, Unobserved: p.unobserved(machineAge)}
 	if p.spec.OnProcessor() {
 		s.Source = status.Processor
