@@ -37,18 +37,25 @@ func Read(root string, o Options) (disks []parts.Disk) {
 		class = filepath.Join(root, "class/block")
 		entries, _ = os.ReadDir(class) // a machine may have no disk
 	}
+	serials := map[string]int{}
 	for _, entry := range entries {
 		dir := directory(filepath.Join(class, entry.Name()))
 		if o.CardsOnly && !strings.HasPrefix(entry.Name(), "mmcblk") || !dir.isDisk() {
 			continue
 		}
-		d := parts.Disk{Name: entry.Name(), Identity: dir.identity(), Written: dir.written(), Boot: o.BootID}
+		d := parts.Disk{Name: entry.Name(), Identity: dir.identity(), Serial: dir.serial(), Written: dir.written(), Boot: o.BootID}
 		dir.readCard(&d, o.LetSleep)
 		// Cheap enclosures give every disk one serial number.
 		if slices.ContainsFunc(disks, func(other parts.Disk) bool { return other.Identity == d.Identity }) {
 			d.Identity += " " + d.Name
 		}
 		disks = append(disks, d)
+		serials[d.Serial]++
+	}
+	for i, d := range disks {
+		if serials[d.Serial] > 1 {
+			disks[i].Serial = ""
+		}
 	}
 	return disks
 }
@@ -84,6 +91,19 @@ func (d directory) identity() string {
 		}
 	}
 	return strings.TrimSpace(d.text("device/model") + " " + filepath.Base(string(d)) + " " + d.text("size"))
+}
+
+// serial is empty for a card, whose identity holds its serial number and never changes.
+// The namespaces of an NVMe disk share one, so each after the first has its number added.
+func (d directory) serial() string {
+	serial := cmp.Or(d.text("device/serial"), d.text("serial"))
+	if d.text("device/cid") != "" || strings.Trim(serial, "0") == "" {
+		return ""
+	}
+	if namespace := d.text("nsid"); namespace != "" && namespace != "1" {
+		return serial + "/" + namespace
+	}
+	return serial
 }
 
 // written is negative if it cannot be read.

@@ -1,6 +1,8 @@
 package parts
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/lifebank/lifebank/internal/core/status"
@@ -9,7 +11,7 @@ import (
 
 // FlashRating names a disk, and says how much may be written to it.
 type FlashRating struct {
-	// Device is the kernel's name for the disk, or its identity.
+	// Device is the kernel's name for the disk, its identity or its serial number.
 	Device string
 	// Endurance is zero if only the disk's own report counts. WrittenBefore
 	// is what was written before the boot in which it was first seen. It holds
@@ -19,7 +21,8 @@ type FlashRating struct {
 
 // Selects reports whether the rating is for a disk.
 func (r *FlashRating) Selects(d *Disk) bool {
-	return strings.TrimPrefix(r.Device, "/dev/") == d.Name || strings.EqualFold(r.Device, d.Identity)
+	return strings.TrimPrefix(r.Device, "/dev/") == d.Name ||
+		slices.ContainsFunc([]string{d.Identity, d.FirstIdentity, d.Serial}, func(id string) bool { return id != "" && strings.EqualFold(r.Device, id) })
 }
 
 // Card is a kind of flash that is listed with no configuration.
@@ -34,9 +37,13 @@ const (
 // Disk is one reading of a block device.
 type Disk struct {
 	Name string `json:"name"` // such as mmcblk0
-	// Identity stays with the device, whatever its name.
+	// Identity stays with the device, whatever its name, but a kernel that gains a quirk for
+	// an NVMe disk gives it another. Its Serial, if it has one of its own, stays even then.
 	Identity string `json:"identity"`
-	Card     Card   `json:"card,omitempty"`
+	Serial   string `json:"serial,omitempty"`
+	// FirstIdentity is the one that the disk was first seen with, if that was another.
+	FirstIdentity string `json:"first_identity,omitempty"`
+	Card          Card   `json:"card,omitempty"`
 	// Written counts from zero in each Boot, and whenever the disk is plugged in.
 	// It is negative if it could not be read.
 	Written Bytes  `json:"written_bytes"`
@@ -45,6 +52,22 @@ type Disk struct {
 	// exceeded. PreEOL is its warning about reserve blocks. Each is zero if not reported.
 	Tenths int           `json:"tenths,omitempty"`
 	PreEOL status.PreEOL `json:"pre_eol,omitempty"`
+}
+
+// isSame reports whether a disk is one that was read before.
+func (d *Disk) isSame(before *Disk) bool {
+	if d.Serial != "" && before.Serial != "" {
+		return strings.EqualFold(d.Serial, before.Serial)
+	}
+	return strings.EqualFold(d.Identity, before.Identity)
+}
+
+// mayBeRespelt reports whether a disk may be one that c41ea22 read, which kept no serial
+// number. A quirk changes the kind of an NVMe disk's identity, as from "eui." to "nvme.".
+func (d *Disk) mayBeRespelt(before *Disk) bool {
+	kind, _, _ := strings.Cut(d.Identity, ".")
+	kindBefore, _, hadKind := strings.Cut(before.Identity, ".")
+	return d.Serial != "" && before.Serial == "" && d.Name == before.Name && hadKind && kind != kindBefore
 }
 
 // diskRecord is what is kept of one device.
@@ -90,6 +113,10 @@ func (r *diskRecord) book(d Disk, elapsed, uptime ramp.Seconds) {
 		r.Written += d.Written - r.Last.Written
 	}
 	r.Age += gap
+	d.Serial = cmp.Or(d.Serial, r.Last.Serial)
+	if first := cmp.Or(r.Last.FirstIdentity, r.Last.Identity); first != d.Identity {
+		d.FirstIdentity = first
+	}
 	d.PreEOL = max(d.PreEOL, r.Last.PreEOL)
 	r.Last, r.Present, r.LastRead = d, true, elapsed
 }
@@ -112,6 +139,9 @@ func (r *diskRecord) status(name string, rating *FlashRating) status.Part {
 		s.Note = "its count of writes cannot be read"
 	case counted:
 		r.describeWrites(&s, written, rating.Endurance)
+	}
+	if r.Last.FirstIdentity != "" {
+		s.Note = addNote(s.Note, "it is taken to be the disk that was first seen as "+r.Last.FirstIdentity)
 	}
 	if s.PreEOL == status.PreEOLUrgent {
 		s.Remaining, s.ProjectedLifetime, s.LifetimeRange = new(ramp.Seconds(0)), nil, nil

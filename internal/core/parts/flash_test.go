@@ -1,6 +1,7 @@
 package parts
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -44,6 +45,31 @@ func TestWritesAreCountedAcrossBootsAndNames(t *testing.T) {
 	m.read(0, 0)
 	if p := m.part(0); p.LifeUsed != nil || len(m.Status(0, target)) != 1 {
 		t.Errorf("without the disk: %+v", p)
+	}
+}
+
+func TestADiskIsKnownByItsSerialNumberWhenItsIdentityChanges(t *testing.T) {
+	for _, c := range []struct {
+		what          string
+		before, after Disk
+		used          float64
+	}{
+		{"a quirk", Disk{Identity: "eui.1", Serial: "A"}, Disk{Identity: "nvme.1", Serial: "A"}, 0.8},
+		{"a quirk, where no serial number was kept", Disk{Identity: "eui.1"}, Disk{Identity: "nvme.1", Serial: "A"}, 0.8},
+		{"a serial number that cannot be read", Disk{Identity: "eui.1", Serial: "A"}, Disk{Identity: "eui.1"}, 0.8},
+		{"another disk", Disk{Identity: "eui.1", Serial: "A"}, Disk{Identity: "nvme.2", Serial: "B"}, 0},
+		{"another disk with the same false identity", Disk{Identity: "eui.1", Serial: "A"}, Disk{Identity: "eui.1", Serial: "B"}, 0},
+		{"another disk, where no serial number was kept", Disk{Identity: "eui.1"}, Disk{Identity: "eui.2", Serial: "B"}, 0},
+	} {
+		for _, device := range []string{"nvme0n1", "eui.1"} {
+			m := newMachine(t, Spec{Name: "disk", Flash: &FlashRating{Device: device, Endurance: 1000, WrittenBefore: 500}})
+			c.before.Name, c.before.Boot, c.before.Written = "nvme0n1", "1", 300
+			c.after.Name, c.after.Boot = "nvme0n1", "2"
+			m.read(0, 0, c.before)
+			m.read(0, 0, c.after)
+			m.read(0, 0, c.after)
+			fixture.Near(t, "the life used of "+device+" after "+c.what, *cmp.Or(m.part(0).LifeUsed, new(0.0)), c.used, 1e-9)
+		}
 	}
 }
 

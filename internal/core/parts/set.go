@@ -157,7 +157,13 @@ func (s *Set) specOf(d *Disk) *Spec {
 func (s *Set) BookDisks(disks []Disk, elapsed, uptime ramp.Seconds) {
 	var present []diskRecord
 	for _, d := range disks {
-		at := slices.IndexFunc(s.disks, func(r diskRecord) bool { return r.Last.Identity == d.Identity })
+		at := slices.IndexFunc(s.disks, func(r diskRecord) bool { return d.isSame(&r.Last) })
+		if at < 0 {
+			at = slices.IndexFunc(s.disks, func(r diskRecord) bool {
+				stillThere := slices.ContainsFunc(disks, func(other Disk) bool { return other.isSame(&r.Last) })
+				return r.Present && !stillThere && d.mayBeRespelt(&r.Last)
+			})
+		}
 		r := newDiskRecord()
 		switch {
 		case at >= 0:
