@@ -89,9 +89,15 @@ func diagnose(s *configs.Settings, p Paths, state *statefile.State) (*Diagnosis,
 	if err := h.Check(); err != nil {
 		d.Blind = err.Error()
 	}
-	if err := d.rate(s, &sample, state); err != nil {
+	settings, err := setup.Settings(s, time.Now())
+	if err != nil {
 		return nil, err
 	}
+	l, err := resumeLedger(state, settings, sample.Layout)
+	if err != nil {
+		return nil, err
+	}
+	d.rate(l, &sample)
 	for _, part := range h.Unmatched() {
 		d.Problems = append(d.Problems, fmt.Sprintf("%q, under sensors in the configuration, is part of no sensor's name", part))
 	}
@@ -100,7 +106,7 @@ func diagnose(s *configs.Settings, p Paths, state *statefile.State) (*Diagnosis,
 		d.Powerless = "lowest_frequency_mhz allows no cap under the top frequency"
 	}
 	d.inspectLimits(paths.Sysfs)
-	d.PartSources = findPartSources(s, h, paths.Sysfs)
+	d.findPartSources(l, h, paths)
 	return d, nil
 }
 
@@ -139,16 +145,7 @@ func hostOptions(s *configs.Settings, paths machine.Paths) host.Options {
 	return host.Options{Sysfs: paths.Sysfs, Procfs: paths.Procfs, Include: c.Include, Exclude: c.Exclude, PackageOnly: bool(c.PackageOnly)}
 }
 
-func (d *Diagnosis) rate(s *configs.Settings, sample *sensors.Sample, state *statefile.State) error {
-	layout := sample.Layout
-	settings, err := setup.Settings(s, time.Now())
-	if err != nil {
-		return err
-	}
-	l, err := resumeLedger(state, settings, layout)
-	if err != nil {
-		return err
-	}
+func (d *Diagnosis) rate(l *ledger.Ledger, sample *sensors.Sample) {
 	plan, bySensor := l.Ratings()
 	d.Chip, d.RatingReason, d.RatingAdvice = ledger.ChipStatus(&plan.Chip), plan.Why, plan.Advice
 	for _, rated := range bySensor {
@@ -161,8 +158,7 @@ func (d *Diagnosis) rate(s *configs.Settings, sample *sensors.Sample, state *sta
 		hottest = max(hottest, r.Temperature)
 	}
 	d.Chip.Contradiction = plan.Contradiction(hottest)
-	d.describeDomains(plan, layout)
-	return nil
+	d.describeDomains(plan, sample.Layout)
 }
 
 // describeDomains words the rated clock and the voltages, once for all the domains that share them.

@@ -16,6 +16,7 @@ const (
 	problemConfig
 	problemTextfile
 	problemParts
+	problemReadOnly
 	problemKinds
 )
 
@@ -27,6 +28,7 @@ var problemWords = [problemKinds]struct{ begun, ended string }{
 	problemConfig:   {"the configuration was rejected, and the old one stays in force", "the configuration is valid again"},
 	problemTextfile: {"the textfile cannot be written", "the textfile is written again"},
 	problemParts:    {"a part has no reading", "every part has a reading again"},
+	problemReadOnly: {"a disk has turned read-only", "every disk takes writes again"},
 }
 
 // setProblem records a problem, or its end if err is nil, and logs a change once.

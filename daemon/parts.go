@@ -30,7 +30,7 @@ func (r *runner) readPartSensors() {
 	}
 }
 
-// checkParts reads the disks if that is due, and tells of parts that have no reading.
+// checkParts reads the disks if that is due, and tells of parts that have no reading or take no writes.
 func (r *runner) checkParts() {
 	if r.env.Monotonic() >= r.disksDue || !r.ledger.Parts().DisksRead() {
 		r.readDisks()
@@ -40,6 +40,14 @@ func (r *runner) checkParts() {
 		err = errors.New(strings.Join(unread, ", ") + "; `lifebank doctor` lists what is there")
 	}
 	r.setProblem(problemParts, err)
+	r.setProblem(problemReadOnly, readOnlyDisks(r.ledger.Parts()))
+}
+
+func readOnlyDisks(set *parts.Set) error {
+	if names := set.ReadOnly(); names != nil {
+		return errors.New(strings.Join(names, ", ") + "; worn-out flash does that, so replace it unless it is write-protected on purpose")
+	}
+	return nil
 }
 
 // readDisks books the disks' writes, and the eMMCs' reports.
@@ -56,6 +64,6 @@ func (r *runner) readDisks() {
 	r.disksDue = r.env.Monotonic() + min(diskSteps*r.settings.Interval(), ramp.Minute)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	set.BookDisks(found, r.ledger.Elapsed(), boot.Uptime-boot.Suspended)
+	set.BookDisks(found, r.ledger.Elapsed(), boot.Awake())
 	r.snapshot = nil
 }

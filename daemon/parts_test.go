@@ -87,3 +87,28 @@ func TestANewTargetLifeLeavesAPartsPastAlone(t *testing.T) {
 	b.reload(strings.Replace(coolPart, "13149", "0", 1) + "target_life: 5y")
 	expect("a year alone, at the first target's rate", 0.1)
 }
+
+func TestWhatCannotBeTrustedOfFlashIsSaid(t *testing.T) {
+	r := newRig(t)
+	r.put("etc/lifebank.yaml", quickly+"parts: [{name: NAND, device: ubiblock0_1, endurance: 1TB}]")
+	r.put("proc/uptime", "2592000 0")
+	r.put("sys/block/ubiblock0_1/stat", "1 0 2 0 0 0 0 0 0 0 0")
+	r.put("sys/block/mmcblk0/device/life_time", "0x01 0x01")
+	r.put("sys/block/mmcblk0/ro", "1")
+	settings, err := r.options.Load()
+	r.must(err)
+	d, err := Diagnose(settings, r.options.Paths)
+	r.must(err)
+	r.start()
+	s := r.status()
+	for _, said := range []string{fmt.Sprint(d.Problems, d.PartSources.Unmatched, d.PartSources.Disks[0].Card.Note), fmt.Sprint(s.Health.Problems, s.Parts[1].Note)} {
+		for _, words := range []string{"has turned read-only: mmcblk0", "ubiblock0_1 is raw flash", "at the boot, in tenths (as of 30 days ago)"} {
+			if !strings.Contains(said, words) {
+				t.Errorf("%q does not say %q", said, words)
+			}
+		}
+	}
+	if s.Parts[0].LifeUsed != nil || len(d.PartSources.Disks) != 1 {
+		t.Errorf("raw flash is counted as %+v, or offered among %+v", s.Parts[0], d.PartSources.Disks)
+	}
+}

@@ -1,13 +1,11 @@
 package daemon
 
 import (
-	"slices"
-
-	"github.com/lifebank/lifebank/configs"
 	"github.com/lifebank/lifebank/daemon/internal/disks"
+	"github.com/lifebank/lifebank/daemon/internal/machine"
+	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/internal/core/parts"
 	"github.com/lifebank/lifebank/internal/core/status"
-	"github.com/lifebank/lifebank/internal/setup"
 	"github.com/lifebank/lifebank/sensors/host"
 )
 
@@ -28,28 +26,32 @@ type Disk struct {
 	Card *status.Part `json:"card,omitempty"`
 }
 
-// findPartSources reads no temperature, since that could wake a disk.
-func findPartSources(s *configs.Settings, h *host.Host, sysfs string) PartSources {
-	sources, found := PartSources{Sensors: h.OtherSensors()}, disks.Read(sysfs, disks.Options{})
-	for _, d := range found {
-		disk := Disk{Name: d.Name, Identity: d.Identity}
+// findPartSources books the disks once, in a ledger that is then dropped. It reads
+// no temperature, since that could wake a disk.
+func (d *Diagnosis) findPartSources(l *ledger.Ledger, h *host.Host, p machine.Paths) {
+	names, set, boot := sensorNames(h), l.Parts(), machine.Now(p.Procfs)
+	found := disks.Read(p.Sysfs, disks.Options{BootID: boot.ID})
+	d.PartSources.Sensors = names.Other
+	for _, reading := range found {
+		disk := Disk{Name: reading.Name, Identity: reading.Identity}
 		var alone parts.Set
-		alone.BookDisks([]parts.Disk{d}, 0, 0)
+		alone.BookDisks([]parts.Disk{reading}, 0, boot.Awake())
 		if cards := alone.Status(0, 0); len(cards) > 0 {
 			disk.Card = &cards[0]
 		}
-		sources.Disks = append(sources.Disks, disk)
+		d.PartSources.Disks = append(d.PartSources.Disks, disk)
 	}
-	names := sensorNames(h)
-	for _, spec := range setup.Parts(&s.Config).Parts {
-		switch {
-		case spec.Flash != nil:
-			if !slices.ContainsFunc(found, func(d parts.Disk) bool { return spec.Flash.Selects(&d) }) {
-				sources.Unmatched = append(sources.Unmatched, spec.Name+": there is no whole disk named "+spec.Flash.Device)
-			}
-		case !spec.OnProcessor() && len(names.Selected(spec.Sensor)) == 0:
-			sources.Unmatched = append(sources.Unmatched, spec.Name+": there is no sensor named like "+spec.Sensor)
+	set.BookDisks(found, l.Elapsed(), boot.Awake())
+	for _, spec := range set.Specs() {
+		why := set.WhyNoDisk(&spec)
+		if spec.Flash == nil && !spec.OnProcessor() && len(names.Selected(spec.Sensor)) == 0 {
+			why = "there is no sensor named like " + spec.Sensor
+		}
+		if why != "" {
+			d.PartSources.Unmatched = append(d.PartSources.Unmatched, spec.Name+": "+why)
 		}
 	}
-	return sources
+	if err := readOnlyDisks(set); err != nil {
+		d.Problems = append(d.Problems, problemWords[problemReadOnly].begun+": "+err.Error())
+	}
 }

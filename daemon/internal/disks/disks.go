@@ -44,6 +44,7 @@ func Read(root string, o Options) (disks []parts.Disk) {
 			continue
 		}
 		d := parts.Disk{Name: entry.Name(), Identity: dir.identity(), Serial: dir.serial(), Written: dir.written(), Boot: o.BootID}
+		d.ReadOnly = dir.text("ro") == "1" && dir.text("force_ro") != "1"
 		dir.readCard(&d, o.LetSleep)
 		// Cheap enclosures give every disk one serial number.
 		if slices.ContainsFunc(disks, func(other parts.Disk) bool { return other.Identity == d.Identity }) {
@@ -69,7 +70,7 @@ func (d directory) text(name string) string {
 	return strings.Join(strings.Fields(strings.ToValidUTF8(text, "?")), " ")
 }
 
-// isDisk leaves out partitions, an eMMC's boot areas, and what has no flash of its own.
+// isDisk leaves out partitions, an eMMC's boot areas, and what has no flash of its own or no count of its writes.
 func (d directory) isDisk() bool {
 	name := filepath.Base(string(d))
 	number, isCard := strings.CutPrefix(name, "mmcblk")
@@ -79,7 +80,7 @@ func (d directory) isDisk() bool {
 	virtual := slices.ContainsFunc([]string{"loop", "ram", "zram", "dm-", "md", "nbd", "sr", "fd"}, func(prefix string) bool {
 		return strings.HasPrefix(name, prefix)
 	})
-	return !virtual && d.text("partition") == "" && d.text("hidden") != "1" && d.text("size") != "0"
+	return !virtual && !parts.IsRawFlash(name) && d.text("partition") == "" && d.text("hidden") != "1" && d.text("size") != "0"
 }
 
 // identity is the best that the kernel has. Without a serial number, only

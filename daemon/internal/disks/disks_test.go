@@ -31,6 +31,12 @@ block/mmcblk3/device/power/runtime_status | suspended
 block/mmcblk3/device/cid | worn
 block/mmcblk3/device/life_time | 0x0B 0x0a
 block/mmcblk3/device/pre_eol_info | 0x03
+block/mmcblk3/ro | 1
+block/mmcblk3/force_ro | 0
+block/mmcblk2/ro | 1
+block/mmcblk2/force_ro | 1
+block/mtdblock0/stat | 1 0 2 0 0 0 0 0 0 0 0
+block/ubiblock0_1/stat | 1 0 2 0 0 0 0 0 0 0 0
 block/nvme0c0n1/hidden | 1
 block/nvme0n1/wwid | eui.0025
 block/nvme0n1/nsid | 1
@@ -50,7 +56,7 @@ block/vda/stat | 1 2 3 4 5 6 x 8`, " | ", "\t"))
 		{Name: "mmcblk0", Identity: "15010038", Card: parts.EMMC, Written: 512000, Boot: "boot", Tenths: 7, PreEOL: 2},
 		{Name: "mmcblk1", Identity: "03534453", Card: parts.SD, Written: -1, Boot: "boot"},
 		{Name: "mmcblk2", Identity: "old", Card: parts.EMMC, Written: -1, Boot: "boot"},
-		{Name: "mmcblk3", Identity: "worn", Card: parts.EMMC, Written: -1, Boot: "boot", Tenths: 11, PreEOL: 3},
+		{Name: "mmcblk3", Identity: "worn", Card: parts.EMMC, Written: -1, Boot: "boot", Tenths: 11, PreEOL: 3, ReadOnly: true},
 		{Name: "nvme0n1", Identity: "eui.0025", Serial: "S4EW", Written: 1 << 42, Boot: "boot"},
 		{Name: "nvme0n2", Identity: "eui.0026", Serial: "S4EW/2", Written: -1, Boot: "boot"},
 		{Name: "sda", Identity: "t10.ATA Some SSD", Written: -1, Boot: "boot"},

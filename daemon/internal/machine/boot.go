@@ -51,13 +51,16 @@ func Now(procfs string) Boot {
 	return b
 }
 
+// Awake is the time since boot, less suspends.
+func (b Boot) Awake() ramp.Seconds { return max(0, b.Uptime-b.Suspended) }
+
 // Since returns the powered-on time since an earlier instant of the same boot.
 // If that boot has ended, it returns this one's, and rebooted is true.
 func (b Boot) Since(then Boot) (awake ramp.Seconds, rebooted bool) {
 	if b.ID == then.ID && b.Uptime >= then.Uptime {
 		return max(0, b.Uptime-then.Uptime-(b.Suspended-then.Suspended)), false
 	}
-	return max(0, b.Uptime-b.Suspended), true
+	return b.Awake(), true
 }
 
 // ClockIsSynchronised reports whether something has set the date from a time

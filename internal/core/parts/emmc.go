@@ -78,11 +78,19 @@ func (w *wearReports) rates() (slowest, fastest float64) {
 	return min(slowest, fastest), max(slowest, fastest) // they cross if the rate has changed
 }
 
+func (w *wearReports) note(s *status.Part) string {
+	if w.Live {
+		return "by its own report, in tenths" + s.ReportAgeWords()
+	}
+	return "by its own report at the boot, in tenths" + s.ReportAgeWords()
+}
+
 // describe counts up to the upper edge of the reported band.
 func (w *wearReports) describe(s *status.Part, age ramp.Seconds) {
 	last := w.Reports[len(w.Reports)-1]
 	upper := min(1, last.upper())
-	s.Note = "by its own report, in tenths and perhaps as of the boot"
+	s.ReportAge = new(max(0, age-last.Under))
+	s.Note = w.note(s)
 	s.LifeUsed, s.LifeUsedRange = &upper, &[2]float64{last.lower(), upper}
 	switch slowest, fastest := w.rates(); {
 	case upper == 1:

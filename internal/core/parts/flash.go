@@ -25,6 +25,21 @@ func (r *FlashRating) Selects(d *Disk) bool {
 		slices.ContainsFunc([]string{d.Identity, d.FirstIdentity, d.Serial}, func(id string) bool { return id != "" && strings.EqualFold(r.Device, id) })
 }
 
+// IsRawFlash reports whether a device is flash with no controller of its own. Its writes
+// go through MTD and UBI, and bypass the block layer's count.
+func IsRawFlash(device string) bool {
+	name := strings.TrimPrefix(device, "/dev/")
+	return strings.HasPrefix(name, "mtd") || strings.HasPrefix(name, "ubi")
+}
+
+// whyAbsent explains a rating that selects no disk.
+func (r *FlashRating) whyAbsent() string {
+	if IsRawFlash(r.Device) {
+		return r.Device + " is raw flash, whose writes the kernel does not count"
+	}
+	return "there is no whole disk named " + r.Device
+}
+
 // Card is a kind of flash that is listed with no configuration.
 type Card string
 
@@ -52,6 +67,8 @@ type Disk struct {
 	// exceeded. PreEOL is its warning about reserve blocks. Each is zero if not reported.
 	Tenths int           `json:"tenths,omitempty"`
 	PreEOL status.PreEOL `json:"pre_eol,omitempty"`
+	// ReadOnly is true if it takes no writes, and no program has asked for that.
+	ReadOnly bool `json:"read_only,omitempty"`
 }
 
 // isSame reports whether a disk is one that was read before.
@@ -124,7 +141,7 @@ func (r *diskRecord) book(d Disk, elapsed, uptime ramp.Seconds) {
 // status values the device by its own report and by a rating, which may be
 // nil, and goes by whichever is worse.
 func (r *diskRecord) status(name string, rating *FlashRating) status.Part {
-	s := status.Part{Name: name, Kind: status.PartFlash, Source: r.Last.Name, Observed: r.Age, PreEOL: r.Last.PreEOL}
+	s := status.Part{Name: name, Kind: status.PartFlash, Source: r.Last.Name, Observed: r.Age, PreEOL: r.Last.PreEOL, ReadOnly: r.Last.ReadOnly}
 	counted, written := r.Last.Written >= 0, r.Stated+r.Found+r.Written
 	if counted {
 		s.WrittenBytes = new(float64(written))
@@ -160,14 +177,14 @@ func (r *diskRecord) describeWrites(s *status.Part, written, endurance Bytes) {
 	if reported {
 		used = *s.LifeUsed
 	} else {
-		s.LifeUsed, s.LifeUsedRange = &used, nil
+		s.LifeUsed, s.LifeUsedRange, s.ReportAge = &used, nil, nil
 		s.Note = "by the bytes written since the boot in which it was first seen, against its endurance"
 	}
 	if p := project(used, rate, r.Age); p.dated && (s.Remaining == nil || p.remaining < *s.Remaining) {
 		p.describe(s)
 		s.LifetimeRange = nil
 		if reported {
-			s.Note = "by its own report, in tenths; its end is projected from the bytes written"
+			s.Note = r.Wear.note(s) + "; its end is projected from the bytes written"
 		}
 	}
 }

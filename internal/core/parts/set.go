@@ -211,11 +211,29 @@ func (s *Set) Unread() (unread []string) {
 		}
 	}
 	for i := range s.settings.Parts {
-		if spec := &s.settings.Parts[i]; spec.Flash != nil && s.diskOf(spec) == nil {
-			unread = append(unread, spec.Name+" (device "+spec.Flash.Device+")")
+		if why := s.WhyNoDisk(&s.settings.Parts[i]); why != "" {
+			unread = append(unread, s.settings.Parts[i].Name+" ("+why+")")
 		}
 	}
 	return unread
+}
+
+// WhyNoDisk explains a flash part whose disk was not in the last reading. It is empty for any other.
+func (s *Set) WhyNoDisk(spec *Spec) string {
+	if spec.Flash == nil || s.diskOf(spec) != nil {
+		return ""
+	}
+	return spec.Flash.whyAbsent()
+}
+
+// ReadOnly names the disks that took no writes at the last reading.
+func (s *Set) ReadOnly() (names []string) {
+	for i := range s.disks {
+		if r := &s.disks[i]; r.Present && r.Last.ReadOnly && s.Follows(&r.Last) {
+			names = append(names, r.Last.Name)
+		}
+	}
+	return names
 }
 
 // Status values every part: the configured ones in order, and then the cards.
@@ -261,5 +279,5 @@ func (s *Set) diskStatus(spec *Spec) status.Part {
 	if r := s.diskOf(spec); r != nil {
 		return r.status(spec.Name, spec.Flash)
 	}
-	return status.Part{Name: spec.Name, Kind: status.PartFlash, Source: spec.Flash.Device, Note: "no such disk was seen"}
+	return status.Part{Name: spec.Name, Kind: status.PartFlash, Source: spec.Flash.Device, Note: spec.Flash.whyAbsent()}
 }

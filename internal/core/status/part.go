@@ -59,6 +59,9 @@ type Part struct {
 	ThermalCycles      *float64     `json:"thermal_cycles,omitempty"`
 	WrittenBytes       *float64     `json:"written_bytes,omitempty"`
 	PreEOL             PreEOL       `json:"pre_eol_level,omitempty"`
+	// ReportAge is how old the eMMC's report may be that LifeUsed rests on. Mainline Linux asks for it only at the boot.
+	ReportAge *ramp.Seconds `json:"report_age_seconds,omitempty"`
+	ReadOnly  bool          `json:"read_only,omitempty"`
 }
 
 // Dated reports whether the part's end can be told.
@@ -74,7 +77,7 @@ func (p *Part) muchWorn() bool {
 
 // needsAttention reports whether the part is short-lived, or may be.
 func (p *Part) needsAttention() bool {
-	return p.FallsShort() || p.PreEOL > PreEOLNormal || p.muchWorn()
+	return p.FallsShort() || p.PreEOL > PreEOLNormal || p.muchWorn() || p.ReadOnly
 }
 
 // UsedWords gives the share of the part's life that is used.
@@ -90,6 +93,14 @@ func (p *Part) UsedWords() string {
 		return between(Share(p.LifeUsedRange[0]), Share(p.LifeUsedRange[1]))
 	}
 	return Share(*p.LifeUsed) + InBrackets(Share(p.LifeUsedRange[0]), Share(p.LifeUsedRange[1]))
+}
+
+// ReportAgeWords goes after [Part.UsedWords], and is empty unless they rest on a report that may be old.
+func (p *Part) ReportAgeWords() string {
+	if p.ReportAge == nil || *p.ReportAge == 0 {
+		return ""
+	}
+	return " (as of " + Span(*p.ReportAge) + " ago)"
 }
 
 // LifeWords gives the part's projected life.
@@ -161,8 +172,11 @@ func (s *Status) FirstEndWords() string {
 		if p.PreEOL > PreEOLNormal {
 			sentences = append(sentences, p.Name+" warns that "+preEOLWords[p.PreEOL]+".")
 		}
+		if p.ReadOnly {
+			sentences = append(sentences, p.Name+" has turned read-only.")
+		}
 		if p.muchWorn() {
-			sentences = append(sentences, p.Name+" has used "+p.UsedWords()+" of its life, and may end first.")
+			sentences = append(sentences, p.Name+" has used "+p.UsedWords()+" of its life"+p.ReportAgeWords()+", and may end first.")
 		}
 		if !p.Dated() {
 			undated = append(undated, p.Name)
