@@ -91,7 +91,18 @@ func (h *Host) Check() error {
 		return fmt.Errorf("the kernel shows no temperature in class/hwmon or class/thermal. On real hardware, load the processor's driver, "+
 			"such as coretemp or k10temp. A virtual machine has no sensor: %s", simulate)
 	}
-	slices.SortStableFunc(candidates, func(a, b probe) int { return cmp.Compare(b.evidence, a.evidence) })
+	// The firmware lists a thermal zone because it bears on cooling the processor. Any device may have an hwmon sensor.
+	rank := func(p probe) int {
+		if strings.HasPrefix(p.name, zonePrefix) {
+			return 2*int(p.evidence) + 1
+		}
+		return 2 * int(p.evidence)
+	}
+	slices.SortStableFunc(candidates, func(a, b probe) int { return cmp.Compare(rank(b), rank(a)) })
+	if candidates[0].evidence != foreign {
+		candidates = slices.DeleteFunc(candidates, func(p probe) bool { return p.evidence == foreign })
+	}
+	candidates = slices.CompactFunc(candidates, func(a, b probe) bool { return a.name == b.name })
 	var names []string
 	for _, p := range candidates[:min(len(candidates), 6)] {
 		names = append(names, strconv.Quote(p.name))

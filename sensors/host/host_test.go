@@ -305,3 +305,16 @@ func BenchmarkRead(b *testing.B) {
 		}
 	}
 }
+
+func TestTheAdviceNamesTheFirmwaresZoneAndNoOtherDevice(t *testing.T) {
+	m := newTree(t)
+	m.hwmon(0, "pci/0000:01:00.0", "name=mlx5", "temp1_label=asic", "temp1_input=60000")
+	m.hwmon(1, "pci/0000:02:00.0", "name=unheard_of", "temp1_input=60000")
+	m.set("sys/class/thermal/thermal_zone0", "type=acpitz", "temp=55000")
+	m.set("sys/class/thermal/thermal_zone1", "type=acpitz", "temp=52000")
+	h := m.open()
+	m.read(h)
+	if advice := fmt.Sprint(h.Check()); !strings.HasSuffix(advice, `{include: ["thermal/acpitz"]}`) || strings.Contains(advice, "mlx5") {
+		t.Error(advice)
+	}
+}

@@ -155,7 +155,7 @@ func hwmonProbes(f *files, cpus topology, zones []zone) (probes []probe) {
 					p.chip = c.prefix()
 				}
 			case names.ProcessorZone(c.driver):
-				p.name = "thermal/" + names.Zone(c.driver)
+				p.name = zonePrefix + names.Zone(c.driver)
 				p.is(sure, "a zone named like a processor's")
 			case names.OtherDevice(c.driver + " " + label):
 				p.is(foreign, "not the processor's")

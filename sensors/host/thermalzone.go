@@ -12,6 +12,7 @@ import (
 )
 
 const (
+	zonePrefix = "thermal/" // starts the name of every zone's sensor
 	// intelPackageZone repeats coretemp's package sensor where both drivers are loaded.
 	intelPackageZone = "x86-pkg-temp"
 	// A zone that slows the CPUs under this many millidegrees guards a case, not a die.
@@ -93,7 +94,7 @@ func zoneProbes(f *files, zones []zone, clocks []clock, cpus topology, hwmon []p
 		ofKind[z.kind] = append(ofKind[z.kind], z)
 	}
 	for _, z := range zones {
-		p := probe{name: "thermal/" + z.kind, path: filepath.Join(z.dir, "temp")}
+		p := probe{name: zonePrefix + z.kind, path: filepath.Join(z.dir, "temp")}
 		p.critical = func() ramp.Kelvin { return f.critical(z.trip(f, "critical")) }
 		p.passive = func() ramp.Kelvin { return f.critical(z.trip(f, "passive")) }
 		twins := ofKind[z.kind]

@@ -45,7 +45,7 @@ func OffChip(zoneType string) bool { return offChip().MatchString(Zone(zoneType)
 func OtherDevice(name string) bool {
 	name = strings.ToLower(name)
 	for word := range strings.FieldsSeq(`gpu radeon nouveau npu ddr dimm mem nvme nand drive skin batter charg chg pmic vrd regulator
-		modem mdm wlan wifi ath1 mt79 phy mdio i350 board pcb case ambient usb camera video display fan`) {
+		modem mdm wlan wifi ath1 mt79 phy mdio i350 mlx bnxt ixgbe r8169 tg3 sfp asic board pcb case ambient usb camera video display fan`) {
 		if strings.Contains(name, word) {
 			return true
 		}
