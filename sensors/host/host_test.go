@@ -318,3 +318,18 @@ func TestTheAdviceNamesTheFirmwaresZoneAndNoOtherDevice(t *testing.T) {
 		t.Error(advice)
 	}
 }
+
+func TestAZoneInWholeDegreesIsReadOnlyIfItsTripsShowThat(t *testing.T) {
+	for _, c := range []struct{ temp, trip, want string }{
+		{"58", "105", "58"}, {"-20", "105", "-20"}, {"58000", "105", "58"}, {"58", "105000", "missing"}, {"58", "", "missing"},
+	} {
+		m := newTree(t)
+		m.set("sys/class/thermal/thermal_zone0", "type=cpu_thermal", "temp="+c.temp, "trip_point_0_type=critical", "trip_point_0_temp="+c.trip)
+		h := m.open()
+		s := m.read(h)
+		m.expect(s, "thermal/cpu-thermal="+c.want)
+		if c.trip != "" && s.Layout.Sensors[0].Critical != ramp.Celsius(105) || strings.Contains(fmt.Sprint(h.Check()), "millidegrees") != (c.want == "missing") {
+			t.Errorf("%+v gives %+v: %v", c, s.Layout.Sensors, h.Check())
+		}
+	}
+}

@@ -44,6 +44,7 @@ type probe struct {
 	fault      string             // where its driver flags a broken sensor, if it can
 	critical   func() ramp.Kelvin // read only for the chosen
 	passive    func() ramp.Kelvin // the trip at which the kernel slows it, likewise
+	convert    func(int64) int64  // from what the file holds to millidegrees; nil if it holds those
 	evidence   evidence
 	maker      maker
 	readOn     readPlace
@@ -69,7 +70,21 @@ func (p *probe) read() result {
 		}
 	}
 	value, err := sysfs.Int(p.path)
+	if err == nil && p.convert != nil {
+		value = p.convert(value)
+	}
 	return result{value, err}
+}
+
+// mostDegrees is the largest number that may be a temperature in whole degrees.
+const mostDegrees = 160
+
+// millidegrees takes a number that is that small for whole degrees.
+func millidegrees(value int64) int64 {
+	if max(value, -value) <= mostDegrees {
+		return value * 1000
+	}
+	return value
 }
 
 func (p *probe) is(e evidence, reason string) { p.evidence, p.reason = e, reason }

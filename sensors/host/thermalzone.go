@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
+	"github.com/lifebank/lifebank/sensors/internal/critical"
 	"github.com/lifebank/lifebank/sensors/internal/names"
 )
 
@@ -53,15 +55,27 @@ func readZones(f *files, clocks []clock) (zones []zone) {
 	return zones
 }
 
-// trip returns the file of the zone's first trip point of a kind, or "".
-func (z *zone) trip(f *files, kind string) string {
+// trip returns the zone's first trip point of a kind, in the zone's own unit, or zero.
+func (z *zone) trip(f *files, kind string) int64 {
 	trips, _ := numbered(z.dir, "trip_point_", "_type")
 	for _, trip := range trips {
 		if f.text(trip) == kind {
-			return strings.TrimSuffix(trip, "type") + "temp"
+			value, _ := f.number(strings.TrimSuffix(trip, "type") + "temp")
+			return value
 		}
 	}
-	return ""
+	return 0
+}
+
+// mayUseDegrees reports whether the zone's trip points are in whole degrees, as under some vendors' kernels.
+func (z *zone) mayUseDegrees(f *files) bool {
+	trip := cmp.Or(z.trip(f, "critical"), z.trip(f, "passive"))
+	return trip > 0 && trip <= mostDegrees
+}
+
+// tripTemperature is zero if there is no such trip point, or it makes no sense.
+func (z *zone) tripTemperature(f *files, kind string) ramp.Kelvin {
+	return critical.Celsius(float64(millidegrees(z.trip(f, kind))) / 1000)
 }
 
 func (z *zone) classify(f *files) (evidence, string) {
@@ -77,7 +91,7 @@ func (z *zone) classify(f *files) (evidence, string) {
 	case names.OtherDevice(z.kind):
 		return foreign, "not the processor's"
 	case z.slowsCPUs && z.kind != "acpitz":
-		if milli, ok := f.number(z.trip(f, "passive")); ok && milli > 0 && milli < coolestDieTrip {
+		if milli := millidegrees(z.trip(f, "passive")); milli > 0 && milli < coolestDieTrip {
 			return unknown, fmt.Sprintf("slows the CPUs at %d °C, so it guards a case or a board", milli/1000)
 		}
 		return sure, strings.TrimSpace("a zone that cools CPUs " + sensors.ListCPUs(z.cools))
@@ -95,8 +109,14 @@ func zoneProbes(f *files, zones []zone, clocks []clock, cpus topology, hwmon []p
 	}
 	for _, z := range zones {
 		p := probe{name: zonePrefix + z.kind, path: filepath.Join(z.dir, "temp")}
-		p.critical = func() ramp.Kelvin { return f.critical(z.trip(f, "critical")) }
-		p.passive = func() ramp.Kelvin { return f.critical(z.trip(f, "passive")) }
+		p.critical = func() ramp.Kelvin { return z.tripTemperature(f, "critical") }
+		p.passive = func() ramp.Kelvin { return z.tripTemperature(f, "passive") }
+		p.convert = func(value int64) int64 {
+			if value != millidegrees(value) && z.mayUseDegrees(f) {
+				return millidegrees(value)
+			}
+			return value
+		}
 		twins := ofKind[z.kind]
 		nth := slices.IndexFunc(twins, func(t zone) bool { return t.dir == z.dir })
 		switch z.kind {
@@ -140,7 +160,7 @@ func (z *zone) nameSuffix(f *files, twins []zone) string {
 		func(z *zone) string { return strings.TrimSuffix("CPUs "+sensors.ListCPUs(z.cools), "CPUs ") },
 		func(z *zone) string { return strings.TrimSuffix(filepath.Base(f.resolved(z.dir, "device")), "device") },
 		func(z *zone) string {
-			return strings.TrimSuffix("critical "+f.text(z.trip(f, "critical")), "critical ")
+			return strings.TrimSuffix(fmt.Sprint("critical ", z.trip(f, "critical")), "critical 0")
 		},
 	} {
 		own := trait(z)

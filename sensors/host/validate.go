@@ -39,8 +39,12 @@ func (v *readingValidator) validate(r result, span ramp.Seconds, use float64) (r
 		return 0, r.err
 	case !sensors.Plausible(t):
 		return 0, fmt.Errorf("reads %.0f °C, outside -60 to 160", t.Celsius())
-	case r.value == 0 && (!v.seen || math.Abs(float64(v.last)) > 5000):
-		return 0, errZero // a board in the cold passes through 0 by degrees
+	case max(r.value, -r.value) > mostDegrees || v.seen && math.Abs(float64(v.last)) <= 5000:
+		// It is not near 0 °C, or it has come there by degrees, as a board in the cold does.
+	case r.value == 0:
+		return 0, errZero
+	default:
+		return 0, fmt.Errorf("reads %d, so it seems not to be in millidegrees, and no trip point shows its unit", r.value)
 	}
 	if !v.seen {
 		v.load = use
