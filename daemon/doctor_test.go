@@ -42,6 +42,7 @@ var listedMachines = map[string]struct {
 	"amd-4800u-boost": {1, "Tctl"}, "amd-7800x3d": {2, "Tctl|Tccd"}, "ampere-altra-max": {1, "SoC Temp"}, "imx8mm-digi": {1, "cpu"},
 	"imx93-phytec-commercial": {1, "cpu"}, "intel-n100": {5, "coretemp"}, "jetson-tx2": {2, "[bm]cpu-therm"}, "jetson-xavier-nx": {1, "cpu-therm"},
 	"openwrt-mips-mt7621": {0, ""}, "openwrt-mt7986": {1, "cpu"}, "pi4-car": {1, "cpu"}, "stm32mp13-digi": {1, "cpu"},
+	"zone-in-degrees": {1, "cpu"}, "zynq-iio": {1, "xadc"}, "acpitz-and-nic": {0, ""},
 }
 
 func TestRealMachinesBookTheirProcessorAndSurviveACapture(t *testing.T) {

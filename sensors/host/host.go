@@ -1,5 +1,5 @@
-// Package host reads a Linux machine: its processor's temperatures from hwmon
-// and thermal zones, its use from /proc/stat, its frequency from cpufreq, and
+// Package host reads a Linux machine: its processor's temperatures from hwmon,
+// thermal zones and industrial I/O, its use from /proc/stat, its frequency from cpufreq, and
 // its identity and voltages from the device tree.
 package host
 

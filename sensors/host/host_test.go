@@ -333,3 +333,13 @@ func TestAZoneInWholeDegreesIsReadOnlyIfItsTripsShowThat(t *testing.T) {
 		}
 	}
 }
+
+func TestAZynqsDieIsReadFromItsConverter(t *testing.T) {
+	m := newTree(t)
+	channel := []string{"in_temp0_raw=2750", "in_temp0_offset=-2219", "in_temp0_scale=123.040771484", "in_voltage0_raw=1365"}
+	m.set("sys/bus/iio/devices/iio:device0", append(channel, "name=ad9361-phy")...)
+	m.set("sys/bus/iio/devices/iio:device1", append(channel, "name=xadc")...)
+	s := m.read(m.open())
+	m.expect(s, "xadc/temp0=65")
+	fixture.Within(t, "the temperature", s.Sensors[0].Temperature.Celsius(), 531*0.123040771484, 0.001)
+}

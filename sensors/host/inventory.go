@@ -44,7 +44,7 @@ func scan(f *files, o *Options, m *scanCache) *inventory {
 	zones := readZones(f, clocks)
 	probes := hwmonProbes(f, cpus, zones)
 	inv := &inventory{layout: &sensors.Layout{}, clocks: skipped}
-	inv.probes = slices.Concat(probes, zoneProbes(f, zones, clocks, cpus, probes))
+	inv.probes = slices.Concat(probes, zoneProbes(f, zones, clocks, cpus, probes), iioProbes(f))
 	inv.choose(o)
 	isolated := readIsolation(f)
 	inv.spareCores(isolated, o.PackageOnly)
