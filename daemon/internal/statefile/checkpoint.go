@@ -1,6 +1,7 @@
 package statefile
 
 import (
+	"bytes"
 	"cmp"
 	"path/filepath"
 	"time"
@@ -34,6 +35,8 @@ func newCheckpoint(s *State, base *base) *checkpoint {
 	}
 	return c
 }
+
+func isCheckpoint(data []byte) bool { return bytes.HasPrefix(data, []byte("lifebank-checkpoint ")) }
 
 // decodeCheckpoint reads a checkpoint of any format.
 func decodeCheckpoint(data []byte, path string) (*checkpoint, error) {

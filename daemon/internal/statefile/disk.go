@@ -44,7 +44,11 @@ type OS struct{}
 
 // ReadFile reads at most 64 MB, and does not wait for a pipe.
 func (OS) ReadFile(path string) ([]byte, error) {
-	f, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NOFOLLOW|syscall.O_NONBLOCK, 0)
+	const flags = os.O_RDONLY | syscall.O_NOFOLLOW | syscall.O_NONBLOCK
+	f, err := os.OpenFile(path, flags|syscall.O_NOATIME, 0) // a new time of access would be one more write to flash
+	if errors.Is(err, syscall.EPERM) {                      // only the file's owner may ask for that
+		f, err = os.OpenFile(path, flags, 0)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -17,7 +17,7 @@ func absent(err error) bool { return errors.Is(err, fs.ErrNotExist) || errors.Is
 // hide an account that may be sound. [Store.Use] must follow before anything is saved.
 func (s *Store) Load() (*Contents, error) {
 	*s = Store{disk: s.disk, dir: s.dir, name: s.name, sequence: s.sequence}
-	s.seen = s.headers()
+	s.noteHeaders()
 	kept, err := s.keptFiles()
 	if err != nil {
 		return nil, err
@@ -25,22 +25,27 @@ func (s *Store) Load() (*Contents, error) {
 	// Of equal copies the first counts. So an account that is set aside is known by
 	// that file, and not by the previous one, which is soon overwritten.
 	c := Empty(strings.TrimSuffix(s.name, ".state"))
-	for _, name := range slices.Concat([]string{s.name}, kept, []string{s.scratch(), s.previous()}) {
-		state, err := s.read(name)
-		working := !keptName.MatchString(name)
+	checkpointFiles := []string{s.checkpoint(0), s.checkpoint(1)}
+	var checkpoints []*checkpoint
+	for _, name := range slices.Concat([]string{s.name}, kept, []string{s.scratch(), s.previous()}, checkpointFiles) {
+		whole, point, err := s.read(name)
+		mayBeTorn := name == s.scratch() || slices.Contains(checkpointFiles, name) // by any power cut
 		switch {
+		case err == nil && point != nil:
+			checkpoints = append(checkpoints, point)
 		case err == nil:
-			c.add(state)
-		case absent(err), name == s.scratch(): // a power cut may tear the scratch file
-		case !working:
+			c.add(whole)
+		case absent(err), mayBeTorn && !errors.Is(err, ErrNewer):
+		case keptName.MatchString(name):
 			c.Unreadable = append(c.Unreadable, name)
-		case errors.Is(err, ErrDamaged), c.first((*State).Working) != nil:
-			s.noteDamage(c, name, err)
+		case errors.Is(err, ErrDamaged), mayBeTorn, c.first((*State).Working) != nil:
+			s.damaged = append(s.damaged, name)
+			c.Unreadable, c.Damage = append(c.Unreadable, name), append(c.Damage, err)
 		default:
 			return nil, err
 		}
 	}
-	s.addCheckpoints(c)
+	c.addCheckpoints(checkpoints)
 	c.honourImportsOfFormat2()
 	for _, state := range c.copies {
 		s.sequence = max(s.sequence, state.Sequence)
@@ -60,43 +65,31 @@ func (s *Store) keptFiles() ([]string, error) {
 	return names, err
 }
 
-// read counts a file that the disk cannot give as damaged.
-func (s *Store) read(name string) (*State, error) {
+// read returns a file's whole copy or its checkpoint, whichever it holds under whatever name.
+// A file that the disk cannot give counts as damaged.
+func (s *Store) read(name string) (whole *State, point *checkpoint, err error) {
 	data, err := s.disk.ReadFile(s.path(name))
 	switch {
 	case absent(err), errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.ELOOP):
-		return nil, err
+		return nil, nil, err
 	case err != nil:
-		return nil, fmt.Errorf("%s is %w: %w", s.path(name), ErrDamaged, err)
+		return nil, nil, fmt.Errorf("%s is %w: %w", s.path(name), ErrDamaged, err)
+	case isCheckpoint(data):
+		point, err = decodeCheckpoint(data, s.path(name))
+		return nil, point, err
 	}
-	state, err := Decode(data, s.path(name))
+	whole, err = Decode(data, s.path(name))
 	if err == nil {
-		state.File, state.whole = name, state
+		whole.File, whole.whole = name, whole
 	}
-	return state, err
+	return whole, nil, err
 }
 
-func (s *Store) noteDamage(c *Contents, name string, err error) {
-	s.damaged = append(s.damaged, name)
-	c.Unreadable, c.Damage = append(c.Unreadable, name), append(c.Damage, err)
-}
-
-// addCheckpoints makes a copy of each checkpoint, with the best whole one to build on.
-func (s *Store) addCheckpoints(c *Contents) {
+// addCheckpoints makes a copy of each checkpoint, once every whole copy is there to build on.
+func (c *Contents) addCheckpoints(checkpoints []*checkpoint) {
 	wholes := slices.Clone(c.copies)
-	for slot := range 2 {
-		name := s.checkpoint(slot)
-		data, err := s.disk.ReadFile(s.path(name))
-		if err != nil {
-			continue
-		}
-		point, err := decodeCheckpoint(data, s.path(name))
-		if errors.Is(err, ErrNewer) {
-			s.noteDamage(c, name, err)
-		}
-		if err == nil { // a power cut may tear one
-			c.add(point.complete(wholes))
-		}
+	for _, point := range checkpoints {
+		c.add(point.complete(wholes))
 	}
 	for _, account := range c.Accounts {
 		if account.checkpoint != nil {
@@ -105,16 +98,18 @@ func (s *Store) addCheckpoints(c *Contents) {
 	}
 }
 
-// headers returns the first lines of the state file and the previous one, which hold their checksums.
-func (s *Store) headers() (lines [2]string) {
-	for i, name := range []string{s.name, s.previous()} {
+// headers returns the first line of each working file, which holds its checksum.
+func (s *Store) headers() (lines []string) {
+	for _, name := range []string{s.name, s.scratch(), s.previous(), s.checkpoint(0), s.checkpoint(1)} {
 		data, _ := s.disk.ReadFile(s.path(name)) // one that cannot be read has no header
 		first, _, _ := strings.Cut(string(data[:min(len(data), 128)]), "\n")
-		lines[i] = first
+		lines = append(lines, first)
 	}
 	return lines
 }
 
-// Changed reports whether something else has replaced the state file or the previous
-// one since the store last used them. The directory must then be loaded again before a save.
-func (s *Store) Changed() bool { return s.headers() != s.seen }
+func (s *Store) noteHeaders() { s.seen = s.headers() }
+
+// Changed reports whether something else has changed a working file since the store
+// last used them. The directory must then be loaded again before a save.
+func (s *Store) Changed() bool { return !slices.Equal(s.headers(), s.seen) }

@@ -7,7 +7,6 @@
 package statefile
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"fmt"
 	"slices"
@@ -108,7 +107,7 @@ func IDFrom(unique []byte) string { return fmt.Sprintf("%.6x", sha256.Sum256(uni
 // Decode reads a state file or an export of any format. name is for errors.
 func Decode(data []byte, name string) (*State, error) {
 	s := &State{data: data}
-	if bytes.HasPrefix(data, []byte("lifebank-checkpoint ")) {
+	if isCheckpoint(data) {
 		return nil, fmt.Errorf("%s is only a checkpoint, so as a state it is %w; name the directory that it is in", name, ErrDamaged)
 	}
 	text, err := decode(data, name, "state", version, s)

@@ -35,9 +35,9 @@ type Store struct {
 	dir, name string
 
 	sequence uint64
-	base     *base     // nil if no whole save of the account can be built on
-	slot     int       // the checkpoint to overwrite next
-	seen     [2]string // the headers of the state file and the previous one
+	base     *base    // nil if no whole save of the account can be built on
+	slot     int      // the checkpoint to overwrite next
+	seen     []string // the headers of the working files
 
 	// What must be done before the state file is replaced.
 	damaged  []string
@@ -107,7 +107,7 @@ func (s *Store) buildOn(whole *State) {
 // Save writes the state whole, syncs it and renames it into place. At every
 // instant some file holds the last complete save.
 func (s *Store) Save(state *State) error {
-	defer func() { s.seen = s.headers() }()
+	defer s.noteHeaders()
 	s.sequence++
 	state.Sequence = s.sequence
 	data, err := encodeCompressed("state", state.inNewestFormat())
@@ -183,6 +183,7 @@ func (s *Store) Checkpoint(state *State) error {
 	if !s.Holds(state.ID) {
 		return errors.New("the account has not been saved whole yet")
 	}
+	defer s.noteHeaders()
 	if state.Sequence == 0 { // else it is a second copy of the sums that Save just wrote
 		s.sequence++
 		state.Sequence = s.sequence
