@@ -247,6 +247,9 @@ var lifeEvents = []struct {
 	{"serial readable or not", func(s *lifeStory) {
 		s.reboot(func() { s.own.identity.DMI = []machine.Serial{"", "only for root"}[s.rng.IntN(2)] })
 	}},
+	{"reworded compatible", func(s *lifeStory) {
+		s.reboot(func() { s.own.identity.Compatible = []string{fmt.Sprint("maker,board-", s.rng.IntN(3)), "fsl,imx8mm"} })
+	}},
 	{"new rating", func(s *lifeStory) {
 		s.rating = simRatings[s.rng.IntN(len(simRatings))]
 		s.reconfigure(true)
