@@ -48,6 +48,9 @@ func (r *runner) chooseAccount(found *statefile.Contents) (*statefile.State, err
 	for _, other := range setAside {
 		state.Record(status.NoticeSetAside, "%s", setAsideWords(other, state, found))
 	}
+	if later := found.FromLaterRelease(state); later != nil {
+		state.Record(status.NoticeSetAside, "The earlier release's account goes on. A shorter one, which has run for %s, stays in %s.", status.Span(later.Elapsed), later.File)
+	}
 	switch {
 	case state.Recovered():
 		state.Record(status.NoticeReopened, "This chip's own account was reopened from %s.", recoveryWords(state, found))

@@ -2,6 +2,7 @@ package acceptance
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"regexp"
@@ -163,6 +164,47 @@ func TestReleasedState(t *testing.T) {
 					!(math.Abs(b.Balance/b.Observed-a.Balance/a.Observed) <= 0.02*math.Abs(a.Balance/a.Observed)) {
 					t.Errorf("after %s the account is %+v, and was %+v", by, b, a)
 				}
+			}
+		}
+	})
+}
+
+// TestReleasedGoingBack follows the manual's recipe after a kill, and upgrades again. A new
+// boot of some length gives each run its time, so that either account can be the fuller.
+func TestReleasedGoingBack(t *testing.T) {
+	_, recipe, _ := strings.Cut(read("docs/operating.md"), "cd /var/lib/lifebank\n")
+	recipe, _, _ = strings.Cut(recipe, "```")
+	eachRelease(t, func(t *testing.T, old release) {
+		for wentBackFor, words := range map[int]string{1000: "reopened from host.state.format-3", 90000: "stays in host.state.format-3"} {
+			root, host := twoSockets(t)
+			capped := func() bool { return sh(t, `awk '{ print $1 < 3000000 }' "$1"`, root+hotLimit) == "1" }
+			config := write(t, root+"/lifebank.yaml", "profile: generic\ninterval: 20ms\ncheckpoint_interval: 50ms\n")
+			runFor := func(program string, uptime int, end syscall.Signal) (unobserved float64, said string) {
+				write(t, root+"/proc/sys/kernel/random/boot_id", fmt.Sprint("boot-", uptime))
+				write(t, root+"/proc/uptime", fmt.Sprint(uptime, " 0"))
+				address, daemon := serve(t, "/readyz", program, append([]string{"run", "--config", config, "--enforce"}, host...)...)
+				await(t, "it caps", time.Minute, capped)
+				time.Sleep(time.Second)
+				said = must(get("http://" + address + "/api/v1/status"))
+				_ = daemon.Process.Signal(end)
+				_ = daemon.Wait()
+				return decode[struct {
+					Accounts []struct {
+						Unobserved float64 `json:"unobserved_seconds"`
+					}
+				}](t, said).Accounts[0].Unobserved, said
+			}
+			runFor(old.program, 1, syscall.SIGTERM)
+			runFor(build(t), 50000, syscall.SIGKILL)
+			if sh(t, `"$@"`, append([]string{build(t), "restore"}, host...)...); capped() {
+				t.Error("restore left the cap")
+			}
+			sh(t, `cd "$1/state"; [ -e host.state.format-2 ] || set -- "$1" "${2//format-2/format-1}"; eval "$2"`, root, recipe)
+			if got, _ := runFor(old.program, wentBackFor, syscall.SIGTERM); got < float64(wentBackFor) {
+				t.Errorf("the release did not go on from its account, and has %g s unobserved", got)
+			}
+			if got, said := runFor(build(t), 2, syscall.SIGTERM); got < float64(max(50000, wentBackFor)) || !strings.Contains(said, words) {
+				t.Errorf("after %d s under the release, %g s are unobserved, and the status is %s", wentBackFor, got, said)
 			}
 		}
 	})

@@ -86,6 +86,13 @@ func (c *Contents) InFile(name string) *State {
 	return c.first(func(s *State) bool { return s.File == name })
 }
 
+// FromLaterRelease returns the copy that was kept when a state's machine went back a release, or nil.
+func (c *Contents) FromLaterRelease(state *State) *State {
+	return c.first(func(s *State) bool {
+		return state.Format != 0 && s.Format > state.Format && strings.Contains(s.File, formatSuffix) && state.Machine.Differs(s.Machine) == ""
+	})
+}
+
 // Configured returns the copy that holds the directory's last configuration, or nil.
 // The configuration belongs to the disk, so that may be a copy of another account than state.
 func (c *Contents) Configured(state *State) *State {
