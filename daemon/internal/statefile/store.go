@@ -26,7 +26,7 @@ const BlockBytes = 4096
 // The others are kept:
 //
 //	host.state.foreign-N       an account that was set aside
-//	host.state.format-N        the last file in another release's format
+//	host.state.format-N        a file in another release's format, to go back or forth
 //	host.state.damaged-N       a file that could not be read
 //
 // It is not safe for concurrent use.
