@@ -20,10 +20,7 @@ func holdsAll(list, entries []string) bool {
 func sameSystemOnChip(a, b []string) bool {
 	sameBoard := a[0] == b[0]
 	a, b = models(a), models(b)
-	namedIn := func(list, chips []string) bool {
-		return slices.ContainsFunc(chips, func(chip string) bool { return slices.Contains(list, chip) })
-	}
-	return namedIn(a, chipModels(b)) || namedIn(b, chipModels(a)) || sameBoard && series(a[len(a)-1]) == series(b[len(b)-1])
+	return slices.Contains(a, chipModel(b)) || slices.Contains(b, chipModel(a)) || sameBoard && series(chipModel(a)) == series(chipModel(b))
 }
 
 func models(compatible []string) (list []string) {
@@ -33,19 +30,13 @@ func models(compatible []string) (list []string) {
 	return list
 }
 
-// chipModels leaves out the board, and a family that several chips share. A family
-// has no number, as arm-platform after t8103, or a shorter one, as exynos5 after exynos5422.
-func chipModels(models []string) []string {
-	chips := models[min(1, len(models)-1):]
-	if len(chips) == 1 {
-		return chips
+// chipModel returns the last model, unless the one before it is not the board's and is a
+// part number, such as t8103 or sam9x60. The last is then a family that several chips share.
+func chipModel(models []string) string {
+	if n := len(models); n > 2 && strings.ContainsFunc(models[n-2], unicode.IsDigit) && !strings.ContainsAny(models[n-2], "-_") {
+		return models[n-2]
 	}
-	last := len(chips) - 1
-	rest, shorter := strings.CutPrefix(chips[last-1], chips[last])
-	if !strings.HasPrefix(rest, "-") && (shorter || !strings.ContainsFunc(chips[last], unicode.IsDigit)) {
-		return chips[:last]
-	}
-	return chips
+	return models[len(models)-1]
 }
 
 // series returns a model's name up to its first digit, such as imx8.

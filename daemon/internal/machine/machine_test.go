@@ -54,6 +54,8 @@ func TestAnotherChipIsShownByEvidence(t *testing.T) {
 		{"a sister chip", tree + "a,evk\x00fsl,imx8mm\x00\n", tree + "b,evk\x00fsl,imx8mp\x00\n", "compatible"},
 		{"a family with no number", tree + "apple,j274\x00apple,t8103\x00apple,arm-platform\n", tree + "apple,j314s\x00apple,t6000\x00apple,arm-platform\n", "compatible"},
 		{"a family with a short number", tree + "a,x\x00samsung,exynos5422\x00samsung,exynos5\n", tree + "b,y\x00samsung,exynos5250\x00samsung,exynos5\n", "compatible"},
+		{"a family of another name", tree + "a,ek\x00microchip,sam9x60\x00atmel,at91sam9\n", tree + "a,kit\x00microchip,sam9x7\x00atmel,at91sam9\n", "compatible"},
+		{"a module that is named like a chip", tree + "a,io\x00radxa,cm3\x00rockchip,rk3566\n", tree + "a,cm3-io\x00rockchip,rk3566\n", ""},
 		{"a reworded board", tree + "rockchip,rk3568-odroid-m1\x00rockchip,rk3568\n", tree + "hardkernel,odroid-m1\x00rockchip,rk3568\n", ""},
 		{"a reworded family", tree + "a,bin\x00marvell,armada3720\x00marvell,armada3700\n", tree + "b,box\x00marvell,armada3720\x00marvell,armada3710\n", ""},
 		{"a reworded maker", tree + "a,one\x00ralink,mt7621-soc\n", tree + "a,two\x00mediatek,mt7621-soc\n", ""},
