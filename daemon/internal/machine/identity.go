@@ -105,15 +105,20 @@ func (id Identity) Or(earlier Identity) Identity {
 	}
 	id.Processor = cmp.Or(id.Processor, earlier.Processor)
 	id.CPUID = cmp.Or(id.CPUID, earlier.CPUID)
-	id.SoC = id.fullerSerial(id.SoC, earlier, earlier.SoC)
-	id.DMI = id.fullerSerial(id.DMI, earlier, earlier.DMI)
-	id.Tree = id.fullerSerial(id.Tree, earlier, earlier.Tree)
+	id.Short, id.spellings = merged(id.Short, earlier.Short), merged(id.spellings, nil)
+	id.SoC = id.keepSerial(id.SoC, earlier, earlier.SoC)
+	id.DMI = id.keepSerial(id.DMI, earlier, earlier.DMI)
+	id.Tree = id.keepSerial(id.Tree, earlier, earlier.Tree)
 	if !id.sameSerial(id.DMI, earlier, earlier.Board) && !id.sameSerial(id.Tree, earlier, earlier.Board) {
 		id.Board = earlier.Board
 	}
-	short := map[Serial]Serial{}
-	maps.Copy(short, earlier.Short)
-	maps.Copy(short, id.Short)
-	id.Short = short
 	return id
+}
+
+// merged returns a new map, in which the second's values win.
+func merged[V any](first, second map[Serial]V) map[Serial]V {
+	both := map[Serial]V{}
+	maps.Copy(both, first)
+	maps.Copy(both, second)
+	return both
 }

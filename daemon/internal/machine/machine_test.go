@@ -126,3 +126,18 @@ func TestSuspendIsNoDowntime(t *testing.T) {
 		t.Errorf("%v s over a reboot", awake)
 	}
 }
+
+func TestEverySavedCopyOfARespeltChipStillMatchesTheOthers(t *testing.T) {
+	var copies []Identity
+	var saved Identity
+	for _, serial := range []string{"00112233AABBCCDD", "112233aabbccdd", "445566778899001100112233aabbccdd", "445566778899001100112233AABBCCDD", "00112233aabbccdd"} {
+		now := identify(t, "sys/devices/soc0/serial_number\t"+serial)
+		saved = asSaved(t, now.Or(saved))
+		for n, earlier := range copies {
+			if !saved.Compare(earlier).Agrees || !now.Compare(earlier).Agrees {
+				t.Errorf("as %s it is not the chip of copy %d", serial, n)
+			}
+		}
+		copies = append(copies, saved)
+	}
+}

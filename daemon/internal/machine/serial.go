@@ -57,12 +57,19 @@ func (id Identity) sameSerial(own Serial, other Identity, theirs Serial) bool {
 	return same(own, theirs) || same(id.Short[own], theirs) || same(own, other.Short[theirs])
 }
 
-// fullerSerial returns this identity's serial number, unless it is absent or is only the end of the earlier one.
-func (id Identity) fullerSerial(own Serial, earlier Identity, theirs Serial) Serial {
-	if id.Short[own] == "" && earlier.Short[theirs] != "" && id.sameSerial(own, earlier, theirs) {
-		return theirs
+// keepSerial returns the serial number to save in place of an earlier one. That keeps its
+// first spelling, since saved identities hold no others and must still match each other.
+// Only a longer number replaces it, and has it as its short one.
+func (id Identity) keepSerial(own Serial, earlier Identity, theirs Serial) Serial {
+	if own == theirs || !id.sameSerial(own, earlier, theirs) {
+		return cmp.Or(own, theirs)
 	}
-	return cmp.Or(own, theirs)
+	if short := id.Short[own]; id.sameSerial(short, earlier, theirs) && earlier.Short[theirs] == "" {
+		id.Short[own], id.spellings[theirs] = theirs, id.spellings[short]
+		return own
+	}
+	id.spellings[theirs] = id.spellings[own]
+	return theirs
 }
 
 // compareSerials goes by the chip's own serial number if both have one, since a
