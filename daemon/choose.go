@@ -38,7 +38,7 @@ func (r *runner) chooseAccount(found *statefile.Contents) (*statefile.State, err
 	recordAnyDoubt(state, chip)
 	state.Machine = chip.Or(state.Machine)
 
-	if setAside != nil || !opened && state.Config == nil {
+	if setAside != nil || state.Config == nil {
 		recordDoubtfulAsides(state, found)
 	}
 	for _, err := range found.Damage {

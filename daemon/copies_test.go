@@ -139,3 +139,26 @@ func TestAnImportThatC41ea22MadeStillHolds(t *testing.T) {
 		}
 	}
 }
+
+func TestTheStatusOfAStoppedDaemonIsNotThatOfAnImageLaidOverIt(t *testing.T) {
+	r := newRig(t)
+	r.put("sys/class/dmi/id/product_uuid", "the image's")
+	r.runOnce()
+	image, err := os.ReadFile(r.root + "/state/host.state")
+	r.must(err, os.RemoveAll(r.root+"/state"))
+	r.put("sys/class/dmi/id/product_uuid", "its own")
+	own := r.runOnce()
+	r.put("state/host.state", string(image))
+	if shown := r.status().Health.AccountID; shown != own.ID {
+		t.Errorf("the status is of %s, not %s", shown, own.ID)
+	}
+}
+
+func TestAFileOfFormat1ThatNamesNoChipIsOnlyOffered(t *testing.T) {
+	r := newRig(t)
+	left := r.install(fromC3928a9, "policy: bank")
+	r.must(os.Rename(r.root+"/state/host.state", r.root+"/state/host.state.format-1"))
+	if r.runOnce().ID == left.ID || !strings.Contains(r.read("log"), "import host.state.format-1") {
+		t.Errorf("the log:\n%s", r.read("log"))
+	}
+}

@@ -41,17 +41,15 @@ func (c *Contents) add(state *State) {
 }
 
 // Of returns the fullest of a chip's accounts, or nil. An account that an operator
-// has replaced does not count. One that was set aside as another chip's counts only
-// if something shows that it is this chip's, and any other unless something shows that it is not.
+// has replaced does not count. One that was set aside as another chip's, or was left by
+// format 1, counts only if something shows that it is this chip's. Any other counts
+// unless something shows that it is not.
 func (c *Contents) Of(chip machine.Identity) (fullest *State) {
-	// What cannot be read of the chip just now is taken from the account that it last used.
-	if last := c.first(func(s *State) bool { return s.Working() && s.Source == c.source && chip.Differs(s.Machine) == "" }); last != nil {
-		chip = chip.Or(last.Machine)
-	}
+	chip = chip.Or(c.lastUsedOn(chip))
 	for _, account := range c.Accounts {
 		evidence := chip.Compare(account.Machine)
-		foreign := c.first(func(s *State) bool { return s.SameAccount(account) && !s.foreign() }) == nil
-		if account.Source != c.source || evidence.Differs != "" || foreign && !evidence.Agrees || c.Superseded(account) {
+		needsEvidence := c.first(func(s *State) bool { return s.SameAccount(account) && !s.foreign() && (s.Format > 1 || s.Working()) }) == nil
+		if account.Source != c.source || evidence.Differs != "" || needsEvidence && !evidence.Agrees || c.Superseded(account) {
 			continue
 		}
 		if fullest == nil || account.compareFullness(fullest) > 0 {
@@ -59,6 +57,22 @@ func (c *Contents) Of(chip machine.Identity) (fullest *State) {
 		}
 	}
 	return fullest
+}
+
+// lastUsedOn stands in for what cannot be read of a chip just now. Of the identities
+// that may be the chip's, it returns the one that most of the working files have.
+func (c *Contents) lastUsedOn(chip machine.Identity) (last machine.Identity) {
+	files := slices.DeleteFunc(slices.Clone(c.copies), func(s *State) bool {
+		return !s.Working() || s.Source != c.source || chip.Differs(s.Machine) != ""
+	})
+	most := 0
+	for _, file := range files {
+		alike := slices.DeleteFunc(slices.Clone(files), func(s *State) bool { return file.Machine.Differs(s.Machine) != "" })
+		if len(alike) > most {
+			last, most = file.Machine, len(alike)
+		}
+	}
+	return last
 }
 
 // InUse returns a chip's account, or if it has none the one that the directory was last used for.
