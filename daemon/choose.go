@@ -9,7 +9,7 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// standInFor is how long a running account may be only a stand-in for one on a disk that is not mounted yet.
+// standInFor is how long an account that this run has opened may be only a stand-in for one on a disk that is not mounted yet.
 const standInFor = ramp.Day
 
 // chooseAccount returns this chip's fullest account, or a new one. It has every
@@ -18,7 +18,7 @@ func (r *runner) chooseAccount(found *statefile.Contents) (*statefile.State, err
 	chip := r.env.Identity()
 	if r.ledger != nil && !r.migrationWaits {
 		running, onDisk := r.state(0), found.Of(chip)
-		standsIn := running.Elapsed < standInFor && onDisk != nil && onDisk.Working() && !onDisk.SameAccount(running)
+		standsIn := running.ID == r.openedID && running.Elapsed < standInFor && onDisk != nil && onDisk.Working() && !onDisk.SameAccount(running)
 		if !standsIn {
 			found.AddUnsaved(running)
 		}
@@ -27,7 +27,8 @@ func (r *runner) chooseAccount(found *statefile.Contents) (*statefile.State, err
 	opened := state == nil
 	switch {
 	case opened:
-		state = &statefile.State{Stamp: statefile.Stamp{ID: r.env.NewAccountID(), Source: r.source()}}
+		r.openedID = r.env.NewAccountID()
+		state = &statefile.State{Stamp: statefile.Stamp{ID: r.openedID, Source: r.source()}}
 	case !state.Working():
 		state.Events = nil // they told of its last time in use
 	}

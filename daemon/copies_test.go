@@ -162,3 +162,16 @@ func TestAFileOfFormat1ThatNamesNoChipIsOnlyOffered(t *testing.T) {
 		t.Errorf("the log:\n%s", r.read("log"))
 	}
 }
+
+func TestAYoungAccountOutlivesAnImageLaidOverItWhileItRuns(t *testing.T) {
+	image := newBox(t, "policy: bank")
+	image.ids = 100
+	image.powerOn(95)
+	b := usedBox(t, "policy: bank", 20*ramp.Hour/ramp.Year)
+	b.reboot(func() {})
+	for name := range b.backUp() {
+		b.put(name, image.backUp()[name])
+	}
+	b.reboot(func() {})
+	fixture.Near(t, "the time observed", b.account().Observed/ramp.Hour, 20, 1e-3)
+}

@@ -48,6 +48,7 @@ type runner struct {
 	booted      time.Time    // by the monotonic clock, as of the last step
 	disksDue    ramp.Seconds // zero until they have been read for this ledger
 	decisionLog decisionLog
+	openedID    string // of the account that this run has opened, if it has
 	// config is the last reading of the configuration that was accepted, or the first.
 	// lateConfig is that first one, if the start gave up waiting for it.
 	config     configRead
