@@ -175,3 +175,12 @@ func TestAYoungAccountOutlivesAnImageLaidOverItWhileItRuns(t *testing.T) {
 	b.reboot(func() {})
 	fixture.Near(t, "the time observed", b.account().Observed/ramp.Hour, 20, 1e-3)
 }
+
+func TestANoticeAtAStartIsCurrentHoweverLongTheDowntime(t *testing.T) {
+	b := usedBox(t, "policy: bank", 1)
+	b.stop()
+	b.delete("host.state")
+	b.pass(40*ramp.Day, 95)
+	b.start(95)
+	b.expectNotice(status.NoticeReopened, "reopened")
+}

@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
 	"github.com/lifebank/lifebank/internal/core/history"
@@ -91,6 +92,13 @@ func (r *runner) bookDowntime(l *ledger.Ledger, state *statefile.State) {
 		l.Reboot(state.Unsaved/2, awake)
 	} else {
 		l.Miss(awake)
+	}
+	// What has only just befallen the account is as new after the downtime.
+	state.Events = slices.Clone(state.Events) // the last whole save shares them
+	for i := range state.Events {
+		if e := &state.Events[i]; e.At == before {
+			e.At = l.Elapsed()
+		}
 	}
 	r.Log.Info("accounts resumed", "file", r.stateWriter.store.Path(), "accounts", len(state.Accounts), "unobserved", status.Span(l.Elapsed()-before))
 }
