@@ -170,3 +170,14 @@ func TestTheWorseOfReportAndWritesCounts(t *testing.T) {
 		fixture.Near(t, "life", m.life(), float64(ramp.Year*ramp.Seconds(1+(1-want)*1000/float64(written))), 1e-9)
 	}
 }
+
+func TestAReplacementInheritsNoEarlierWritesAfterItsEntryIsRespelt(t *testing.T) {
+	m := newMachine(t)
+	for _, device := range []string{"eui.1", "nvme0n1"} {
+		m.Configure(Settings{Parts: []Spec{{Name: "disk", Flash: &FlashRating{Device: device, Endurance: 1000, WrittenBefore: 800}}}})
+		m.read(0, 0, Disk{Name: "nvme0n1", Identity: "eui.1", Boot: "1"})
+		fixture.Near(t, "the life used", m.used(), 0.8, 1e-9)
+	}
+	m.read(0, 0, Disk{Name: "nvme0n1", Identity: "eui.2", Boot: "2"})
+	fixture.Near(t, "the replacement's", m.used(), 0, 0)
+}

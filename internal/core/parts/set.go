@@ -188,7 +188,11 @@ func (s *Set) BookDisks(disks []Disk, elapsed, uptime ramp.Seconds) {
 // assignStated gives a disk its entry's earlier writes, unless the disk that it replaced has them.
 func (s *Set) assignStated(r *diskRecord) {
 	spec := s.specOf(&r.Last)
-	if spec == nil || r.Stated == spec.Flash.WrittenBefore {
+	if spec == nil {
+		return
+	}
+	if r.Stated > 0 && r.Stated == spec.Flash.WrittenBefore {
+		r.StatedFor = spec.Flash.Device // which may be spelt anew
 		return
 	}
 	r.Stated, r.StatedFor = 0, ""
