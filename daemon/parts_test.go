@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -76,6 +77,15 @@ func TestANewTargetLifeLeavesAPartsPastAlone(t *testing.T) {
 		fixture.Near(t, what, *b.status().Parts[0].LifeUsed, want, 1e-3)
 	}
 	expect("a year and a half of ten", 0.15)
+	old := b.daemon.state(0)
+	old.Parts.Thermal[0].Floor.Target = 0 // as format 2 has it
+	shorter, err := b.daemon.ledgerSettings(b.daemon.settings)
+	shorter.TargetLife = 2 * ramp.Year
+	upgraded, resumeErr := resumeLedger(old, shorter, b.chip.layout())
+	if err := errors.Join(err, resumeErr); err != nil {
+		t.Fatal(err)
+	}
+	fixture.Near(t, "the same at an upgrade", *upgraded.Status().Parts[0].LifeUsed, 0.15, 1e-3)
 	b.reload(coolPart + "target_life: 2y")
 	expect("the same after a reload", 0.15)
 	b.reboot(func() { b.config = []byte(coolPart + "target_life: 5y") })

@@ -15,6 +15,9 @@ import (
 func resumeLedger(state *statefile.State, settings ledger.Settings, layout *sensors.Layout) (l *ledger.Ledger, err error) {
 	settings.AcceptPastDate = true // a retirement date that has passed must not keep the daemon from starting
 	saved := &state.Saved
+	if state.Status != nil {
+		saved.Parts.UnderTarget(state.Status.TargetLife)
+	}
 	switch {
 	case len(state.Accounts) == 0:
 		saved = nil

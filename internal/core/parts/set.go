@@ -1,6 +1,7 @@
 package parts
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/lifebank/lifebank/internal/core/status"
@@ -16,6 +17,13 @@ const maxUnused = 8
 type Saved struct {
 	Thermal []thermalRecord `json:"thermal,omitempty"`
 	Disks   []diskRecord    `json:"disks,omitempty"`
+}
+
+// UnderTarget gives a target life to the records of format 2, which kept none.
+func (s Saved) UnderTarget(target ramp.Seconds) {
+	for i := range s.Thermal {
+		s.Thermal[i].Floor.Target = cmp.Or(s.Thermal[i].Floor.Target, target)
+	}
 }
 
 // Set holds a machine's parts. The zero value has none. It is not safe for concurrent use.
