@@ -80,9 +80,9 @@ func (w *wearReports) rates() (slowest, fastest float64) {
 
 func (w *wearReports) note(s *status.Part) string {
 	if w.Live {
-		return "by its own report, in tenths" + s.ReportAgeWords()
+		return "by its own report, in tenths" + status.ReportAgeWords(s)
 	}
-	return "by its own report at the boot, in tenths" + s.ReportAgeWords()
+	return "by its own report at the boot, in tenths" + status.ReportAgeWords(s)
 }
 
 // describe counts up to the upper edge of the reported band.

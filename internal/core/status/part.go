@@ -96,7 +96,7 @@ func (p *Part) UsedWords() string {
 }
 
 // ReportAgeWords goes after [Part.UsedWords], and is empty unless they rest on a report that may be old.
-func (p *Part) ReportAgeWords() string {
+func ReportAgeWords(p *Part) string {
 	if p.ReportAge == nil || *p.ReportAge == 0 {
 		return ""
 	}
@@ -176,7 +176,7 @@ func (s *Status) FirstEndWords() string {
 			sentences = append(sentences, p.Name+" has turned read-only.")
 		}
 		if p.muchWorn() {
-			sentences = append(sentences, p.Name+" has used "+p.UsedWords()+" of its life"+p.ReportAgeWords()+", and may end first.")
+			sentences = append(sentences, p.Name+" has used "+p.UsedWords()+" of its life"+ReportAgeWords(&p)+", and may end first.")
 		}
 		if !p.Dated() {
 			undated = append(undated, p.Name)

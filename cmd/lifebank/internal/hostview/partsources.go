@@ -44,7 +44,7 @@ func addPartSources(p *report.Page, sources *daemon.PartSources) {
 		}
 		switch {
 		case d.Card != nil && d.Card.LifeUsed != nil:
-			lines = append(lines, d.Card.Name+" reports "+d.Card.UsedWords()+" of its life used"+d.Card.ReportAgeWords()+", and needs no entry.")
+			lines = append(lines, d.Card.Name+" reports "+d.Card.UsedWords()+" of its life used"+status.ReportAgeWords(d.Card)+", and needs no entry.")
 			continue
 		case d.Card != nil:
 			lines = append(lines, d.Card.Name+" gives no estimate of its wear.")

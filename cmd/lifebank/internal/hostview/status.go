@@ -88,9 +88,9 @@ func partsLine(parts []status.Part) string {
 	const room = 72
 	used := func(p status.Part) float64 { return *cmp.Or(p.LifeUsed, new(-1.0)) }
 	parts = slices.SortedStableFunc(slices.Values(parts), func(a, b status.Part) int { return cmp.Compare(used(b), used(a)) })
-	text := parts[0].Name + " " + parts[0].UsedWords() + parts[0].ReportAgeWords()
+	text := parts[0].Name + " " + parts[0].UsedWords() + status.ReportAgeWords(&parts[0])
 	for i, part := range parts[1:] {
-		next := ", " + part.Name + " " + part.UsedWords() + part.ReportAgeWords()
+		next := ", " + part.Name + " " + part.UsedWords() + status.ReportAgeWords(&part)
 		if len(text)+len(next) > room {
 			text += fmt.Sprintf(" and %d more", len(parts)-1-i)
 			break
