@@ -9,7 +9,8 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// standInFor is how long an account that this run has opened may be only a stand-in for one on a disk that is not mounted yet.
+// A daemon that starts before its disk is mounted opens a new account as a stand-in. Until
+// that has run for standInFor, it gives way to the account on the disk, even to a shorter one.
 const standInFor = ramp.Day
 
 // chooseAccount returns this chip's fullest account, or a new one. It has every
@@ -104,8 +105,8 @@ func recordAnyDoubt(state *statefile.State, chip machine.Identity) {
 // recordDoubtfulAsides tells of accounts that are set aside and may be this chip's:
 // one that cannot be read, or a longer one that says too little of its chip.
 func recordDoubtfulAsides(state *statefile.State, found *statefile.Contents) {
-	for _, name := range found.UnreadableAccounts() {
-		if len(state.Accounts) == 0 {
+	if len(state.Accounts) == 0 {
+		for _, name := range found.UnreadableAccounts() {
 			state.Record(status.NoticeSetAside, "%s cannot be read, and may have been this chip's account.", name)
 		}
 	}

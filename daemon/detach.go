@@ -9,7 +9,8 @@ import (
 )
 
 // A file on a stalled mount blocks its reader in the kernel, where nothing can
-// interrupt it. So whatever opens a file outside sysfs runs on a goroutine of its own.
+// interrupt it. So the configuration is read, and the last save is made, on a goroutine
+// of its own, which the loop and the stop can give up waiting for.
 
 // errNoAnswer is the error of a call that was given up on.
 var errNoAnswer = errors.New("the disk does not answer")

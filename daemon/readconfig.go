@@ -77,7 +77,8 @@ func (r *runner) unanswered() configRead {
 	return configRead{file: &statefile.Config{Path: r.ConfigFile}, fault: err, err: err}
 }
 
-// lost reports whether the file is empty, gone or out of reach, where a copy of it was saved.
+// lost reports whether a saved copy should stand in for the file. That is so if the file
+// is empty, or if the file that the copy was made from is gone or does not answer.
 func (read *configRead) lost(saved *statefile.Config) bool {
 	unreadable := errors.Is(read.fault, fs.ErrNotExist) || errors.Is(read.fault, errNoAnswer)
 	return unreadable && saved.Path == read.file.Path || read.file.Text != nil && isBlank(read.file.Text)

@@ -93,7 +93,8 @@ func (r *runner) bookDowntime(l *ledger.Ledger, state *statefile.State) {
 	} else {
 		l.Miss(awake)
 	}
-	// What has only just befallen the account is as new after the downtime.
+	// The events of this start were dated before the downtime. They are moved after it, or
+	// a long downtime would make their notices too old to raise an alert.
 	state.Events = slices.Clone(state.Events) // the last whole save shares them
 	for i := range state.Events {
 		if e := &state.Events[i]; e.At == before {

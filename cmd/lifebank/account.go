@@ -95,8 +95,10 @@ func (c *accountExportCommand) Run() error {
 		return flags.Usagef("%[1]s is an account, where the file to write is expected; to export it, use --account %[1]s", c.File)
 	}
 	// Where the directory holds several chips' accounts, the list tells which is this one's.
-	if accounts, _ := daemon.ListAccounts(c.DirToRead(), c.Paths()); c.Account == "" && len(accounts) > 0 && accounts[0].InUse {
-		c.Account = accounts[0].File
+	if c.Account == "" {
+		if accounts, _ := daemon.ListAccounts(c.DirToRead(), c.Paths()); len(accounts) > 0 && accounts[0].InUse {
+			c.Account = accounts[0].File
+		}
 	}
 	text, err := daemon.ExportAccount(c.DirToRead(), c.Account)
 	if err != nil {

@@ -91,7 +91,7 @@ func (h *Host) Check() error {
 		return fmt.Errorf("the kernel shows no temperature in class/hwmon or class/thermal. On real hardware, load the processor's driver, "+
 			"such as coretemp or k10temp. A virtual machine has no sensor: %s", simulate)
 	}
-	// The firmware lists a thermal zone because it bears on cooling the processor. Any device may have an hwmon sensor.
+	// On equal evidence a thermal zone is the likelier, since any device may have an hwmon sensor.
 	rank := func(p probe) int {
 		if strings.HasPrefix(p.name, zonePrefix) {
 			return 2*int(p.evidence) + 1

@@ -79,7 +79,7 @@ func (p *probe) read() result {
 // mostDegrees is the largest number that may be a temperature in whole degrees.
 const mostDegrees = 160
 
-// millidegrees takes a number that is that small for whole degrees.
+// millidegrees converts a number of at most mostDegrees from whole degrees, and leaves a larger one as it is.
 func millidegrees(value int64) int64 {
 	if max(value, -value) <= mostDegrees {
 		return value * 1000

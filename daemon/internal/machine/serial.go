@@ -57,9 +57,10 @@ func (id Identity) sameSerial(own Serial, other Identity, theirs Serial) bool {
 	return same(own, theirs) || same(id.Short[own], theirs) || same(own, other.Short[theirs])
 }
 
-// keepSerial returns the serial number to save in place of an earlier one. That keeps its
-// first spelling, since saved identities hold no others and must still match each other.
-// Only a longer number replaces it, and has it as its short one.
+// keepSerial returns the serial number to save in place of an earlier one. A number that is
+// only spelt anew is saved in its first spelling, because a saved identity lists no other
+// spellings and must still match the older copies. A number that has grown is saved in its
+// long form, with the earlier one as its short form. keepSerial updates id's maps to match.
 func (id Identity) keepSerial(own Serial, earlier Identity, theirs Serial) Serial {
 	if own == theirs || !id.sameSerial(own, earlier, theirs) {
 		return cmp.Or(own, theirs)

@@ -4,11 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"path/filepath"
+	"slices"
 	"time"
 
-	"github.com/lifebank/lifebank/daemon/status"
 	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/internal/core/migrate"
+	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -54,17 +55,19 @@ func decodeCheckpoint(data []byte, path string) (*checkpoint, error) {
 // still exact, and only the record of temperatures is coarser.
 func (c *checkpoint) complete(wholes []*State) *State {
 	state := &State{Stamp: c.Stamp, Saved: c.Saved, checkpoint: c, File: c.file}
-	isBase := func(whole *State) bool { return whole != nil && c.BuildsOn != 0 && whole.Sequence == c.BuildsOn }
-	for _, whole := range wholes {
-		if state.covers(whole) && !isBase(state.whole) && (state.whole == nil || isBase(whole) || whole.compareFullness(state.whole) > 0) {
-			state.whole = whole
-		}
+	earlier := slices.DeleteFunc(slices.Clone(wholes), func(whole *State) bool { return !state.covers(whole) })
+	exact := slices.IndexFunc(earlier, func(whole *State) bool { return c.BuildsOn != 0 && whole.Sequence == c.BuildsOn })
+	switch {
+	case exact >= 0:
+		state.whole = earlier[exact]
+	case len(earlier) > 0:
+		state.whole = slices.MaxFunc(earlier, (*State).compareFullness)
 	}
 	whole := cmp.Or(state.whole, &State{})
 	state.Saved = c.Complete(&whole.Saved)
 	state.Events, state.Config = whole.Events, whole.Config
 	state.History, state.Status = whole.History, whole.Status
-	if state.whole != nil && whole.Working() && (c.BuildsOn == 0 || isBase(whole)) {
+	if state.whole != nil && whole.Working() && (c.BuildsOn == 0 || exact >= 0) {
 		state.File = whole.File
 	}
 	return state

@@ -48,8 +48,7 @@ func (c *Contents) Of(chip machine.Identity) (fullest *State) {
 	chip = chip.Or(c.lastUsedOn(chip))
 	for _, account := range c.Accounts {
 		evidence := chip.Compare(account.Machine)
-		needsEvidence := c.first(func(s *State) bool { return s.SameAccount(account) && !s.foreign() && (s.Format > 1 || s.Working()) }) == nil
-		if account.Source != c.source || evidence.Differs != "" || needsEvidence && !evidence.Agrees || c.Superseded(account) {
+		if account.Source != c.source || evidence.Differs != "" || !evidence.Agrees && c.needsEvidence(account) || c.Superseded(account) {
 			continue
 		}
 		if fullest == nil || account.compareFullness(fullest) > 0 {
@@ -57,6 +56,18 @@ func (c *Contents) Of(chip machine.Identity) (fullest *State) {
 		}
 	}
 	return fullest
+}
+
+// needsEvidence reports whether every copy of an account is in a file that may well be another
+// chip's: one that was set aside, or a kept file of format 1, which says little of its chip.
+func (c *Contents) needsEvidence(account *State) bool {
+	for _, s := range c.copies {
+		doubtful := s.foreign() || s.Format <= 1 && !s.Working()
+		if !doubtful && s.SameAccount(account) {
+			return false
+		}
+	}
+	return true
 }
 
 // lastUsedOn stands in for what cannot be read of a chip just now. Of the identities

@@ -66,7 +66,8 @@ const (
 
 var keptName = regexp.MustCompile(`\.(foreign|format|damaged)(-\d+)+$`)
 
-// Working reports whether a state is in one of the files that saving overwrites, or in none.
+// Working reports whether a state is in one of the files that saving overwrites. A state
+// that is only in memory counts as working too, since it would be lost unless it is set aside.
 func (s *State) Working() bool { return !keptName.MatchString(s.File) }
 
 // Recovered reports whether a state came from a copy, because the state file was lost or held less.

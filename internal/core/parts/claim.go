@@ -45,7 +45,7 @@ func claimRecords(s *Settings, records []thermalRecord) (claimed, left []thermal
 	} {
 		for i := range s.Parts {
 			spec := &s.Parts[i]
-			for at := len(records) - 1; at >= 0 && claimed[i].Name == ""; at-- { // the last in use comes last
+			for at := len(records) - 1; at >= 0 && claimed[i].Name == ""; at-- { // backwards, since the most recently used records are last
 				if r := &records[at]; r.Kind == spec.Kind() && r.ReplacedAt == spec.ReplacedAt && fits(r, spec) {
 					claimed[i] = r.movedTo(spec.Sensor, names)
 					records = slices.Delete(records, at, at+1)
