@@ -17,14 +17,7 @@ const standInFor = ramp.Day
 // other set aside, and records in the account what the operator must know of that.
 func (r *runner) chooseAccount(found *statefile.Contents) (*statefile.State, error) {
 	chip := r.env.Identity()
-	if r.ledger != nil && !r.migrationWaits {
-		running, onDisk := r.state(0), found.Of(chip)
-		standsIn := running.ID == r.openedID && running.Elapsed < standInFor && onDisk != nil && onDisk.Working() && !onDisk.SameAccount(running)
-		if !standsIn {
-			found.AddUnsaved(running)
-		}
-	}
-	state := found.Of(chip)
+	state := r.fullestAccount(found, chip)
 	opened := state == nil
 	switch {
 	case opened:
@@ -65,6 +58,22 @@ func (r *runner) chooseAccount(found *statefile.Contents) (*statefile.State, err
 		state.Record(status.NoticeOpenedAnew, "A new account was opened. If this chip ran before, set prior_use or import its account.")
 	}
 	return state, nil
+}
+
+// fullestAccount weighs the copies on disk and the account that is running, if one is. It may return nil.
+func (r *runner) fullestAccount(found *statefile.Contents, chip machine.Identity) *statefile.State {
+	if r.ledger == nil || r.migrationWaits {
+		return found.Of(chip)
+	}
+	running := r.state(0)
+	if running.ID == r.openedID && running.Elapsed < standInFor {
+		// A disk that is mounted during a save receives a copy of the stand-in too.
+		if onDisk := found.OtherThan(running, chip); onDisk != nil && onDisk.Working() {
+			return onDisk
+		}
+	}
+	found.AddUnsaved(running)
+	return found.Of(chip)
 }
 
 // setAsideWords says why another account gives way to the one in use.

@@ -10,6 +10,7 @@ import (
 	"os"
 	"runtime"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -149,24 +150,46 @@ func TestADiskThatTakesNoWrites(t *testing.T) {
 	}
 }
 
-func TestAStateDirectoryThatComesLateIsUsedAndNotOverwritten(t *testing.T) {
-	r := newRig(t)
-	id := r.runOnce().ID
-	r.options.Address = ""
-	r.must(os.Rename(r.root+"/state", r.root+"/card"))
-	r.options.StateDir = r.root + "/var/state"
-	r.put("var", "a file, in which no directory can be made")
-	ctx, cancel := context.WithCancel(t.Context())
-	done := make(chan error)
-	go func() { done <- r.run(ctx) }()
-	defer func() { cancel(); r.must(<-done) }()
-	r.await("it caps with no disk", r.limits(capped))
-	r.must(os.Remove(r.root + "/var"))
-	r.await("it saves", func() bool { return r.saved() != nil })
+// mountingEnvironment calls beforeSave as each whole save begins to write.
+type mountingEnvironment struct {
+	realEnvironment
+	beforeSave func()
+}
 
-	// As when the real disk is mounted over the directory.
-	r.must(unix.Renameat2(unix.AT_FDCWD, r.root+"/card", unix.AT_FDCWD, r.options.StateDir, unix.RENAME_EXCHANGE))
-	r.await("it takes up the real account", func() bool { s := r.saved(); return s != nil && s.ID == id && s.Unsaved > 0 })
+func (e mountingEnvironment) OpenFile(path string, flag int) (statefile.File, error) {
+	if strings.HasSuffix(path, ".state.new") {
+		e.beforeSave()
+	}
+	return e.realEnvironment.OpenFile(path, flag)
+}
+
+func TestAStateDirectoryThatComesLateIsUsedAndNotOverwritten(t *testing.T) {
+	for name, duringASave := range map[string]bool{"between saves": false, "during a save": true} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t)
+			id := r.runOnce().ID
+			r.options.Address = ""
+			r.must(os.Rename(r.root+"/state", r.root+"/card"))
+			r.options.StateDir = r.root + "/var/state"
+			r.put("var", "a file, in which no directory can be made")
+			mountCard := sync.OnceValue(func() error {
+				return unix.Renameat2(unix.AT_FDCWD, r.root+"/card", unix.AT_FDCWD, r.options.StateDir, unix.RENAME_EXCHANGE)
+			})
+			if duringASave {
+				r.env = mountingEnvironment{newEnvironment(&r.options), func() { _ = mountCard() }} // its error is checked below
+			}
+			ctx, cancel := context.WithCancel(t.Context())
+			done := make(chan error)
+			go func() { done <- r.run(ctx) }()
+			defer func() { cancel(); r.must(<-done) }()
+			r.await("it caps with no disk", r.limits(capped))
+			time.Sleep(300 * time.Millisecond) // so that the stand-in has run for longer than the real account
+			r.must(os.Remove(r.root + "/var"))
+			r.await("it saves", func() bool { return r.saved() != nil })
+			r.must(mountCard())
+			r.await("it takes up the real account", func() bool { s := r.saved(); return s != nil && s.ID == id && s.Unsaved > 0 })
+		})
+	}
 }
 
 func TestDowntimeIsBooked(t *testing.T) {

@@ -44,9 +44,12 @@ func (c *Contents) add(state *State) {
 // has replaced does not count. One that was set aside as another chip's, or was left by
 // format 1, counts only if something shows that it is this chip's. Any other counts
 // unless something shows that it is not.
-func (c *Contents) Of(chip machine.Identity) (fullest *State) {
+func (c *Contents) Of(chip machine.Identity) *State { return c.OtherThan(nil, chip) }
+
+// OtherThan is [Contents.Of] without one account, which may be nil.
+func (c *Contents) OtherThan(state *State, chip machine.Identity) (fullest *State) {
 	chip = chip.Or(c.lastUsedOn(chip))
-	for _, account := range c.Accounts {
+	for _, account := range c.Others(state) {
 		evidence := chip.Compare(account.Machine)
 		if account.Source != c.source || evidence.Differs != "" || !evidence.Agrees && c.needsEvidence(account) || c.Superseded(account) {
 			continue
