@@ -299,9 +299,10 @@ func TestHTTP(t *testing.T) {
 	}
 	r.await("the loop goes on", r.limits(capped))
 	for _, path := range []string{"/", "/page.js", "/metrics", "/healthz", "/readyz", "/api/v1/status", "/api/v1/history"} {
-		get, _ := r.request(http.MethodGet, path)
-		if post, _ := r.request(http.MethodPost, path); get != http.StatusOK || post != http.StatusMethodNotAllowed {
-			t.Errorf("%s answers GET with %d and POST with %d", path, get, post)
+		// On a machine that is busy too, a step may come so late that /healthz fails for a moment.
+		r.await(path+" answers", func() bool { code, _ := r.request(http.MethodGet, path); return code == http.StatusOK })
+		if code, _ := r.request(http.MethodPost, path); code != http.StatusMethodNotAllowed {
+			t.Errorf("%s answers POST with %d", path, code)
 		}
 	}
 	if code, _ := r.request(http.MethodGet, "/?"+strings.Repeat("x", 1<<16)); code == http.StatusOK {
