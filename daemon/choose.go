@@ -60,14 +60,16 @@ func (r *runner) chooseAccount(found *statefile.Contents) (*statefile.State, err
 	return state, nil
 }
 
-// fullestAccount weighs the copies on disk and the account that is running, if one is. It may return nil.
+// fullestAccount returns the fullest of this chip's accounts, on disk or running, or nil if it has none.
+// The one exception is a running stand-in, which gives way to any other account in the working files.
 func (r *runner) fullestAccount(found *statefile.Contents, chip machine.Identity) *statefile.State {
 	if r.ledger == nil || r.migrationWaits {
 		return found.Of(chip)
 	}
 	running := r.state(0)
 	if running.ID == r.openedID && running.Elapsed < standInFor {
-		// A disk that is mounted during a save receives a copy of the stand-in too.
+		// If the disk was mounted during a save, the stand-in's own copy is on it too.
+		// That copy is left out here, or it could outweigh the account that the disk brought.
 		if onDisk := found.OtherThan(running, chip); onDisk != nil && onDisk.Working() {
 			return onDisk
 		}

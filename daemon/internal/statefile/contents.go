@@ -46,7 +46,7 @@ func (c *Contents) add(state *State) {
 // unless something shows that it is not.
 func (c *Contents) Of(chip machine.Identity) *State { return c.OtherThan(nil, chip) }
 
-// OtherThan is [Contents.Of] without one account, which may be nil.
+// OtherThan chooses as [Contents.Of] does, but leaves out every copy of state's account, unless state is nil.
 func (c *Contents) OtherThan(state *State, chip machine.Identity) (fullest *State) {
 	chip = chip.Or(c.lastUsedOn(chip))
 	for _, account := range c.Others(state) {
