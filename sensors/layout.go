@@ -28,20 +28,23 @@ type Sensor struct {
 	// Area weighs the sensor's share of the chip's failure rate. Where all
 	// are zero the shares are equal.
 	Area float64
-	// Domains indexes the frequency domains that heat it.
+	// Domains indexes the frequency domains that heat it, and so are capped for its sake.
+	// It wears by the voltage and the clock of only those that drive its own kind of block.
 	Domains []int
+	Block   BlockKind
+	// Gated is true if it gives no reading while its block is switched off.
+	Gated bool
 }
 
 // Domain is a set of clocks that answer to the same sensors and are capped
-// together. It drives one block of the chip, which is known by its CPUs, or if
-// it has none by its first clock's name.
+// together. They drive one block of the chip.
 // The first clock is the fastest, and the one that readings and
 // decisions speak of; the others keep the same place in their own range.
 type Domain struct {
 	Clocks []Clock
 }
 
-// Clock is one cpufreq policy, or a simulated chip's clock.
+// Clock is one cpufreq policy, one devfreq device, or a simulated chip's clock.
 type Clock struct {
 	Name string
 	// Frequencies are those that it can be capped at, slowest first.
@@ -71,6 +74,8 @@ type Clock struct {
 	FixedRange bool
 	// HiddenBoost is true if its top stands for a boost range, which the driver does not show.
 	HiddenBoost bool
+
+	Block BlockKind
 }
 
 // Top returns the highest frequency.

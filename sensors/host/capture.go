@@ -43,6 +43,11 @@ func Capture(o Options, more ...string) string {
 			f.bytes(dir, "scaling_cur_freq")
 		}
 	}
+	for _, device := range readDevices(f, openDeviceTree(f)).clocks {
+		for _, name := range []string{"max_freq", "min_freq", "cur_freq"} {
+			f.bytes(device.dir, name)
+		}
+	}
 	for _, path := range more {
 		f.bytes(absolute(path))
 	}

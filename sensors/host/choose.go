@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/lifebank/lifebank/internal/files/sensorname"
+	"github.com/lifebank/lifebank/sensors"
+	"github.com/lifebank/lifebank/sensors/internal/names"
 )
 
 const excluded = "excluded by the configuration"
@@ -20,7 +22,7 @@ func numberedName(name string, nth int) string {
 // choose goes by the evidence, and then by the configuration.
 func (inv *inventory) choose(o *Options) {
 	needed := likely
-	if slices.ContainsFunc(inv.probes, func(p probe) bool { return p.evidence == sure }) {
+	if slices.ContainsFunc(inv.probes, func(p probe) bool { return p.evidence == sure && p.onCPUs() }) {
 		needed = sure
 	}
 	seen := map[string]int{}
@@ -35,9 +37,9 @@ func (inv *inventory) choose(o *Options) {
 		case slices.ContainsFunc(o.Exclude, p.excludedBy):
 			p.skip(excluded)
 		case !p.chosen && !p.duplicate && slices.ContainsFunc(o.Include, p.includedBy):
-			p.chosen, p.reason = true, "included by the configuration"
+			p.include()
 		case !p.chosen && p.evidence == likely:
-			p.reason = "on the chip, but the processor has a sensor of its own"
+			p.reason += ", which the CPUs' own sensors make needless"
 		}
 	}
 	// A package's zone repeats nothing once coretemp's sensor is excluded.
@@ -49,6 +51,33 @@ func (inv *inventory) choose(o *Options) {
 		if p.duplicate && p.readOn == itsPackage && p.reason != excluded && slices.ContainsFunc(o.Include, p.includedBy) && !slices.ContainsFunc(inv.probes, repeated) {
 			p.chosen, p.duplicate = true, false
 			p.reason = "included by the configuration"
+		}
+	}
+	inv.relieveStandIns()
+}
+
+// include books a sensor that the configuration names. It counts as the CPUs' unless its name shows otherwise.
+func (p *probe) include() {
+	p.chosen, p.reason = true, "included by the configuration"
+	if p.evidence == foreign && names.Graphics(p.name) {
+		p.isOn(sensors.BlockGPU)
+	} else {
+		p.standsIn = p.evidence == foreign
+	}
+}
+
+// relieveStandIns books the stand-ins as other logic, if the CPUs have a sensor of their own.
+// They go on governing the CPUs' clocks, but no longer wear by the CPUs' voltage.
+func (inv *inventory) relieveStandIns() {
+	if !slices.ContainsFunc(inv.probes, func(p probe) bool { return p.chosen && p.onCPUs() && !p.standsIn }) {
+		return
+	}
+	for i := range inv.probes {
+		if p := &inv.probes[i]; p.chosen && p.standsIn {
+			p.block = sensors.BlockOther
+			if p.evidence == sure {
+				p.reason = blockReasons[p.block] + ", for which the CPUs are slowed too"
+			}
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/lifebank/lifebank/internal/files/stall"
 	"github.com/lifebank/lifebank/ramp"
@@ -17,7 +18,7 @@ import (
 // as intel_pstate and amd-pstate do not: one step of the usual bus clock.
 const pStateKilohertz = 100000
 
-// clock is one cpufreq policy.
+// clock is one cpufreq policy, or one devfreq device.
 type clock struct {
 	sensors.Clock
 	dir   string
@@ -29,6 +30,21 @@ type clock struct {
 	isolated       bool
 	reportsRequest bool   // scaling_cur_freq is the governor's last request
 	regulator      string // the file of its voltage, where only that tells it
+
+	// A devfreq device has these two: its node in the device tree, and the file that tells how busy it is, if one does.
+	node, useFile string
+}
+
+func (c *clock) isDevice() bool { return c.Block != sensors.BlockCPU }
+
+// scannedFrequency reads the clock's present frequency during a scan, or returns zero.
+func (c *clock) scannedFrequency(f *files) ramp.Hertz {
+	if c.isDevice() {
+		hertz, _ := f.number(c.dir, "cur_freq")
+		return ramp.Hertz(hertz)
+	}
+	khz, _ := f.number(c.dir, "scaling_cur_freq")
+	return ramp.Hertz(khz) * ramp.Kilohertz
 }
 
 // frequency reads one of the policy's attributes, or returns zero.
@@ -120,12 +136,14 @@ func (c *clock) finding(sensor string, more int) Finding {
 	if more > 0 {
 		answers += fmt.Sprintf(" and %d more", more)
 	}
-	cpus := sensors.ListCPUs(c.CPUs)
-	return Finding{
-		Name: c.Name, Path: c.dir, Chosen: true, CPUs: cpus,
-		Reason: fmt.Sprintf("CPUs %s, %s; %s; %s", cpus, steps, c.voltageWords(), answers),
-		Kind:   steps + "; " + answers,
+	f := Finding{Name: c.Name, Path: c.dir, Chosen: true, Block: new(c.Block), CPUs: sensors.ListCPUs(c.CPUs), Kind: steps + "; " + answers}
+	driven := "CPUs " + f.CPUs
+	if c.isDevice() {
+		driven = "the " + strings.ToUpper(c.Block.String())
+		f.Kind = driven + ", " + f.Kind
 	}
+	f.Reason = fmt.Sprintf("%s, %s; %s; %s", driven, steps, c.voltageWords(), answers)
+	return f
 }
 
 // whyNoClocks explains a machine that has no cpufreq policy.

@@ -16,10 +16,7 @@ func (h *Host) readDomain(clocks []clock, shares []float64) sensors.DomainReadin
 	if top, err := leader.frequency("cpuinfo_max_freq"); top != leader.Top() && !errors.Is(err, stall.ErrStalled) {
 		h.reads = rescanReads // turbo was switched, or the policy has gone
 	}
-	if leader.regulator != "" && !leader.isolated {
-		microvolts, _ := sysfs.Int(leader.regulator)
-		h.recordVoltage(leader, ramp.Point{Frequency: state.now, Voltage: volts(microvolts)})
-	}
+	h.recordVoltage(leader, state.now)
 	frequency := h.residency.measure(clocks, leader, state, shares)
 	if state.freerBusy > 0 && frequency > 0 {
 		frequency = addBursts(&clocks[0].Clock, frequency, state, shares)
@@ -46,9 +43,14 @@ func presentFrequency(clocks []clock, leader *clock, s clockState) ramp.Hertz {
 	return translate(now, &asked.Clock, &leader.Clock)
 }
 
-// recordVoltage keeps the highest voltage that a regulator has read at each frequency,
-// and has the next scan use it.
-func (h *Host) recordVoltage(c *clock, p ramp.Point) {
+// recordVoltage reads a clock's regulator, if only that tells its voltage. It keeps the
+// highest voltage that was read at each frequency, and has the next scan use it.
+func (h *Host) recordVoltage(c *clock, now ramp.Hertz) {
+	if c.regulator == "" || c.isolated {
+		return
+	}
+	microvolts, _ := sysfs.Int(c.regulator)
+	p := ramp.Point{Frequency: now, Voltage: volts(microvolts)}
 	at := c.Level(p.Frequency)
 	if p.Frequency == 0 || p.Voltage == 0 || at == len(c.Frequencies) {
 		return

@@ -17,6 +17,8 @@ type Finding struct {
 	Path   string `json:"path"`
 	Chosen bool   `json:"chosen"`
 	Reason string `json:"reason"`
+	// Block is the kind of block that it is on or drives. It is nil for one that is left out.
+	Block *sensors.BlockKind `json:"block,omitempty"`
 
 	// Kind is the reason without the reading or the CPUs, which like findings share.
 	Kind    string  `json:"-"`
@@ -24,13 +26,20 @@ type Finding struct {
 	CPUs    string  `json:"cpus,omitempty"`    // a chosen policy's, such as 0-3
 }
 
-// Findings lists every temperature sensor and cpufreq policy, with the reason
+// Findings lists every temperature sensor, cpufreq policy and devfreq device, with the reason
 // why it is or is not used, and what the last [Host.Read] made of it.
 func (h *Host) Findings() (temperatures, clocks []Finding) {
 	for _, p := range h.inventory.probes {
 		f := Finding{Name: p.name, Path: p.path, Chosen: p.chosen, Reason: p.reason, Kind: p.reason}
+		if p.chosen {
+			f.Block = new(p.block)
+		}
 		switch v := h.validators[p.path]; {
 		case v == nil || !p.chosen:
+		case v.lastErr != nil && p.gated:
+			f.Chosen = false
+			f.Reason += ", which gives no reading while that is switched off; it is booked once it does"
+			f.Kind = f.Reason
 		case v.lastErr != nil:
 			f.Chosen = false
 			f.Reason += ", but gives no reading: " + strings.ReplaceAll(v.lastErr.Error(), p.path, filepath.Base(p.path))
@@ -62,22 +71,22 @@ func (h *Host) Unmatched() (parts []string) {
 	return parts
 }
 
-// Uncapped says why no clock can be capped, or is empty if one can.
+// Uncapped says why no clock of the CPUs can be capped, or is empty if one can.
 func (h *Host) Uncapped() string { return h.inventory.uncapped }
 
 // Bare reports whether the machine shows no temperature of any kind.
 func (h *Host) Bare() bool { return len(h.inventory.probes) == 0 }
 
 // Check says what was found and what to do, if the last [Host.Read] found no
-// processor sensor that works.
+// sensor of the CPUs that works.
 func (h *Host) Check() error {
 	const simulate = "`lifebank run --source sim` runs without one"
 	found, _ := h.Findings()
-	if slices.ContainsFunc(found, func(f Finding) bool { return f.Chosen }) {
+	if slices.ContainsFunc(found, func(f Finding) bool { return f.Chosen && *f.Block == sensors.BlockCPU }) {
 		return nil
 	}
-	candidates := slices.DeleteFunc(slices.Clone(h.inventory.probes), func(p probe) bool { return p.duplicate })
-	if at := slices.IndexFunc(h.inventory.probes, func(p probe) bool { return p.chosen }); at >= 0 {
+	candidates := slices.DeleteFunc(slices.Clone(h.inventory.probes), func(p probe) bool { return p.duplicate || !p.onCPUs() })
+	if at := slices.IndexFunc(h.inventory.probes, func(p probe) bool { return p.chosen && p.onCPUs() }); at >= 0 {
 		return fmt.Errorf("no processor temperature sensor works: %s is %s; %s", found[at].Name, found[at].Reason, simulate)
 	}
 	if at := slices.IndexFunc(candidates, func(p probe) bool { return p.evidence == sure }); at >= 0 {
@@ -88,7 +97,7 @@ func (h *Host) Check() error {
 		return fmt.Errorf("every sensor of the processor is skipped: %s is %s. %s", candidates[at].name, candidates[at].reason, cure)
 	}
 	if len(candidates) == 0 {
-		return fmt.Errorf("the kernel shows no temperature in class/hwmon or class/thermal. On real hardware, load the processor's driver, "+
+		return fmt.Errorf("the kernel shows no temperature of the CPUs in class/hwmon or class/thermal. On real hardware, load the processor's driver, "+
 			"such as coretemp or k10temp. A virtual machine has no sensor: %s", simulate)
 	}
 	// On equal evidence a thermal zone is the likelier, since any device may have an hwmon sensor.

@@ -1,6 +1,6 @@
 // Package host reads a Linux machine: its processor's temperatures from hwmon,
-// thermal zones and industrial I/O, its use from /proc/stat, its frequency from cpufreq, and
-// its identity and voltages from the device tree.
+// thermal zones and industrial I/O, its use from /proc/stat, its frequencies from cpufreq
+// and devfreq, and its identity and voltages from the device tree.
 package host
 
 import (
@@ -55,6 +55,9 @@ type Host struct {
 	missing     bool // a sensor or a domain has gone
 	scanStalled bool // a read timed out in the last scan
 	hadClocks   bool // there has been a frequency domain
+
+	// poweredMilliseconds holds each devfreq device's powered time, as last read.
+	poweredMilliseconds map[string]int64
 }
 
 // Open scans the machine. One with no sensor yet is no error: see [Host.Check].
@@ -68,6 +71,8 @@ func Open(o Options) *Host {
 		residency:  residencyMeter{map[string]map[int64]int64{}},
 		validators: map[string]*readingValidator{},
 		last:       o.Clock(),
+
+		poweredMilliseconds: map[string]int64{},
 	}
 	inv, stalled := h.scan()
 	if stalled {
@@ -107,20 +112,38 @@ func (h *Host) Read(s *sensors.Sample) error {
 
 	h.hadClocks = h.hadClocks || len(inv.domains) > 0
 	h.missing = len(inv.inputs) == 0 || h.hadClocks && len(inv.domains) == 0
-	for i, inputs := range inv.inputs {
-		s.Sensors[i] = h.readSensor(inputs, s.Span)
-	}
 	for d, clocks := range inv.domains {
-		s.Domains[d] = h.readDomain(clocks, s.Residency(d))
+		if clocks[0].isDevice() {
+			s.Domains[d] = h.readDevice(&clocks[0], s.Span)
+		} else {
+			s.Domains[d] = h.readDomain(clocks, s.Residency(d))
+		}
+	}
+	for i, inputs := range inv.inputs {
+		s.Sensors[i] = h.readSensor(inputs, h.activity(i, s), s.Span)
 	}
 	return nil
 }
 
-// readSensor returns the hottest of the files that share an account.
-func (h *Host) readSensor(inputs []probe, span ramp.Seconds) (r sensors.Reading) {
+// activity returns how busy a sensor's block was. It is unknown for a block that has neither CPUs nor a devfreq device.
+func (h *Host) activity(sensor int, s *sensors.Sample) sensors.Use {
 	var use useSummary
-	use.add(h.use, inputs[0].cpus)
-	r.Activity = use.busiest()
+	p := &h.inventory.inputs[sensor][0]
+	if p.onCPUs() {
+		use.add(h.use, p.cpus)
+		return use.busiest()
+	}
+	for _, d := range s.Layout.Sensors[sensor].Domains {
+		if s.Layout.Domains[d].Clocks[0].Block == p.block {
+			use.addOne(s.Domains[d].Use)
+		}
+	}
+	return use.busiest()
+}
+
+// readSensor returns the hottest of the files that share an account.
+func (h *Host) readSensor(inputs []probe, activity sensors.Use, span ramp.Seconds) sensors.Reading {
+	r := sensors.Reading{Activity: activity}
 	for _, p := range inputs {
 		v := h.validatorOf(&p)
 		t, err := v.validate(p.read(), span, r.Activity.Share())

@@ -150,7 +150,8 @@ func TestARMZonesFindTheirClusters(t *testing.T) {
 	m.set("sys/devices/system/cpu/cpufreq/policy8", "cpuinfo_min_freq=") // offline
 	h := m.open()
 	s := m.read(h)
-	m.expect(s, "thermal/soc-thermal=50[0 1 2]", "thermal/bigcore0-thermal=51[1]", "thermal/bigcore1-thermal=52[2]", "thermal/littlecore-thermal=53[0]", "thermal/cpu-thermal=55[2]")
+	m.expect(s, "thermal/soc-thermal=50[0 1 2]", "thermal/bigcore0-thermal=51[1]", "thermal/bigcore1-thermal=52[2]", "thermal/littlecore-thermal=53[0]",
+		"thermal/gpu-thermal=54", "thermal/cpu-thermal=55[2]")
 	if _, clocks := h.Findings(); clocks[0].Chosen || s.Layout.Sensors[0].Critical != ramp.Celsius(115) || s.Domains[1].Frequency != 1.2e9 || s.Domains[0].Frequency != 0 ||
 		!slices.Equal(s.Layout.Domains[1].Clocks[0].Frequencies, []ramp.Hertz{0.4e9, 1.2e9, 2.4e9}) {
 		t.Errorf("%+v\n%+v", s, s.Layout)

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/internal/names"
 )
 
@@ -154,11 +155,12 @@ func hwmonProbes(f *files, cpus topology, zones []zone) (probes []probe) {
 				if c.driver == "ibmpowernv" {
 					p.chip = c.prefix()
 				}
-			case names.ProcessorZone(c.driver):
-				p.name = zonePrefix + names.Zone(c.driver)
-				p.is(sure, "a zone named like a processor's")
-			case names.OtherDevice(c.driver + " " + label):
-				p.is(foreign, "not the processor's")
+			case names.ProcessorZone(c.driver), names.BlockOfZone(c.driver) != sensors.BlockCPU && strings.Contains(c.driver, "therm"):
+				z := zone{kind: names.Zone(c.driver)} // which only hwmon shows
+				p.name = zonePrefix + z.kind
+				z.classify(f, &p)
+			case names.WhyOffDie(c.driver+" "+label) != "":
+				p.is(foreign, names.WhyOffDie(c.driver+" "+label))
 			default:
 				p.is(unknown, "nothing shows that it is the processor's")
 			}

@@ -3,6 +3,7 @@ package host
 import (
 	"cmp"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -55,6 +56,11 @@ func identify(t *deviceTree, info cpuInfo, booked []probe) sensors.Chip {
 	}
 	dmi := t.sys("class/dmi/id")
 	c.Board = cmp.Or(t.text(t.base, "model"), strings.TrimSpace(t.text(dmi, "board_vendor")+" "+t.text(dmi, "board_name")))
-	findJunction(&c, booked, info.family)
+	// The limit is that of the CPUs' sensors, so that it does not move when another block is first booked.
+	ofCPUs := slices.DeleteFunc(slices.Clone(booked), func(p probe) bool { return !p.onCPUs() && !p.standsIn })
+	if len(ofCPUs) == 0 {
+		ofCPUs = booked
+	}
+	findJunction(&c, ofCPUs, info.family)
 	return c
 }

@@ -28,9 +28,10 @@ type inventory struct {
 
 // scanCache is what one scan hands to the next.
 type scanCache struct {
-	clocks   map[string]clock // by directory
-	supplies map[int]*supply  // by CPU: the device tree does not change, and is slow to search
-	// voltages holds what each policy's regulator has read.
+	clocks map[string]clock // by directory
+	// supplies is by a clock's directory and CPUs. The device tree does not change, and is slow to search.
+	supplies map[string]*supply
+	// voltages holds what each clock's regulator has read.
 	voltages map[string][]ramp.Point
 	cpuInfo  cpuInfo // read once, since on some x86 kernels that interrupts every CPU
 }
@@ -41,6 +42,7 @@ func scan(f *files, o *Options, m *scanCache) *inventory {
 		m.clocks = map[string]clock{}
 	}
 	clocks, skipped := readClocks(f, m.clocks)
+	devices := readDevices(f, tree)
 	zones := readZones(f, clocks)
 	probes := hwmonProbes(f, cpus, zones)
 	inv := &inventory{layout: &sensors.Layout{}, clocks: skipped}
@@ -53,38 +55,47 @@ func scan(f *files, o *Options, m *scanCache) *inventory {
 	}
 	booked := slices.DeleteFunc(slices.Clone(inv.probes), func(p probe) bool { return !p.chosen })
 	inv.layout.Chip = identify(tree, m.cpuInfo, booked)
-	if m.supplies == nil {
-		m.supplies = map[int]*supply{}
-	}
 	for i := range clocks {
 		c := &clocks[i]
 		c.isolated = isolated.includesAny(c.CPUs) && !c.reportsRequest && inv.layout.Chip.Compatible == nil
 		findRatedClock(f, &inv.layout.Chip, c)
-		s := m.supplies[c.CPUs[0]]
-		if s == nil {
-			s = readSupply(tree, &inv.layout.Chip, c.CPUs[0])
-			m.supplies[c.CPUs[0]] = s
-		}
-		s.fill(f, c, m.voltages[c.Name])
-		inv.problems = append(inv.problems, s.faults...)
 	}
-	shareRails(clocks)
+	all := slices.Concat(clocks, devices.clocks)
+	inv.findVoltages(tree, all, devices.otherNodes, m)
 	inv.problems = append(inv.problems, uncovered(booked, cpus, clocks))
 	inv.problems = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(inv.problems))), func(s string) bool { return s == "" })
 	inv.openSensors()
-	inv.groupClocks(clocks)
+	inv.groupClocks(all)
+	inv.clocks = append(inv.clocks, devices.skipped...)
 	for i := range inv.clocks {
 		inv.clocks[i].Kind = cmp.Or(inv.clocks[i].Kind, inv.clocks[i].Reason)
 	}
-	switch {
+	switch ofCPUs := slices.DeleteFunc(slices.Clone(inv.domains), func(d []clock) bool { return d[0].isDevice() }); {
 	case len(clocks)+len(skipped) == 0:
 		inv.uncapped = whyNoClocks(f, &inv.layout.Chip)
-	case len(inv.domains) == 0:
+	case len(ofCPUs) == 0:
 		inv.uncapped = "no cpufreq policy answers to a sensor"
-	case !slices.ContainsFunc(inv.layout.Domains, func(d sensors.Domain) bool { return len(d.Clocks[0].Frequencies) > 1 }):
-		inv.uncapped = fmt.Sprintf("the kernel offers one frequency, %.0f MHz, so there is no lower one to cap at", inv.domains[0][0].Top()/ramp.Megahertz)
+	case !slices.ContainsFunc(ofCPUs, func(d []clock) bool { return len(d[0].Frequencies) > 1 }):
+		inv.uncapped = fmt.Sprintf("the kernel offers one frequency, %.0f MHz, so there is no lower one to cap at", ofCPUs[0][0].Top()/ramp.Megahertz)
 	}
 	return inv
+}
+
+// findVoltages gives each clock its voltages. otherNodes are devices that may share a rail with one.
+func (inv *inventory) findVoltages(tree *deviceTree, clocks []clock, otherNodes []string, m *scanCache) {
+	if m.supplies == nil {
+		m.supplies = map[string]*supply{}
+	}
+	for i := range clocks {
+		c := &clocks[i]
+		key := fmt.Sprint(c.dir, c.CPUs, otherNodes)
+		if m.supplies[key] == nil {
+			m.supplies[key] = readSupply(tree, &inv.layout.Chip, c, otherNodes)
+		}
+		m.supplies[key].fill(tree.files, c, m.voltages[c.Name])
+		inv.problems = append(inv.problems, m.supplies[key].faults...)
+	}
+	shareRails(clocks)
 }
 
 func (inv *inventory) openSensors() {
@@ -109,32 +120,40 @@ func (inv *inventory) openSensors() {
 		i, ok := index[name]
 		if !ok {
 			i, index[name] = len(inv.inputs), len(inv.inputs)
-			inv.layout.Sensors = append(inv.layout.Sensors, sensors.Sensor{Name: name, Formerly: p.formerly, Critical: p.critical()})
+			inv.layout.Sensors = append(inv.layout.Sensors, sensors.Sensor{Name: name, Formerly: p.formerly, Critical: p.critical(), Block: p.block, Gated: p.gated})
 			inv.inputs = append(inv.inputs, nil)
 		}
 		inv.inputs[i] = append(inv.inputs[i], p)
 	}
 }
 
+// sensorsWith indexes the sensors that have a probe which passes a test.
+func (inv *inventory) sensorsWith(test func(probe) bool) (indexes []int) {
+	for i, inputs := range inv.inputs {
+		if slices.ContainsFunc(inputs, test) {
+			indexes = append(indexes, i)
+		}
+	}
+	return indexes
+}
+
 // groupClocks makes one domain of the clocks that answer to the same sensors.
 // Sibling threads, and on some chips all cores, run at the highest limit
 // among them, so a package must be capped as a whole. A clock whose own
-// voltages are known is a domain by itself.
+// voltages are known is a domain by itself, and so is a devfreq device.
 func (inv *inventory) groupClocks(clocks []clock) {
 	index := map[string]int{}
 	for _, c := range clocks {
-		var covering []int
-		for i, inputs := range inv.inputs {
-			if slices.ContainsFunc(inputs, func(p probe) bool { return p.governs(c.CPUs...) }) {
-				covering = append(covering, i)
-			}
+		covering, uncovered := inv.sensorsWith(func(p probe) bool { return p.governs(c.CPUs...) }), "no chosen sensor covers its CPUs"
+		if c.isDevice() {
+			covering, uncovered = inv.sensorsOfDevice(&c), "no chosen sensor is on it, so its wear is not counted and it is never capped"
 		}
 		if covering == nil {
-			inv.clocks = append(inv.clocks, Finding{Name: c.Name, Path: c.dir, Reason: "no chosen sensor covers its CPUs"})
+			inv.clocks = append(inv.clocks, Finding{Name: c.Name, Path: c.dir, Reason: uncovered})
 			continue
 		}
 		key := fmt.Sprint(covering)
-		if c.Voltages != nil {
+		if c.Voltages != nil || c.isDevice() {
 			key += c.Name
 		}
 		d, ok := index[key]

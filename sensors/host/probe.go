@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/sysfs"
 )
 
@@ -55,6 +56,13 @@ type probe struct {
 	chip       string // the device, for a per-core sensor
 	cpus       []int  // whose work heats it; nil for all
 	capped     []int  // whose clocks it governs; nil for all
+
+	block sensors.BlockKind
+	gated bool // it cannot be read while its block is switched off
+	// standsIn is true if it is not on the CPUs, and counts as theirs only while they have no sensor of their own.
+	standsIn bool
+	// coolers holds the types of the cooling devices that the firmware bound to its zone.
+	coolers []string
 }
 
 // result is the outcome of reading a temperature.
@@ -88,6 +96,13 @@ func millidegrees(value int64) int64 {
 }
 
 func (p *probe) is(e evidence, reason string) { p.evidence, p.reason = e, reason }
+
+// isOn puts a probe on a block other than the CPUs. It then governs none of their clocks.
+func (p *probe) isOn(block sensors.BlockKind) {
+	p.block, p.capped = block, []int{}
+}
+
+func (p *probe) onCPUs() bool { return p.block == sensors.BlockCPU }
 
 func (p *probe) skip(reason string) { p.chosen, p.reason = false, reason }
 

@@ -107,7 +107,7 @@ func TestAZoneIsTheProcessorsByWhatItCools(t *testing.T) {
 		{"MCPU-therm", "", "95500", true},
 		{"quiet-therm", "cpu-balanced", "45000", false},
 		{"skin-therm", "cpu-balanced", "95000", false},
-		{"PLL-therm", "cpu-fan", "95000", false},
+		{"heat-pipe", "cpu-fan", "95000", false},
 		{"cpu-skin-therm", "", "95000", false},
 		{"cpu-fan-inlet", "", "95000", false},
 		{"vrm-cpu", "", "95000", false},

@@ -12,9 +12,12 @@ import (
 	"github.com/lifebank/lifebank/sensors"
 )
 
-// supply is what the device tree says of one CPU's voltage.
+// supply is what the device tree says of one clock's voltage.
 type supply struct {
-	points   []ramp.Point // those that have a voltage
+	points []ramp.Point // those that have a voltage
+	// Of the points in a table, Rockchip's kernel lists the graded ones for a chip's J and M grades.
+	graded, plain []ramp.Point
+
 	source   string
 	standing sensors.Standing
 	fixed    bool
@@ -30,9 +33,13 @@ func volts[T uint32 | int64](microvolts T) ramp.Volts {
 	return ramp.Volts(microvolts) / 1e6
 }
 
-func readSupply(t *deviceTree, chip *sensors.Chip, cpu int) *supply {
-	s, before := &supply{standing: sensors.Read}, len(t.faults)
-	if node := t.cpu(cpu); node != "" {
+// readSupply reads a clock's supply. otherNodes are devices, such as the memory controller, that may share its rail.
+func readSupply(t *deviceTree, chip *sensors.Chip, c *clock, otherNodes []string) *supply {
+	s, before, node := &supply{standing: sensors.Read}, len(t.faults), c.node
+	if !c.isDevice() {
+		node = t.cpu(c.CPUs[0])
+	}
+	if node != "" {
 		s.readPoints(t, node)
 		// On TI's AM6x a table with no voltages is known to mean a fixed supply.
 		if s.fixed && compatibleWith(chip, "ti,am6") {
@@ -41,16 +48,27 @@ func readSupply(t *deviceTree, chip *sensors.Chip, cpu int) *supply {
 		s.readRail(t, node)
 	}
 	s.faults = t.faults[before:]
+	if s.rail != "" && !s.fixed && slices.ContainsFunc(otherNodes, func(other string) bool { return takesPowerFrom(t, other, s.rail) }) {
+		s.fixed, s.standing, s.source = true, sensors.Assumed, "its rail also feeds the memory controller or a bus, which may hold it at its top"
+	}
 	return s
 }
 
-func (s *supply) readPoints(t *deviceTree, cpu string) {
-	if table := t.follow(cpu, "operating-points-v2"); table != "" {
-		s.readTable(t, cpu, table)
+// takesPowerFrom reports whether any of a node's supplies is a rail.
+func takesPowerFrom(t *deviceTree, node, rail string) bool {
+	properties, _ := os.ReadDir(node) // a device need not have a node
+	return slices.ContainsFunc(properties, func(p os.DirEntry) bool {
+		return strings.HasSuffix(p.Name(), "-supply") && t.follow(node, p.Name()) == rail
+	})
+}
+
+func (s *supply) readPoints(t *deviceTree, owner string) {
+	if table := t.follow(owner, "operating-points-v2"); table != "" {
+		s.readTable(t, owner, table)
 		return
 	}
-	for pair := range slices.Chunk(t.cells(cpu, "operating-points", 2), 2) {
-		s.add(t, cpu, "operating-points", ramp.Hertz(pair[0])*ramp.Kilohertz, pair[1])
+	for pair := range slices.Chunk(t.cells(owner, "operating-points", 2), 2) {
+		s.add(t, owner, "operating-points", ramp.Hertz(pair[0])*ramp.Kilohertz, pair[1])
 	}
 	s.source = "the device tree's operating-points"
 }
@@ -63,13 +81,13 @@ func (s *supply) add(t *deviceTree, node, property string, f ramp.Hertz, microvo
 	s.points = append(s.points, ramp.Point{Frequency: f, Voltage: volts(microvolts)})
 }
 
-func (s *supply) readTable(t *deviceTree, cpu, table string) {
+func (s *supply) readTable(t *deviceTree, owner, table string) {
 	hasAny := func(node string, properties ...string) bool {
 		return slices.ContainsFunc(properties, func(p string) bool { return t.bytes(node, p) != nil })
 	}
 	// A table has no voltages either where a power domain or the firmware sets
 	// them, or where it is only there for the memory's bandwidth.
-	hidden := hasAny(cpu, "qcom,freq-domain", "performance-domains", "interconnects")
+	hidden := hasAny(owner, "qcom,freq-domain", "performance-domains", "interconnects")
 	listed, faults := false, len(t.faults)
 	entries, _ := os.ReadDir(table) // it was just found
 	for _, e := range entries {
@@ -83,6 +101,7 @@ func (s *supply) readTable(t *deviceTree, cpu, table string) {
 		}
 		listed = true
 		hidden = hidden || hasAny(node, "required-opps", "opp-level", "opp-peak-kBps")
+		first := len(s.points)
 		properties, _ := os.ReadDir(node)
 		for _, p := range properties {
 			// Some give it only by speed bin. The first cell is the core's target.
@@ -93,6 +112,11 @@ func (s *supply) readTable(t *deviceTree, cpu, table string) {
 				s.add(t, node, p.Name(), ramp.Hertz(uint64(hz[0])<<32|uint64(hz[1])), cells[0])
 			}
 		}
+		if strings.HasPrefix(e.Name(), "opp-j-") || strings.HasPrefix(e.Name(), "opp-m-") {
+			s.graded = append(s.graded, s.points[first:]...)
+		} else {
+			s.plain = append(s.plain, s.points[first:]...)
+		}
 	}
 	s.source = "the device tree's operating-points-v2"
 	s.fixed = listed && s.points == nil && !hidden && len(t.faults) == faults
@@ -101,9 +125,9 @@ func (s *supply) readTable(t *deviceTree, cpu, table string) {
 	}
 }
 
-func (s *supply) readRail(t *deviceTree, cpu string) {
-	for _, property := range []string{"cpu-supply", "cpu0-supply", "proc-supply", "arm-supply", "vdd-supply"} {
-		s.rail = t.follow(cpu, property)
+func (s *supply) readRail(t *deviceTree, owner string) {
+	for _, property := range []string{"cpu-supply", "cpu0-supply", "proc-supply", "arm-supply", "mali-supply", "rknpu-supply", "npu-supply", "vdd-supply"} {
+		s.rail = t.follow(owner, property)
 		if s.rail != "" {
 			break
 		}
@@ -130,9 +154,21 @@ func regulator(f *files, rail string) string {
 	return ""
 }
 
+// pointsFor leaves out the points of other grades, unless a clock's top frequency shows that the
+// chip may be of one: it is then among theirs, and is not the top of the plain ones.
+func (s *supply) pointsFor(c *clock) []ramp.Point {
+	atTop := func(p ramp.Point) bool { return p.Frequency == c.Top() }
+	overTop := func(p ramp.Point) bool { return p.Frequency > c.Top() }
+	mayBeGraded := slices.ContainsFunc(s.graded, atTop) && slices.ContainsFunc(s.plain, overTop) || !slices.ContainsFunc(s.plain, atTop)
+	if s.graded == nil || s.fixed || mayBeGraded {
+		return s.points
+	}
+	return s.plain
+}
+
 // fill gives a clock its voltages. seen is what its regulator has read so far.
 func (s *supply) fill(f *files, c *clock, seen []ramp.Point) {
-	points, source := s.points, s.source
+	points, source := s.pointsFor(c), s.source
 	c.FixedSupply = s.fixed
 	if s.rail != "" {
 		c.Rail = strings.TrimPrefix(s.rail, f.resolved(f.sys("firmware/devicetree/base")))
@@ -140,8 +176,7 @@ func (s *supply) fill(f *files, c *clock, seen []ramp.Point) {
 	if points == nil && s.rail != "" {
 		file := regulator(f, s.rail)
 		if microvolts, _ := f.number(file); volts(microvolts) > 0 {
-			khz, _ := f.number(c.dir, "scaling_cur_freq")
-			points = append(slices.Clone(seen), ramp.Point{Frequency: ramp.Hertz(khz) * ramp.Kilohertz, Voltage: volts(microvolts)})
+			points = append(slices.Clone(seen), ramp.Point{Frequency: c.scannedFrequency(f), Voltage: volts(microvolts)})
 			source = "the regulator " + cmp.Or(f.text(filepath.Dir(file), "name"), filepath.Base(s.rail))
 			if !s.fixed {
 				c.regulator, source = file, source+", as seen at each frequency so far"

@@ -17,6 +17,8 @@ const (
 	zonePrefix = "thermal/" // starts the name of every zone's sensor
 	// intelPackageZone repeats coretemp's package sensor where both drivers are loaded.
 	intelPackageZone = "x86-pkg-temp"
+	// hottestZone is a Jetson's zone that gives the highest of the others.
+	hottestZone = "tj-thermal"
 	// A zone that slows the CPUs under this many millidegrees guards a case, not a die.
 	coolestDieTrip = 60000
 )
@@ -27,6 +29,7 @@ type zone struct {
 	cools     []int // the CPUs that its cooling devices slow
 	// slowsCPUs is true if it has a cooling device for CPUs, even one that does not say which.
 	slowsCPUs bool
+	coolers   []string // the types of its cooling devices
 }
 
 func readZones(f *files, clocks []clock) (zones []zone) {
@@ -36,6 +39,7 @@ func readZones(f *files, clocks []clock) (zones []zone) {
 		coolers, _ := numbered(dir, "cdev", "")
 		for _, cooler := range coolers {
 			kind := f.text(cooler, "type")
+			z.coolers = append(z.coolers, kind)
 			z.slowsCPUs = z.slowsCPUs || names.CPUCooler(kind)
 			cpu, byCPU := numberAfter(kind, "cpufreq-cpu")
 			nth, byOrder := numberAfter(kind, "thermal-cpufreq-") // before Linux 5.10
@@ -78,23 +82,42 @@ func (z *zone) tripTemperature(f *files, kind string) ramp.Kelvin {
 	return critical.Celsius(float64(millidegrees(z.trip(f, kind))) / 1000)
 }
 
-func (z *zone) classify(f *files) (evidence, string) {
-	switch named := names.ProcessorZone(z.kind); {
-	case strings.Contains(z.kind, "idle"):
+var blockReasons = map[sensors.BlockKind]string{
+	sensors.BlockGPU: "a zone of the GPU", sensors.BlockNPU: "a zone of the NPU", sensors.BlockOther: "a zone of other logic on the die",
+}
+
+// classify says whether a zone's probe is on the processor's die, and on which block.
+func (z *zone) classify(f *files, p *probe) {
+	p.is(z.evidenceOfCPUs(f))
+	switch block := names.BlockOfZone(z.kind); {
+	case block == sensors.BlockCPU || z.isSecondView() || names.OffChip(z.kind):
+	case block == sensors.BlockOther && p.evidence == sure:
+		p.standsIn = true
+	default:
+		p.is(sure, blockReasons[block])
+		p.isOn(block)
+	}
+}
+
+func (z *zone) isSecondView() bool { return strings.Contains(z.kind, "idle") }
+
+func (z *zone) evidenceOfCPUs(f *files) (evidence, string) {
+	switch named, offDie := names.ProcessorZone(z.kind), names.WhyOffDie(z.kind); {
+	case z.isSecondView():
 		return foreign, "a second view of a processor's zone, for idle injection"
-	case names.OffChip(z.kind):
-		return foreign, "not the processor's"
+	case names.OffChip(z.kind), !named && offDie != "":
+		return foreign, offDie
 	case named && z.cools != nil:
 		return sure, "a zone that cools CPUs " + sensors.ListCPUs(z.cools)
 	case named:
 		return sure, "a zone named like a processor's"
-	case names.OtherDevice(z.kind):
-		return foreign, "not the processor's"
 	case z.slowsCPUs && z.kind != "acpitz":
 		if milli := millidegrees(z.trip(f, "passive")); milli > 0 && milli < coolestDieTrip {
 			return unknown, fmt.Sprintf("slows the CPUs at %d °C, so it guards a case or a board", milli/1000)
 		}
 		return sure, strings.TrimSpace("a zone that cools CPUs " + sensors.ListCPUs(z.cools))
+	case z.kind == hottestZone:
+		return likely, "the highest of the chip's zones"
 	case names.ChipZone(z.kind):
 		return likely, "a zone of the chip's own thermal block"
 	}
@@ -108,7 +131,7 @@ func zoneProbes(f *files, zones []zone, clocks []clock, cpus topology, hwmon []p
 		ofKind[z.kind] = append(ofKind[z.kind], z)
 	}
 	for _, z := range zones {
-		p := probe{name: zonePrefix + z.kind, path: filepath.Join(z.dir, "temp")}
+		p := probe{name: zonePrefix + z.kind, path: filepath.Join(z.dir, "temp"), coolers: z.coolers}
 		p.critical = func() ramp.Kelvin { return z.tripTemperature(f, "critical") }
 		p.passive = func() ramp.Kelvin { return z.tripTemperature(f, "passive") }
 		p.convert = func(value int64) int64 {
@@ -132,10 +155,12 @@ func zoneProbes(f *files, zones []zone, clocks []clock, cpus topology, hwmon []p
 				p.cpus = cpus.all()
 			}
 		default:
-			p.is(z.classify(f))
-			if p.evidence == sure {
+			z.classify(f, &p)
+			if p.evidence == sure && p.onCPUs() {
 				p.covers(z.cpus(zones, clocks, cpus))
 			}
+			// The Jetsons that have that zone switch their GPU and their NPU off, sensors and all.
+			p.gated = ofKind[hottestZone] != nil && (p.block == sensors.BlockGPU || p.block == sensors.BlockNPU)
 			if z.kind == "imx-thermal-zone" {
 				p.maker = nxp
 			}

@@ -69,20 +69,21 @@ type useSummary struct {
 	count     int
 }
 
+func (t *useSummary) addOne(use sensors.Use) {
+	t.sum, t.most, t.count = t.sum+use.Share(), max(t.most, use.Share()), t.count+1
+	t.some += (1 - t.some) * use.Share()
+}
+
 // add counts the online CPUs of a list; nil stands for all.
 func (t *useSummary) add(m *useMeter, cpus []int) {
-	one := func(c *cpuUse) {
-		t.sum, t.most, t.count = t.sum+c.use.Share(), max(t.most, c.use.Share()), t.count+1
-		t.some += (1 - t.some) * c.use.Share()
-	}
 	if cpus == nil {
 		for _, c := range m.cpus {
-			one(c)
+			t.addOne(c.use)
 		}
 	}
 	for _, n := range cpus {
 		if c := m.cpus[n]; c != nil {
-			one(c)
+			t.addOne(c.use)
 		}
 	}
 }
