@@ -2,6 +2,7 @@ package configs
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/lifebank/lifebank/internal/core/rating"
@@ -39,6 +40,18 @@ func (p *Profile) curve() rating.Curve {
 	c := curveOf(p.OperatingPoints)
 	c.Guessed = p.guessed
 	return c
+}
+
+// devicePoints yields the operating points of the GPU and of the NPU, where the profile lists them.
+func (p *Profile) devicePoints() iter.Seq2[sensors.BlockKind, []OperatingPoint] {
+	return func(yield func(sensors.BlockKind, []OperatingPoint) bool) {
+		if p.GPUOperatingPoints != nil && !yield(sensors.BlockGPU, p.GPUOperatingPoints) {
+			return
+		}
+		if p.NPUOperatingPoints != nil {
+			yield(sensors.BlockNPU, p.NPUOperatingPoints)
+		}
+	}
 }
 
 func (p *Profile) guessPoints() {

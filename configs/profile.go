@@ -33,6 +33,9 @@ type Profile struct {
 	KnownChips   []KnownChip  `yaml:"known_chips"`
 	Technologies []Technology `yaml:"technologies"`
 
+	GPUOperatingPoints []OperatingPoint `yaml:"gpu_operating_points"`
+	NPUOperatingPoints []OperatingPoint `yaml:"npu_operating_points"`
+
 	guessed bool // the operating points stand in for a file that lists none
 }
 
@@ -232,6 +235,15 @@ func (p *Profile) validate(doc *Document) error {
 			return doc.Errorf(fmt.Sprint("clusters.", i), "a cluster needs a list of cpus")
 		}
 		if err := validatePoints(doc, fmt.Sprint("clusters.", i, ".operating_points"), c.OperatingPoints); err != nil {
+			return err
+		}
+	}
+	for block, points := range p.devicePoints() {
+		key := block.String() + "_operating_points"
+		if r.PowerOnHours != nil || r.Shares != nil {
+			return doc.Errorf(key, "%s belongs to a rating by formula, which has no shares and no power_on_hours", key)
+		}
+		if err := validatePoints(doc, key, points); err != nil {
 			return err
 		}
 	}

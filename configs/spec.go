@@ -9,6 +9,7 @@ import (
 
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 // Rated is a profile's rating, resolved for one sensor.
@@ -103,6 +104,10 @@ func (p *Profile) spec() (s *rating.Spec, err error) {
 	}
 	for _, c := range p.Clusters {
 		s.Clusters = append(s.Clusters, rating.Cluster{CPUs: c.CPUs, Curve: curveOf(c.OperatingPoints)})
+	}
+	s.Devices = map[sensors.BlockKind]rating.Curve{}
+	for block, points := range p.devicePoints() {
+		s.Devices[block] = curveOf(points)
 	}
 	for _, k := range p.KnownChips {
 		known := rating.Known{Compatible: k.Compatible, Grade: kelvins(k.GradeCelsius), Advice: k.Advice}

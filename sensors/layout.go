@@ -44,6 +44,9 @@ type Domain struct {
 	Clocks []Clock
 }
 
+// Block returns the kind of block that its clocks drive.
+func (d *Domain) Block() BlockKind { return d.Clocks[0].Block }
+
 // Clock is one cpufreq policy, one devfreq device, or a simulated chip's clock.
 type Clock struct {
 	Name string

@@ -21,3 +21,9 @@ clusters:
       - {mhz: 1296, volts: 0.775}
       - {mhz: 1608, volts: 0.8875, overdrive: true}
       - {mhz: 1704, volts: 0.9375, overdrive: true}
+# Rockchip rates the GPU for 700 MHz, and says that its overdrive may shorten life
+# (rk3588j.dtsi in rockchip-linux/kernel).
+gpu_operating_points:
+  - {mhz: 300, volts: 0.75}
+  - {mhz: 700, volts: 0.75}
+  - {mhz: 850, volts: 0.7875, overdrive: true}

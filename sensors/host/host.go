@@ -134,7 +134,7 @@ func (h *Host) activity(sensor int, s *sensors.Sample) sensors.Use {
 		return use.busiest()
 	}
 	for _, d := range s.Layout.Sensors[sensor].Domains {
-		if s.Layout.Domains[d].Clocks[0].Block == p.block {
+		if s.Layout.Domains[d].Block() == p.block {
 			use.addOne(s.Domains[d].Use)
 		}
 	}

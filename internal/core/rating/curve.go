@@ -120,17 +120,19 @@ func (s *Spec) LayOver(clock *sensors.Clock, anchor Range) Domain {
 }
 
 func (s *Spec) layOver(clock *sensors.Clock, anchor Range, fastest bool) Domain {
-	curve := s.curveOf(clock)
+	curve, ofCPUs := s.curveOf(clock), clock.Block == sensors.BlockCPU
 	// A rating by mechanisms keeps to its profile's voltages, because RAMP's TDDB is
 	// too steep to be given a real voltage with a qualification that had none.
 	machineVoltages := s.Mechanisms == nil
 	published := machineVoltages && (clock.FixedSupply || len(clock.Voltages) == len(clock.Frequencies))
-	listed := s.Formula != nil && !published && s.OwnFrequency == 0 && curve.Lists(clock.Frequencies...)
+	stated := ofCPUs && s.OwnFrequency > 0
+	listed := s.Formula != nil && !published && !stated && curve.Lists(clock.Frequencies...)
+	absolute := s.Absolute(curve) && (ofCPUs || !curve.Guessed)
 	nominal := curve.Points[curve.Nominal]
-	d := Domain{Rated: nominal, Seen: anchor.widened(clock), stretched: !s.Absolute(curve) && !listed, hiddenBoost: clock.HiddenBoost}
+	d := Domain{Rated: nominal, Seen: anchor.widened(clock), stretched: !absolute && !listed, hiddenBoost: clock.HiddenBoost}
 	if d.stretched {
 		d.Fastest = ratedClockOf(clock, d.Seen)
-		if s.OwnFrequency > 0 {
+		if stated {
 			d.Fastest = statedClock(s.OwnFrequency, clock, fastest)
 		}
 		d.TurboUnseen = clock.Rated == 0 && d.Fastest.Source == clock.RatedSource
@@ -156,13 +158,21 @@ func (s *Spec) layOver(clock *sensors.Clock, anchor Range, fastest bool) Domain 
 	if published {
 		d.usePublishedVoltages(clock, curve.overdrive())
 	}
-	if s.Formula != nil && s.Formula.Volts > 0 {
+	if ofCPUs && s.Formula != nil && s.Formula.Volts > 0 {
 		d.Rated.Voltage = s.Formula.Volts
 	}
 	return d
 }
 
+// curveOf returns the profile's curve for a clock. The CPUs' curve says nothing of a GPU
+// or an NPU, so one with no curve of its own stays at the nominal voltage.
 func (s *Spec) curveOf(clock *sensors.Clock) Curve {
+	if own, listed := s.Devices[clock.Block]; listed {
+		return own
+	}
+	if clock.Block != sensors.BlockCPU {
+		return Curve{Points: []ramp.Point{s.Curve.Points[s.Curve.Nominal]}, Guessed: true}
+	}
 	for _, c := range s.Clusters {
 		if clock.CPUs != nil && slices.Contains(c.CPUs, clock.CPUs[0]) {
 			return c.Curve

@@ -41,7 +41,9 @@ func Resolve(s *Spec, layout *sensors.Layout, anchors []Range) *Plan {
 	p.Spec, p.Why, p.Advice = s.choose(&p.Chip)
 	var fastest ramp.Hertz
 	for _, d := range layout.Domains {
-		fastest = max(fastest, d.Clocks[0].Top())
+		if d.Block() == sensors.BlockCPU {
+			fastest = max(fastest, d.Clocks[0].Top())
+		}
 	}
 	for i, d := range layout.Domains {
 		c := &d.Clocks[0]

@@ -41,7 +41,9 @@ type Spec struct {
 
 	Curve    Curve
 	Clusters []Cluster
-	Known    []Known
+	// Devices holds the curves of the GPU and the NPU, where the profile gives them.
+	Devices map[sensors.BlockKind]Curve
+	Known   []Known
 
 	// The operator's nominal temperature and hard limit; zero if not given.
 	OwnTemperature, OwnLimit ramp.Kelvin
