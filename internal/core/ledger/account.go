@@ -18,6 +18,8 @@ type account struct {
 	neighbours []*account
 	// critical is the critical temperature that its blocks were first seen with.
 	critical ramp.Kelvin
+	// gated is true if its sensor is silent while its block is switched off.
+	gated bool
 	past
 
 	rated   *rating.Rated

@@ -35,6 +35,11 @@ type Times struct {
 	Nominal   ramp.Seconds `json:"nominal,omitempty"`
 	ShortGaps ramp.Seconds `json:"short_gaps,omitempty"`
 	Estimated ramp.Seconds `json:"estimated,omitempty"`
+	Inherited ramp.Seconds `json:"inherited,omitempty"`
+}
+
+func (t Times) total() ramp.Seconds {
+	return t.Observed + t.Nominal + t.ShortGaps + t.Estimated + t.Inherited
 }
 
 // Carried is what an account's record of time does not explain, because the terms
@@ -45,8 +50,8 @@ type Carried struct {
 }
 
 func (a *account) times() Times {
-	t := Times{Observed: a.bank.Observed, ShortGaps: exposure.Time(a.ShortGaps), Estimated: exposure.Time(a.Estimated)}
-	t.Nominal = max(0, a.bank.Unobserved-t.ShortGaps-t.Estimated)
+	t := Times{Observed: a.bank.Observed, ShortGaps: exposure.Time(a.ShortGaps), Estimated: exposure.Time(a.Estimated), Inherited: a.Inherited.Time}
+	t.Nominal = max(0, a.bank.Unobserved-t.ShortGaps-t.Estimated-t.Inherited)
 	return t
 }
 
@@ -62,7 +67,7 @@ func (a *account) timesIn(period int) Times {
 		return a.times()
 	}
 	from, to := at(period-1), at(period)
-	return Times{to.Observed - from.Observed, to.Nominal - from.Nominal, to.ShortGaps - from.ShortGaps, to.Estimated - from.Estimated}
+	return Times{to.Observed - from.Observed, to.Nominal - from.Nominal, to.ShortGaps - from.ShortGaps, to.Estimated - from.Estimated, to.Inherited - from.Inherited}
 }
 
 // sumOver adds up f(wear ratio) over the time in some cells.
@@ -77,7 +82,8 @@ func (a *account) sumOver(cells []exposure.Cell, f func(wear float64) float64) (
 func (a *account) deriveConsumed() ramp.Seconds {
 	shortGaps := a.sumOver(a.ShortGaps, func(wear float64) float64 { return max(1, wear) })
 	estimated := a.sumOver(a.Estimated, func(wear float64) float64 { return wear })
-	return a.Worn + a.times().Nominal + shortGaps + estimated + a.Prior.Consumed + a.Carried.Consumed
+	inherited := a.Inherited.Nominal + a.inheritedWorn()
+	return a.Worn + a.times().Nominal + shortGaps + estimated + inherited + a.Prior.Consumed + a.Carried.Consumed
 }
 
 // priorAllowance is what the prior use is granted. It follows the present terms,
@@ -95,10 +101,11 @@ func (c *resolvedConfig) priorAllowance() float64 {
 // only withdraw. Each period is taken to have had gaps at the same temperatures.
 func (l *Ledger) deriveBalance(a *account) ramp.Seconds {
 	balance := ramp.Seconds(a.Carried.Granted)*l.base.Life() - a.Carried.Consumed - a.Worn
-	balance -= max(0, a.Prior.Consumed-a.Prior.Time*ramp.Seconds(l.priorAllowance()))
+	opening := -max(0, a.Prior.Consumed-a.Prior.Time*ramp.Seconds(l.priorAllowance())) - a.Inherited.Nominal - a.inheritedWorn()
 	all := a.times()
 	for i, p := range l.periods {
 		t := a.timesIn(i)
+		opening += t.Inherited * ramp.Seconds(p.Allowance)
 		balance += t.Observed*ramp.Seconds(p.Allowance) + t.Nominal*ramp.Seconds(min(0, p.Allowance-1))
 		if t.ShortGaps > 0 {
 			balance += t.ShortGaps / all.ShortGaps * a.sumOver(a.ShortGaps, func(wear float64) float64 { return min(0, p.Allowance-max(1, wear)) })
@@ -107,7 +114,7 @@ func (l *Ledger) deriveBalance(a *account) ramp.Seconds {
 			balance += t.Estimated / all.Estimated * a.sumOver(a.Estimated, func(wear float64) float64 { return min(0, p.Allowance-wear) })
 		}
 	}
-	return balance
+	return balance + min(0, opening)
 }
 
 // carry makes a balance the one that the account's record gives.

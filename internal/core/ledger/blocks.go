@@ -9,12 +9,14 @@ import (
 
 // Block is a part of the chip that wears by itself, such as a cluster of CPUs or
 // the GPU. It is known by what outlives the names of its sensors, which is one of
-// its two fields. The zero value is the CPUs, when it is not known which.
+// its fields. The zero value is the CPUs, when it is not known which.
 type Block struct {
 	// CPUs are those of a cluster or a socket, in order.
 	CPUs cpulist.List `json:"cpus,omitempty"`
-	// Name is that of its clock, if it has no CPUs.
+	// Name is that of its clock, if nothing else tells what that drives.
 	Name string `json:"name,omitempty"`
+	// Kind tells the GPU, the NPU and the other logic, of which a chip has one each.
+	Kind sensors.BlockKind `json:"kind,omitempty"`
 }
 
 // unclocked names the block of the sensors that no clock heats, on a chip whose CPUs do have clocks.
@@ -22,6 +24,9 @@ const unclocked = "(no clock)"
 
 // blockOf returns the block that a domain drives.
 func blockOf(d *sensors.Domain) (b Block) {
+	if d.Block() != sensors.BlockCPU {
+		return Block{Kind: d.Block()}
+	}
 	for _, clock := range d.Clocks {
 		b.CPUs = append(b.CPUs, clock.CPUs...)
 	}
@@ -35,7 +40,7 @@ func blockOf(d *sensors.Domain) (b Block) {
 // is reports whether two blocks may be the same. A cluster stays the same block while some of its CPUs are offline.
 func (b Block) is(other Block) bool {
 	inOther := func(cpu int) bool { return slices.Contains(other.CPUs, cpu) }
-	return b.Name == other.Name && (len(b.CPUs) == 0 || len(other.CPUs) == 0 || slices.ContainsFunc(b.CPUs, inOther))
+	return b.Kind == other.Kind && b.Name == other.Name && (len(b.CPUs) == 0 || len(other.CPUs) == 0 || slices.ContainsFunc(b.CPUs, inOther))
 }
 
 // within reports whether the whole of a block is in another, as far as is known.
@@ -44,13 +49,28 @@ func (b Block) within(other Block) bool {
 	return b.is(other) && (len(other.CPUs) == 0 || !slices.ContainsFunc(b.CPUs, outside))
 }
 
-// Blocks are those that one sensor is evidence about.
+// Blocks are those that one sensor is evidence about. They are all of one kind.
 type Blocks []Block
 
-// blocksOf returns those of a sensor. One that is in no domain is taken to be on
-// the CPUs, unless the layout shows that theirs are other sensors.
+func (s Blocks) kind() sensors.BlockKind {
+	if len(s) == 0 {
+		return sensors.BlockCPU
+	}
+	return s[0].Kind
+}
+
+// ownDomains indexes the domains by whose voltage and clock a sensor wears. Its others only heat it.
+func ownDomains(layout *sensors.Layout, s *sensors.Sensor) []int {
+	return slices.DeleteFunc(slices.Clone(s.Domains), func(d int) bool { return layout.Domains[d].Block() != s.Block })
+}
+
+// blocksOf returns those of a sensor. One that is of no other kind and in no domain is
+// taken to be on the CPUs, unless the layout shows that theirs are other sensors.
 func blocksOf(layout *sensors.Layout, s *sensors.Sensor) (blocks Blocks) {
-	for _, d := range s.Domains {
+	if s.Block != sensors.BlockCPU {
+		return Blocks{{Kind: s.Block}}
+	}
+	for _, d := range ownDomains(layout, s) {
 		blocks = append(blocks, blockOf(&layout.Domains[d]))
 	}
 	switch {

@@ -137,6 +137,10 @@ func liveOut(t *testing.T, seed, disturbance uint64) (seen [][]status.Account) {
 	}
 
 	b := newBench(t, s)
+	for _, d := range blocks {
+		d.readings = map[string]float64{d.zones[0]: 50} // a block that came late would start from the others' record
+	}
+	b.feed(1, 1, b.show(blocks, spanned)...)
 	for range 25 {
 		for _, d := range blocks {
 			d.happen()

@@ -26,13 +26,14 @@ type resolvedConfig struct {
 	// periods are the terms that have held, the present ones last.
 	periods []Period
 
-	fingerprints map[*rating.Rated]Fingerprint
+	fingerprints map[ratingOnBlock]Fingerprint
 
 	slots    []sensorSlot // as the layout's sensors
 	unopened int          // slots with no account yet
 	orphans  []*account   // accounts with no sensor
 	domains  []*domain
-	// domainRecords has one for each of the domains, and then those of absent ones.
+	duties   []*duty
+	// domainRecords has one for each of the domains, and then those of duties and of absent domains.
 	domainRecords []DomainRecord
 }
 
@@ -44,7 +45,7 @@ type sensorSlot struct {
 	critical ramp.Kelvin    // that its blocks were first seen with
 	rated    *rating.Rated  // in the terms of its first domain
 	curve    *rating.Domain // that domain
-	domains  []*domain
+	domains  []*domain      // by whose voltage and clock it wears
 }
 
 // mostStressedDomain returns the domain that a sensor over several is charged for, or nil if it has none.
@@ -78,7 +79,7 @@ func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 	if err := cmp.Or(validLayout(layout), s.Policy.Validate()); err != nil {
 		return err
 	}
-	next := resolvedConfig{settings: s, layout: layout, chip: l.chipOf(layout), fingerprints: map[*rating.Rated]Fingerprint{}}
+	next := resolvedConfig{settings: s, layout: layout, chip: l.chipOf(layout), fingerprints: map[ratingOnBlock]Fingerprint{}}
 	known := *layout
 	if next.chip != nil {
 		known.Chip = *next.chip
@@ -102,6 +103,9 @@ func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 			return err
 		}
 		next.domains = append(next.domains, d)
+	}
+	if err := next.addDuties(); err != nil {
+		return err
 	}
 	orphans := make([]*rating.Rated, len(next.orphans))
 	for i, a := range next.orphans {
@@ -128,8 +132,8 @@ func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 		if a.Name != p.Name {
 			l.revision++
 		}
-		a.Name, a.critical = p.Name, p.critical
-		if p.blocks.certainty() >= a.blocks.certainty() { // else a clock is only absent for now
+		a.Name, a.critical, a.gated = p.Name, p.critical, p.Gated
+		if p.Block != a.blocks.kind() || p.blocks.certainty() >= a.blocks.certainty() { // else a clock is only absent for now
 			a.blocks = p.blocks
 		}
 		l.rate(a, p.rated, p.curve, newTerms)
@@ -142,6 +146,7 @@ func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 	l.parts.SetTarget(l.target, l.elapsed)
 	l.relate()
 	l.connectDomains(&old)
+	l.connectDuties(&old)
 	return nil
 }
 
@@ -180,9 +185,11 @@ func (l *Ledger) assignAccounts(next *resolvedConfig) (err error) {
 		p.critical = p.Critical
 		if earlier := cmp.Or(p.account, next.wearOf(p.blocks, l.accounts)); earlier != nil {
 			p.critical = cmp.Or(earlier.critical, p.Critical)
+		} else if p.Block != sensors.BlockCPU {
+			p.critical = cmp.Or(p.Critical, tripOfCPUs(next.layout))
 		}
-		if len(p.Domains) > 0 {
-			first = p.Domains[0]
+		if own := ownDomains(next.layout, p.Sensor); len(own) > 0 {
+			first = own[0]
 		}
 		p.curve = next.plan.Domain(first)
 		p.rated, err = next.rateSensor(p, first)
@@ -216,7 +223,9 @@ func (l *Ledger) connectDomains(old *resolvedConfig) {
 		g.requests, unassigned = unassigned[:len(d.clocks)], unassigned[len(d.clocks):]
 		g.fillRequests()
 		for _, other := range l.domains {
-			if other != d && d.Rail != "" && other.Rail == d.Rail {
+			// A voltage that only stands in for an unknown one says nothing of another kind of block.
+			sameScale := other.block() == d.block() || other.Published && d.Published
+			if other != d && d.Rail != "" && other.Rail == d.Rail && sameScale {
 				d.rail = append(d.rail, other)
 			}
 		}

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/lifebank/lifebank/internal/core/rating"
-	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 )
@@ -16,7 +15,6 @@ type domain struct {
 	*rating.Domain
 	clocks      []sensors.Clock
 	nominalWear []float64 // by point: its wear at the nominal temperature
-	sensors     []int
 	rail        []*domain // the others on its regulator
 	governor    *governor
 
@@ -35,25 +33,31 @@ type residency struct {
 func (s *resolvedConfig) newDomain(index int) (d *domain, err error) {
 	d = &domain{Domain: s.plan.Domain(index), clocks: s.layout.Domains[index].Clocks}
 	d.point, d.residencies = len(d.Points)-1, make([]residency, 0, len(d.Points))
-	var accounts []policy.AccountState
+	var watched watchlist
 	rated := s.base
 	for i := range s.slots {
-		if p := &s.slots[i]; slices.Contains(p.Domains, index) {
+		switch p := &s.slots[i]; {
+		case !slices.Contains(p.Domains, index):
+		case p.Block != d.block():
+			watched.add(i, p.rated, atOnePoint{p.rated})
+		default:
 			rated, err = s.rateSensor(p, index)
 			if err != nil {
 				return nil, err
 			}
-			d.sensors, p.domains = append(d.sensors, i), append(p.domains, d)
-			accounts = append(accounts, policy.AccountState{Rating: rated, Limit: rated.Limit, Guarded: rated.Guarded, Inclusive: rated.Inclusive})
+			p.domains = append(p.domains, d)
+			watched.add(i, rated, rated)
 		}
 	}
 	for stress, i := rated.Nominal(), 0; i < len(d.Points); i++ {
 		stress.Point = d.Points[i]
 		d.nominalWear = append(d.nominalWear, rated.Wear(stress)+1e-9*float64(stress.Point.Frequency/d.Rated.Frequency))
 	}
-	d.governor, err = s.newGovernor(d, accounts)
+	d.governor, err = s.newGovernor(d, watched)
 	return d, err
 }
+
+func (d *domain) block() sensors.BlockKind { return d.clocks[0].Block }
 
 // pointAt returns the first point at or above a frequency, so that wear is
 // never understated, and the top one if the frequency is unknown.

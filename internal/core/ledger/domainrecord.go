@@ -9,7 +9,7 @@ import (
 	"github.com/lifebank/lifebank/sensors"
 )
 
-// DomainRecord is what is remembered of a frequency domain, also while it is absent.
+// DomainRecord is what is remembered of a frequency domain or a duty, also while it is absent.
 type DomainRecord struct {
 	// Clock names its first clock.
 	Clock string       `json:"clock"`
@@ -50,6 +50,11 @@ func (c *resolvedConfig) currentRecords() []DomainRecord {
 	for i, d := range c.domains {
 		if learnt := d.governor.controller.MarshalLearnt(); learnt != nil {
 			records[i].Learnt = learnt
+		}
+	}
+	for _, d := range c.duties {
+		if learnt := d.controller.MarshalLearnt(); learnt != nil {
+			records[(&DomainRecord{Clock: d.recordName()}).indexIn(records)].Learnt = learnt
 		}
 	}
 	return records

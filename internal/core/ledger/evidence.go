@@ -14,6 +14,7 @@ import (
 // past passes only to another account of the same block: when a sensor is new,
 // and when one has been silent for a day. So a block keeps its wear when its
 // sensors change, and a past reaches another block only if a sensor lies on both.
+// A block that is first seen late starts from an estimate: see [Inherited].
 
 // HandOverAfter is how long a sensor may be silent, while another reads its
 // block, before the block's wear goes on in that other's account.
@@ -74,8 +75,11 @@ func (l *Ledger) openAccounts(readings []sensors.Reading) {
 				replaced = append(replaced, old)
 			}
 		}
-		p.account = &account{Name: p.Name, blocks: p.blocks, critical: p.critical, past: newPast(record)}
+		p.account = &account{Name: p.Name, blocks: p.blocks, critical: p.critical, gated: p.Gated, past: newPast(record)}
 		l.rate(p.account, p.rated, p.curve, false)
+		if from == nil && l.representative != nil && !l.layout.Unrelated {
+			l.inherit(p.account, l.representative)
+		}
 		opened = append(opened, p.account)
 	}
 	if opened == nil {

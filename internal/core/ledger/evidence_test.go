@@ -39,8 +39,8 @@ func TestASensorTakesOverThePastOfItsOwnCPUs(t *testing.T) {
 	b.sockets([]string{"a"}, nil)
 	b.feed(ramp.Year, 1, 90)
 	b.sockets([]string{"a"}, []string{"b"})
-	b.feed(ramp.Year, 1, 90, 90)
-	b.expectYearsUsed(map[string]float64{"a": 2, "b": 1})
+	b.feed(ramp.Year, 1, 90, 20)
+	b.expectYearsUsed(map[string]float64{"a": 2, "b": 1}) // b has only the estimate of its first year
 
 	b.sockets([]string{"b"}, []string{"a"}) // the kernel numbers them the other way
 	b.feed(1, 1, 90, 90)

@@ -12,10 +12,10 @@ import (
 )
 
 // A cap is ineffective once the clock has been this far over it for this many
-// steps running.
+// steps running. A CPU's frequency is a measured mean, and a devfreq device's is exact.
 const (
-	overCapRatio = 1.1
-	overCapSteps = 10
+	overCapRatio, deviceOverCapRatio = 1.1, 1.01
+	overCapSteps                     = 10
 )
 
 // governor has a policy choose among the levels of a domain's throttle, within the operator's bounds.
@@ -28,6 +28,10 @@ type governor struct {
 	lowest         int        // the level at minCap, which is the controller's level 0
 	highest        int        // the level at maxCap
 
+	watched    watchlist
+	ownSensors int   // how many of those are always watched
+	neighbours []int // the other sensors, if they are on blocks of another kind
+
 	controller  *policy.Controller
 	observation policy.Observation
 	ceiling     ramp.Hertz // that others put on the domain
@@ -37,9 +41,15 @@ type governor struct {
 	requests []throttle.Request
 }
 
-func (s *resolvedConfig) newGovernor(d *domain, accounts []policy.AccountState) (g *governor, err error) {
+func (s *resolvedConfig) newGovernor(d *domain, watched watchlist) (g *governor, err error) {
 	first := &d.clocks[0]
-	g = &governor{domain: d, levels: policy.ClockLevels(d.Points), minCap: s.settings.Lowest, maxCap: s.highestCap(first)}
+	g = &governor{domain: d, levels: policy.ClockLevels(d.Points), watched: watched, ownSensors: len(watched.sensors)}
+	g.minCap, g.maxCap = s.capBounds(first)
+	for i, p := range s.slots {
+		if p.Block != d.block() && !slices.Contains(watched.sensors, i) {
+			g.neighbours = append(g.neighbours, i)
+		}
+	}
 	if t := s.settings.Throttle; t != nil && t.Drives(first) {
 		g.levels = t.Levels(first, d.Points)
 	}
@@ -52,25 +62,41 @@ func (s *resolvedConfig) newGovernor(d *domain, accounts []policy.AccountState) 
 		g.lowest = g.levelsAt[d.pointAt(g.minCap)][0]
 	}
 	g.highest, g.decided = max(g.lowest, g.levelUnder(g.maxCap)), len(g.levels)-1
-	g.observation.Accounts = accounts
-	g.controller, err = policy.NewController(policy.Config{
-		Policy: s.settings.Policy, Levels: g.levels[g.lowest:], Nominal: max(0, g.levelsAt[d.Nominal][1]-g.lowest),
-		Interval: s.settings.Interval, Ambient: s.settings.Ambient, Terms: s.terms, Year: s.settings.Year,
-	})
+	g.controller, err = s.newController(g.levels[g.lowest:], max(0, g.levelsAt[d.Nominal][1]-g.lowest))
 	return g, err
 }
 
-// highestCap returns the operator's ceiling for a clock, which is infinite if there is none.
-func (s *resolvedConfig) highestCap(c *sensors.Clock) ramp.Hertz {
-	highest := s.settings.Highest
-	if highest == 0 || s.settings.Policy == policy.None {
-		return ramp.Hertz(math.Inf(1))
+func (s *resolvedConfig) newController(levels []policy.Level, nominal int) (*policy.Controller, error) {
+	return policy.NewController(policy.Config{
+		Policy: s.settings.Policy, Levels: levels, Nominal: nominal,
+		Interval: s.settings.Interval, Ambient: s.settings.Ambient, Terms: s.terms, Year: s.settings.Year,
+	})
+}
+
+// capBounds returns the lowest and the highest cap that the operator allows. They bound only the CPUs.
+func (s *resolvedConfig) capBounds(c *sensors.Clock) (lowest, highest ramp.Hertz) {
+	lowest, highest = s.settings.Lowest, s.settings.Highest
+	switch rated := s.plan.Spec.OwnFrequency; {
+	case c.Block != sensors.BlockCPU:
+		return 0, ramp.Hertz(math.Inf(1))
+	case highest == 0 || s.settings.Policy == policy.None:
+		return lowest, ramp.Hertz(math.Inf(1))
+	case c.HiddenBoost && len(c.Frequencies) > 1 && (rated == 0 || highest < rated):
+		// A hidden boost may pass any ceiling, unless the operator has said how far it goes.
+		return lowest, min(highest, c.Frequencies[len(c.Frequencies)-2])
 	}
-	// A hidden boost may pass any ceiling, unless the operator has said how far it goes.
-	if rated := s.plan.Spec.OwnFrequency; c.HiddenBoost && len(c.Frequencies) > 1 && (rated == 0 || highest < rated) {
-		return min(highest, c.Frequencies[len(c.Frequencies)-2])
+	return lowest, highest
+}
+
+func (g *governor) atLowest() bool { return min(g.decided, g.highest) <= g.lowest }
+
+// ranOverCap reports whether a reading shows the clock over its cap. A sleeping device keeps its last frequency.
+func (g *governor) ranOverCap(r sensors.DomainReading) bool {
+	limit := g.frequency(min(g.decided, g.highest))
+	if g.domain.block() == sensors.BlockCPU {
+		return r.Frequency > overCapRatio*limit
 	}
-	return highest
+	return r.Frequency > deviceOverCapRatio*limit && r.Use.Share() > 0
 }
 
 // levelUnder returns the fastest level whose frequency is not over f, or else the slowest.
@@ -93,20 +119,19 @@ func (g *governor) inherit(old *governor) {
 }
 
 // decide has the policy choose a level for the next step.
-func (g *governor) decide(slots []sensorSlot, reading sensors.DomainReading, span ramp.Seconds) (decision Decision) {
-	d, o, urgent := g.domain, &g.observation, false
-	for i, sensor := range d.sensors {
-		if s, a := &o.Accounts[i], slots[sensor].account; a != nil {
-			s.Temperature, s.Wear, s.Balance = a.temperature, a.bank.LastWear, a.bank.Balance
-			urgent = urgent || s.AtLimit() && !s.Guarded
-		}
+func (g *governor) decide(slots []sensorSlot, terms policy.Terms, reading sensors.DomainReading, span ramp.Seconds) (decision Decision) {
+	d, o := g.domain, &g.observation
+	if g.neighbours != nil {
+		g.watchNeighbour(slots, terms)
 	}
+	urgent := g.watched.update(slots)
+	o.Accounts = g.watched.accounts
 	// Of several levels at the point that was measured, the domain is taken to have run at the one nearest to its cap.
 	ran := min(max(g.decided, g.levelsAt[d.point][0]), g.levelsAt[d.point][1])
 	o.Level, o.Ceiling = max(0, ran-g.lowest), min(g.levelsAt[d.pointAt(g.ceiling)][1], g.highest)-g.lowest
 	o.Use, o.Span = reading.Use.Share(), span
 	g.overCap++
-	if reading.Frequency <= overCapRatio*g.frequency(min(g.decided, g.highest)) {
+	if !g.ranOverCap(reading) {
 		g.overCap = 0
 	}
 
@@ -121,8 +146,8 @@ func (g *governor) decide(slots []sensorSlot, reading sensors.DomainReading, spa
 	decision.Reason = choice.Reason
 	if g.decided > g.highest {
 		decision.Reason = policy.ReasonCeiling
-	} else if choice.Account >= 0 && choice.Account < len(d.sensors) {
-		decision.Account = slots[d.sensors[choice.Account]].Name
+	} else {
+		decision.Account = g.watched.name(slots, choice)
 	}
 	level := min(g.decided, g.highest)
 	decision.Cap, decision.Capped = g.frequency(level), level < len(g.levels)-1

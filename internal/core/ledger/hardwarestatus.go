@@ -17,7 +17,7 @@ func (l *Ledger) describeHardware(s *status.Status) {
 		decision, g := l.decisions[i], d.governor
 		ds := DomainStatus(d.Domain, d.clocks)
 		ds.Capped, ds.Reason, ds.Account = decision.Capped, decision.Reason, decision.Account
-		ds.AtLowest = min(g.decided, g.highest) <= g.lowest
+		ds.AtLowest = g.atLowest()
 		if g.lowest > 0 {
 			ds.Lowest = g.frequency(g.lowest)
 		}
@@ -27,6 +27,9 @@ func (l *Ledger) describeHardware(s *status.Status) {
 			ds.Clocks[n].Cap = request.Cap
 		}
 		s.Domains = append(s.Domains, ds)
+	}
+	for _, d := range l.duties {
+		s.Duties = append(s.Duties, d.status())
 	}
 }
 
@@ -64,7 +67,7 @@ func (l *Ledger) RatingOf(name string) *rating.Rated {
 // DomainStatus shows a domain for which nothing has been decided.
 func DomainStatus(d *rating.Domain, clocks []sensors.Clock) status.Domain {
 	s := status.Domain{
-		Name: clocks[0].Name, OneFrequency: len(clocks[0].Frequencies) == 1,
+		Name: clocks[0].Name, Block: clocks[0].Block, OneFrequency: len(clocks[0].Frequencies) == 1,
 		VoltageSource: d.VoltageSource, VoltageStanding: d.VoltageStanding,
 		Rated: d.Fastest.Frequency, RatedStanding: d.Fastest.Standing, Overclocked: d.Overclocked(), TurboUnseen: d.TurboUnseen,
 	}

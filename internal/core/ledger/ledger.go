@@ -72,10 +72,13 @@ func (l *Ledger) Step(s *sensors.Sample) ([]Decision, error) {
 	}
 
 	for i, d := range l.domains {
-		l.decisions[i] = d.governor.decide(l.slots, s.Domains[i], s.Span)
-		if limit := l.decisions[i].Cap; i == 0 || l.decisions[i].Capped && limit < l.vitals.Frequency {
+		l.decisions[i] = d.governor.decide(l.slots, l.terms, s.Domains[i], s.Span)
+		if limit := l.decisions[i].Cap; d.block() == sensors.BlockCPU && (l.vitals.Frequency == 0 || l.decisions[i].Capped && limit < l.vitals.Frequency) {
 			l.vitals.Frequency = limit
 		}
+	}
+	for _, d := range l.duties {
+		d.decide(l.slots, s)
 	}
 	return l.decisions, nil
 }

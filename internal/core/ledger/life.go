@@ -30,8 +30,8 @@ func (l *Ledger) usedAndRate(a *account, scale float64) (used ramp.Seconds, spee
 	if l.settings.DutyMemory == 0 && a.bank.Observed > 0 {
 		speed = float64(a.Worn / a.bank.Observed)
 	}
-	share, cycling := a.rated.Cycling(a.meanTemperature())
-	used = (a.bank.Consumed+a.Worn*ramp.Seconds(scale-1))*ramp.Seconds(1-share) + a.age()*ramp.Seconds(cycling)
+	share, cycling := a.rated.Cycling(a.cyclingTemperature())
+	used = (a.bank.Consumed+(a.Worn+a.inheritedWorn())*ramp.Seconds(scale-1))*ramp.Seconds(1-share) + a.age()*ramp.Seconds(cycling)
 	return used, max(speed*scale*(1-share)+cycling, 1e-9)
 }
 

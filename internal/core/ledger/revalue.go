@@ -7,6 +7,7 @@ import (
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 // Revalued reports, once, that new settings had the past valued anew. It returns
@@ -25,7 +26,13 @@ type Fingerprint struct {
 	Curve float64      `json:"curve"` // a weighted sum of the profile's operating points
 }
 
-func fingerprintOf(r *rating.Rated, spec *rating.Spec) Fingerprint {
+// ratingOnBlock is what a fingerprint depends on, within one plan.
+type ratingOnBlock struct {
+	*rating.Rated
+	block sensors.BlockKind
+}
+
+func fingerprintOf(r ratingOnBlock, spec *rating.Spec) Fingerprint {
 	f, nominal := Fingerprint{Life: r.Life()}, r.Nominal()
 	// Unequal weights keep one change from cancelling another.
 	terms := 0.0
@@ -39,6 +46,9 @@ func fingerprintOf(r *rating.Rated, spec *rating.Spec) Fingerprint {
 	curves := []rating.Curve{spec.Curve}
 	for _, cluster := range spec.Clusters {
 		curves = append(curves, cluster.Curve)
+	}
+	if own, listed := spec.Devices[r.block]; listed {
+		curves = append(curves, own)
 	}
 	for _, curve := range curves {
 		f.Curve += weight() * float64(curve.Nominal)
@@ -67,10 +77,11 @@ func (l *Ledger) rate(a *account, r *rating.Rated, curve *rating.Domain, termsCh
 
 // revalueIfNeeded brings an account's past into line with its rating, the prior use and the terms.
 func (l *Ledger) revalueIfNeeded(a *account, termsChanged bool) {
-	if l.fingerprints[a.rated] == (Fingerprint{}) {
-		l.fingerprints[a.rated] = fingerprintOf(a.rated, l.plan.Spec)
+	key := ratingOnBlock{a.rated, a.blocks.kind()}
+	if l.fingerprints[key] == (Fingerprint{}) {
+		l.fingerprints[key] = fingerprintOf(key, l.plan.Spec)
 	}
-	was, now := a.Fingerprint, l.fingerprints[a.rated]
+	was, now := a.Fingerprint, l.fingerprints[key]
 	newVoltages := !same(was.Curve, now.Curve)
 	newWear := newVoltages || !same(was.Wear, now.Wear)
 	a.Fingerprint = now
@@ -160,9 +171,7 @@ func (a *account) revalue() {
 func (a *account) enterPriorUse(s *Settings) (changed bool) {
 	wear := 1.0
 	if s.PriorTemperature > 0 {
-		stress := a.nominal
-		stress.Temperature = s.PriorTemperature
-		wear = max(wear, a.rated.Wear(stress))
+		wear = max(wear, a.wearAt(s.PriorTemperature))
 	}
 	entry := PriorUse{Time: s.PriorTime, Consumed: s.PriorTime * ramp.Seconds(wear)}
 	if entry.Time == a.Prior.Time && same(float64(entry.Consumed), float64(a.Prior.Consumed)) {

@@ -70,6 +70,7 @@ type Tally struct {
 	KelvinSeconds float64     `json:"kelvin_seconds"`
 	Hottest       ramp.Kelvin `json:"hottest_kelvins"`
 	Prior         PriorUse    `json:"prior_use"`
+	Inherited     Inherited   `json:"inherited,omitzero"`
 
 	// Last is the last reading, at the operating point that had most of its step.
 	Last exposure.Cell `json:"last,omitzero"`

@@ -39,8 +39,8 @@ func (l *Ledger) accountStatus(a *account) status.Account {
 	t, mean := a.totals(), a.meanTemperature()
 	used, projected := l.life(a, 1)
 	s := status.Account{
-		Name: a.Name, Balance: t.Balance, MinBalance: t.MinBalance, Consumed: t.Consumed, Observed: t.Observed, Unobserved: t.Unobserved,
-		PriorUse: a.Prior.Time, LifeUsed: used, Share: a.share,
+		Name: a.Name, Block: a.blocks.kind(), Balance: t.Balance, MinBalance: t.MinBalance, Consumed: t.Consumed, Observed: t.Observed, Unobserved: t.Unobserved,
+		PriorUse: a.Prior.Time, Estimated: a.Inherited.Time, LifeUsed: used, Share: a.share,
 		NominalTemperatureCelsius: celsius(a.nominal.Temperature), LimitTemperatureCelsius: celsius(a.rated.Limit),
 	}
 	if a.reads() {

@@ -103,7 +103,7 @@ func (l *Ledger) setAllowances(next *resolvedConfig, usualTarget ramp.Seconds) {
 		allowance := ramp.Seconds(p.Allowance)
 		for n, a := range l.accounts {
 			t := a.timesIn(i)
-			granted[n] += allowance*t.Observed + min(allowance, 1)*(t.Nominal+t.ShortGaps+t.Estimated)
+			granted[n] += allowance*t.Observed + min(allowance, 1)*(t.total()-t.Observed)
 		}
 	}
 }

@@ -21,6 +21,16 @@ func LowestTrip(trips ...ramp.Kelvin) (lowest ramp.Kelvin) {
 	return lowest
 }
 
+// tripOfCPUs stands in for the critical temperature of another block that has none, since they share a die.
+func tripOfCPUs(layout *sensors.Layout) (lowest ramp.Kelvin) {
+	for _, s := range layout.Sensors {
+		if s.Block == sensors.BlockCPU {
+			lowest = LowestTrip(lowest, s.Critical)
+		}
+	}
+	return lowest
+}
+
 // chipOf returns the layout's chip, with what its rating rests on as it was first known.
 func (l *Ledger) chipOf(layout *sensors.Layout) *sensors.Chip {
 	if len(layout.Sensors) == 0 {
@@ -51,14 +61,18 @@ func (l *Ledger) chipOf(layout *sensors.Layout) *sensors.Chip {
 // follows the present trip, since that is where the kernel acts.
 func (c *resolvedConfig) rateSensor(p *sensorSlot, domain int) (*rating.Rated, error) {
 	rated, err := c.plan.Rate(p.critical, domain)
-	if err != nil || p.Critical == 0 || p.Critical == p.critical {
+	if err != nil || p.Critical == p.critical || p.Critical == 0 && p.Block == sensors.BlockCPU {
 		return rated, err
+	}
+	mixed := *rated
+	if p.Critical == 0 {
+		mixed.Guarded = false // the kernel watches only the CPUs
+		return &mixed, nil
 	}
 	present, err := c.plan.Rate(p.Critical, domain)
 	if err != nil {
 		return nil, err
 	}
-	mixed := *rated
 	mixed.Limit, mixed.Guarded, mixed.Inclusive = present.Limit, present.Guarded, present.Inclusive
 	return &mixed, nil
 }

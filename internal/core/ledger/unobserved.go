@@ -71,19 +71,28 @@ func (l *Ledger) chargeUnseen(a *account, span ramp.Seconds) {
 	}
 }
 
-// chargeSilence charges an account by the hottest sensor that reads all of its
-// blocks. If none does, the time is a gap.
+// chargeSilence charges an account by the hottest sensor that reads all of its blocks. If none
+// does, the time is a gap. A block that is switched off makes no heat, though, and is
+// charged at its top voltage and the temperature of the coolest place on the die.
 func (l *Ledger) chargeSilence(a *account, span ramp.Seconds) {
-	var hottest *account
+	var hottest, coolest *account
 	for _, other := range a.neighbours {
 		if other.reads() && (hottest == nil || other.temperature > hottest.temperature) && other.blocks.cover(a.blocks) {
 			hottest = other
 		}
 	}
-	if hottest == nil || l.balancesOnly {
+	for i := 0; a.gated && i < len(l.accounts); i++ {
+		if other := l.accounts[i]; other.reads() && (coolest == nil || other.temperature < coolest.temperature) {
+			coolest = other
+		}
+	}
+	switch {
+	case l.balancesOnly, hottest == nil && coolest == nil:
 		a.miss(span, l.terms)
-	} else {
+	case hottest != nil:
 		a.estimateFrom(hottest, span, l.terms)
+	default:
+		a.estimateAt(exposure.Cell{Time: span, Temperature: coolest.temperature, Clock: 1, Activity: a.nominal.Activity}, l.terms)
 	}
 }
 
@@ -108,7 +117,7 @@ func (a *account) estimate(span ramp.Seconds, terms policy.Terms) {
 }
 
 // estimateFrom charges time without a reading by another sensor on the same blocks,
-// plus what this one has run hotter on average. A short gap costs no less than the last reading.
+// plus what this one has run hotter on average.
 func (a *account) estimateFrom(other *account, span ramp.Seconds, terms policy.Terms) {
 	c := other.lastFor(span)
 	if before := other.bank.Observed - span; a.Covered == 0 && before > 0 {
@@ -117,11 +126,16 @@ func (a *account) estimateFrom(other *account, span ramp.Seconds, terms policy.T
 		a.Hotter = max(0, a.meanTemperature()-ramp.Kelvin(mean))
 	}
 	c.Temperature += a.Hotter
-	wear := a.rated.Wear(a.stressOf(&c))
-	a.bank.Gap += span
 	a.Covered += span
+	a.estimateAt(c, terms)
+}
+
+// estimateAt charges time without a reading at some conditions. A short gap costs no less than the last reading.
+func (a *account) estimateAt(c exposure.Cell, terms policy.Terms) {
+	wear := a.rated.Wear(a.stressOf(&c))
+	a.bank.Gap += c.Time
 	if a.bank.InShortGap() && a.bank.LastWear > wear && a.Last.Temperature > 0 {
-		c, wear = a.lastFor(span), a.bank.LastWear
+		c, wear = a.lastFor(c.Time), a.bank.LastWear
 	}
 	a.chargeEstimate(c, wear, terms)
 }

@@ -8,19 +8,22 @@ import (
 
 // Domain is the decision for one set of clocks.
 type Domain struct {
-	Name            string           `json:"name"`
-	CPUs            string           `json:"cpus,omitempty"` // such as 0-3
-	VoltageSource   string           `json:"voltage_source,omitempty"`
-	VoltageStanding sensors.Standing `json:"voltage_standing,omitempty"`
-	Clocks          []Clock          `json:"clocks"`
-	Capped          bool             `json:"capped"`
-	Reason          policy.Reason    `json:"reason"`
-	Account         string           `json:"account,omitempty"` // that called for the cap
-	Explanation     string           `json:"explanation"`
+	Name            string            `json:"name"`
+	Block           sensors.BlockKind `json:"block"`
+	CPUs            string            `json:"cpus,omitempty"` // such as 0-3
+	VoltageSource   string            `json:"voltage_source,omitempty"`
+	VoltageStanding sensors.Standing  `json:"voltage_standing,omitempty"`
+	Clocks          []Clock           `json:"clocks"`
+	Capped          bool              `json:"capped"`
+	Reason          policy.Reason     `json:"reason"`
+	Account         string            `json:"account,omitempty"` // that called for the cap
+	Explanation     string            `json:"explanation"`
 	// Price is what the paced policy would wait, in seconds, for one of life.
 	Price float64 `json:"wear_price"`
 	// Ineffective is true while an enforced cap does not hold the clock down.
 	Ineffective bool `json:"ineffective"`
+	// ObservedOnly is true if the configuration's throttle leaves its kind of block out, so that it is never capped.
+	ObservedOnly bool `json:"observed_only,omitempty"`
 	// OneFrequency is true if there is no lower one to cap it at.
 	OneFrequency bool `json:"one_frequency,omitempty"`
 	// Lowest is the lowest cap that lowest_frequency_mhz allows, if that is over the range's bottom.
@@ -35,7 +38,7 @@ type Domain struct {
 	Overclocked   bool             `json:"overclocked,omitempty"`
 }
 
-// Clock is one cpufreq policy, or the simulated core's clock.
+// Clock is one cpufreq policy, one devfreq device, or the simulated core's clock.
 type Clock struct {
 	Name string     `json:"name"`
 	CPUs string     `json:"cpus,omitempty"`

@@ -4,6 +4,7 @@ package status
 
 import (
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 // Status is a bank at one instant.
@@ -48,18 +49,22 @@ type Status struct {
 
 	Accounts []Account `json:"accounts"`
 	Domains  []Domain  `json:"domains"`
+	Duties   []Duty    `json:"duties,omitempty"`
 	Health   Health    `json:"health"`
 }
 
 // Account is one sensor's or structure's part of the bank.
 type Account struct {
-	Name       string       `json:"name"`
-	Balance    ramp.Seconds `json:"balance_seconds"`
-	MinBalance ramp.Seconds `json:"min_balance_seconds"`
-	Consumed   ramp.Seconds `json:"consumed_seconds"`
-	Observed   ramp.Seconds `json:"observed_seconds"`
-	Unobserved ramp.Seconds `json:"unobserved_seconds"`
-	PriorUse   ramp.Seconds `json:"prior_use_seconds"`
+	Name       string            `json:"name"`
+	Block      sensors.BlockKind `json:"block"`
+	Balance    ramp.Seconds      `json:"balance_seconds"`
+	MinBalance ramp.Seconds      `json:"min_balance_seconds"`
+	Consumed   ramp.Seconds      `json:"consumed_seconds"`
+	Observed   ramp.Seconds      `json:"observed_seconds"`
+	Unobserved ramp.Seconds      `json:"unobserved_seconds"`
+	PriorUse   ramp.Seconds      `json:"prior_use_seconds"`
+	// Estimated is the part of Unobserved from before its block was first seen. Its wear is taken from the chip's record.
+	Estimated ramp.Seconds `json:"estimated_seconds,omitempty"`
 	// LifeUsed is the share of the rated life that has gone.
 	LifeUsed float64 `json:"life_used"`
 	// Share is its part of the chip, by area.

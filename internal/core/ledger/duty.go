@@ -1,0 +1,134 @@
+package ledger
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/policy"
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
+)
+
+const (
+	// dutyLevels is the number of duties, which are 0.1, 0.2 and so on up to 1.
+	dutyLevels = 10
+	// Work has about dutyPatience steps to follow a duty. It counts as ignoring that if the CPUs then
+	// stay busier by dutyExcess, or if another block is at the lowest and has not cooled by dutyCooling.
+	// All three are assumptions.
+	dutyPatience             = 60
+	dutyExcess               = 0.2
+	dutyCooling  ramp.Kelvin = 2
+)
+
+// duty is the throttle of a kind of block that has no clock to cap. It is the share of the time for
+// which the block's own workload is asked to work. Wear is booked from the
+// readings alone, so a duty that is ignored earns nothing.
+type duty struct {
+	block      sensors.BlockKind
+	watched    watchlist
+	controller *policy.Controller
+	dutyState
+}
+
+// dutyState is what a duty keeps when the settings or the layout change.
+type dutyState struct {
+	decision policy.Decision
+	account  string // that called for the decision
+
+	excess        float64     // the recent mean of the CPUs' use, less the duty
+	stepsAtLowest int         // in a row, up to dutyPatience
+	unslowed      ramp.Kelvin // the temperature when the duty was last 1
+}
+
+func dutyOf(level int) float64 { return float64(level+1) / dutyLevels }
+
+func (d *duty) recordName() string { return "duty/" + d.block.String() }
+
+// addDuties gives one to each kind of block that has a sensor and no clock with a lower frequency.
+func (c *resolvedConfig) addDuties() (err error) {
+	for block := sensors.BlockCPU; block <= sensors.BlockOther && !c.layout.Unrelated; block++ {
+		d := &duty{block: block, dutyState: dutyState{decision: policy.Decision{Level: dutyLevels - 1, Reason: policy.ReasonFree}}}
+		for i, p := range c.slots {
+			if p.Block == block {
+				d.watched.add(i, p.rated, atOnePoint{p.rated})
+			}
+		}
+		if d.watched.sensors == nil || slices.ContainsFunc(c.domains, func(other *domain) bool { return other.block() == block && len(other.Points) > 1 }) {
+			continue
+		}
+		levels := make([]policy.Level, dutyLevels)
+		for i := range levels {
+			levels[i] = policy.Level{Speed: dutyOf(i), Power: dutyOf(i), Point: c.base.Nominal().Point}
+		}
+		d.controller, err = c.newController(levels, dutyLevels-1)
+		if err != nil {
+			return err
+		}
+		c.duties = append(c.duties, d)
+	}
+	return nil
+}
+
+// connectDuties gives each new duty what was learnt of its block, and the decision that was in force.
+func (l *Ledger) connectDuties(old *resolvedConfig) {
+	for _, d := range l.duties {
+		record := DomainRecord{Clock: d.recordName()}
+		if at := record.indexIn(l.domainRecords); at >= 0 {
+			_ = d.controller.UnmarshalLearnt(l.domainRecords[at].Learnt) // a policy that cannot use it learns afresh
+		} else {
+			l.domainRecords = append(l.domainRecords, record)
+		}
+		if at := slices.IndexFunc(old.duties, func(other *duty) bool { return other.block == d.block }); at >= 0 {
+			d.controller.Inherit(old.duties[at].controller)
+			d.dutyState = old.duties[at].dutyState
+		}
+	}
+}
+
+// decide has the policy choose the duty for the next step.
+func (d *duty) decide(slots []sensorSlot, s *sensors.Sample) {
+	d.watched.update(slots)
+	o := policy.Observation{Accounts: d.watched.accounts, Level: d.decision.Level, Use: 1, Ceiling: dutyLevels - 1, Span: s.Span}
+	if d.block == sensors.BlockCPU { // no other block without a clock shows how busy it is
+		use := 0.0
+		for _, sensor := range d.watched.sensors {
+			use = max(use, s.Sensors[sensor].Activity.Share())
+		}
+		d.excess += (use - dutyOf(o.Level) - d.excess) / dutyPatience
+		o.Level = max(o.Level, int(math.Round(use*dutyLevels))-1)
+		o.Use = min(1, use/dutyOf(o.Level))
+	}
+	d.stepsAtLowest = min(d.stepsAtLowest+1, dutyPatience)
+	if d.decision.Level > 0 {
+		d.stepsAtLowest = 0
+	}
+	if d.decision.Level == dutyLevels-1 {
+		d.unslowed = hottest(o.Accounts)
+	}
+	d.decision = d.controller.Decide(&o)
+	d.account = d.watched.name(slots, d.decision)
+}
+
+// LowestDuty returns the lowest of the last step's duties, which is 1 if there is none.
+func (l *Ledger) LowestDuty() float64 {
+	level := dutyLevels - 1
+	for _, d := range l.duties {
+		level = min(level, d.decision.Level)
+	}
+	return dutyOf(level)
+}
+
+func (d *duty) ignored() bool {
+	if d.block == sensors.BlockCPU {
+		return d.decision.Level < dutyLevels-1 && d.excess > dutyExcess
+	}
+	return d.stepsAtLowest == dutyPatience && hottest(d.watched.accounts) > d.unslowed-dutyCooling
+}
+
+func (d *duty) status() status.Duty {
+	return status.Duty{
+		Block: d.block, Allowed: dutyOf(d.decision.Level), AtLowest: d.decision.Level == 0,
+		Reason: d.decision.Reason, Account: d.account, Ignored: d.ignored(),
+	}
+}
