@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/lifebank/lifebank/configs"
-	"github.com/lifebank/lifebank/daemon/internal/cpufreq"
+	"github.com/lifebank/lifebank/daemon/internal/freqlimit"
 	"github.com/lifebank/lifebank/daemon/internal/journal"
 	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
@@ -118,7 +118,7 @@ func (d *Diagnosis) inspectLimits(sysfs string) {
 		if !f.Chosen {
 			continue
 		}
-		report, limits := cpufreq.Inspect(sysfs, f.Name), ""
+		report, limits := freqlimit.Inspect(sysfs, f.Name), ""
 		if report.OtherLimit > 0 {
 			limits += fmt.Sprintf("; now limited to %.0f MHz", report.OtherLimit/ramp.Megahertz)
 		}
@@ -131,7 +131,7 @@ func (d *Diagnosis) inspectLimits(sysfs string) {
 		if report.Minimum > 0 && report.Minimum >= report.Limit && report.Minimum != report.OtherLimit {
 			pinned = append(pinned, cpulist.Parse(f.CPUs)...)
 		}
-		if err := cpufreq.Writable(sysfs, f.Name); err != nil && d.Powerless == "" {
+		if err := freqlimit.Writable(sysfs, f.Name); err != nil && d.Powerless == "" {
 			d.Powerless = fmt.Sprintf("%v; enforcing needs root or CAP_DAC_OVERRIDE, and a writable sysfs", err)
 		}
 	}

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/lifebank/lifebank/daemon/internal/cpufreq"
+	"github.com/lifebank/lifebank/daemon/internal/freqlimit"
 	"github.com/lifebank/lifebank/daemon/internal/journal"
 	"github.com/lifebank/lifebank/internal/core/throttle"
 	"github.com/lifebank/lifebank/policy"
@@ -17,7 +17,7 @@ import (
 // every returns each throttle that a host can have. The journal is nil if they may only report.
 func every(c journal.Config, j *journal.Journal) []throttle.Throttle {
 	return []throttle.Throttle{
-		cpufreq.New(c.Sysfs, j, c.Log),
+		freqlimit.New(c.Sysfs, j, c.Log),
 	}
 }
 

@@ -1,11 +1,11 @@
-// Package cpufreq caps a host's clocks, and takes its caps off again.
+// Package freqlimit caps a host's clocks, and takes its caps off again.
 //
 // User space has one request for each policy, scaling_max_freq, which everyone
 // shares. Reading it gives not that request but the lowest of all limits, so
 // what is read is never written back on trust. Before the throttle writes over
 // a limit that is not its own, it asks the kernel whose it is. What it cannot
 // learn, it takes to be the kernel's default: no limit.
-package cpufreq
+package freqlimit
 
 import (
 	"cmp"

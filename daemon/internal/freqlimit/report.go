@@ -1,4 +1,4 @@
-package cpufreq
+package freqlimit
 
 import (
 	"github.com/lifebank/lifebank/internal/core/status"

@@ -1,4 +1,4 @@
-package cpufreq
+package freqlimit
 
 import (
 	"cmp"

@@ -1,4 +1,4 @@
-package cpufreq
+package freqlimit
 
 // forgetSteps is how long it is remembered that the kernel would not take a cap.
 const forgetSteps = 3600
