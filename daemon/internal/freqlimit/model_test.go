@@ -53,7 +53,7 @@ func newModel(t *testing.T) *model {
 func (m *model) start() { m.startIn("boot") }
 
 func (m *model) startIn(boot string) {
-	m.throttle = newThrottle(m, m.loadJournal(boot), slog.New(slog.DiscardHandler))
+	m.throttle = newThrottle(m, isPolicy, m.loadJournal(boot), slog.New(slog.DiscardHandler))
 }
 
 func (m *model) loadJournal(boot string) *journal.Journal {

@@ -41,16 +41,16 @@ func (n *note) requests(leaving kilohertz) (list []kilohertz) {
 	return list[max(0, len(list)-maxEarlier):]
 }
 
-// isPolicy reports whether a name is a cpufreq policy's, such as policy4. That is also the name of its clock and of its note.
+// isPolicy reports whether a name is a cpufreq policy's, such as policy4.
 func isPolicy(name string) bool {
 	number, found := strings.CutPrefix(name, "policy")
 	_, err := strconv.ParseUint(number, 10, 32)
 	return found && err == nil
 }
 
-// claimNotes returns the notes of a journal that are cpufreq's.
-func claimNotes(j *journal.Journal) map[string]*note {
-	notes := journal.Claim[note](j, isPolicy)
+// claimNotes returns the notes of a journal that a throttle owns.
+func claimNotes(j *journal.Journal, owns func(name string) bool) map[string]*note {
+	notes := journal.Claim[note](j, owns)
 	for name, n := range notes {
 		if n.Original <= 0 {
 			delete(notes, name)

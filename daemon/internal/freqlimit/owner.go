@@ -33,7 +33,7 @@ func (t *Throttle) probeLimitOwners(due []*policy) []*policy {
 	for round := 1; len(open) > 0; round++ {
 		t.kernel.pause()
 		open = slices.DeleteFunc(open, func(p *policy) bool {
-			if limit, err := t.kernel.limit(p.name); err == nil && limit == p.limit && round < probePauses {
+			if limit, err := t.kernel.limit(p.name); err == nil && limit == p.limit && round < probePauses && !p.immediate {
 				return false
 			}
 			_ = t.refresh(p) // if it went offline, its note keeps the probe open
@@ -52,8 +52,8 @@ func (t *Throttle) readProbe(p *policy, n *note) {
 		t.log.Info("someone set a frequency limit; it is our ceiling, and is put back afterwards", "policy", p.name, "khz", n.Probed)
 		return
 	}
-	t.log.Warn("the kernel or the firmware holds the clock down, which hides any limit that was written to scaling_max_freq; "+
-		"highest_frequency_mhz states one outright", "policy", p.name, "khz", n.Probed, "to_put_back", p.original.words())
+	t.log.Warn("the kernel or the firmware holds the clock down, which hides any limit that another program wrote; "+
+		"for CPUs, highest_frequency_mhz states one outright", "policy", p.name, "khz", n.Probed, "to_put_back", p.original.words())
 }
 
 // probeShowsAsTop reports whether the limit may read as the top only because a

@@ -5,7 +5,7 @@ import "slices"
 // writeDelaySteps is how many calls of Apply a write may take to show.
 const writeDelaySteps = 3
 
-// policy is what we know of one cpufreq policy.
+// policy is what we know of one cpufreq policy or devfreq device.
 type policy struct {
 	name string
 	driverInfo
@@ -53,7 +53,7 @@ func (t *Throttle) refresh(p *policy) error {
 		p.original = unlimited
 		p.leaving, p.written = 0, 0
 		p.rivalry.endPause()
-		t.log.Info("the cpufreq driver changed", "policy", p.name)
+		t.log.Info("the clock's driver changed", "policy", p.name)
 	}
 	if !p.shows(p.leaving) {
 		p.leaving = 0

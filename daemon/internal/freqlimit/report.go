@@ -13,7 +13,7 @@ const unexplainedSteps = 30
 
 func (k kilohertz) hertz() ramp.Hertz { return ramp.Hertz(k) * ramp.Kilohertz }
 
-// inForce is the fastest that the policy's CPUs may run.
+// inForce is the fastest that the policy's clock may run.
 func (p *policy) inForce() kilohertz { return min(max(p.limit, p.minimum), p.top) }
 
 // overCap reports whether that is over the cap that was asked for.
@@ -24,7 +24,20 @@ func (p *policy) overCap() bool {
 
 // Report describes a policy as of the last Apply, or reads its limits if that asked nothing of it.
 func (t *Throttle) Report(c *sensors.Clock) throttle.Report {
-	name := c.Name
+	r := t.report(c)
+	// A devfreq device's frequencies need not be whole kilohertz.
+	for _, f := range c.Frequencies {
+		for _, reported := range []*ramp.Hertz{&r.Limit, &r.OtherLimit, &r.Minimum} {
+			if max(f-*reported, *reported-f) < ramp.Kilohertz {
+				*reported = f
+			}
+		}
+	}
+	return r
+}
+
+func (t *Throttle) report(c *sensors.Clock) throttle.Report {
+	name := policyOf(c)
 	if _, asked := t.goals[name]; !asked {
 		if limit, err := t.kernel.limit(name); err == nil && limit.hertz() >= c.Top() {
 			return throttle.Report{Limit: c.Top()} // there is no more to learn, so one read will do
@@ -81,8 +94,14 @@ func (p *policy) obstacle() status.Obstacle {
 	return ""
 }
 
-// Inspect reads a policy's limits, and writes nothing.
-func Inspect(sysfs, name string) throttle.Report { return inspect(sysfsKernel(sysfs), name) }
+// Inspect reads a clock's limits, and writes nothing. It also returns what would keep this process from capping it.
+func Inspect(sysfs string, c *sensors.Clock) (r throttle.Report, unwritable error) {
+	var k kernel = sysfsKernel(sysfs)
+	if c.Block != sensors.BlockCPU {
+		k = devfreqKernel{sysfsKernel(sysfs)}
+	}
+	return inspect(k, policyOf(c)), k.writable(policyOf(c))
+}
 
 func inspect(k kernel, name string) throttle.Report {
 	p := &policy{}
@@ -93,6 +112,3 @@ func inspect(k kernel, name string) throttle.Report {
 	p.limit, p.unreadable = min(limit, p.top), err != nil
 	return p.report(p.limit)
 }
-
-// Writable returns what would keep this process from capping a policy.
-func Writable(sysfs, name string) error { return sysfsKernel(sysfs).writable(name) }

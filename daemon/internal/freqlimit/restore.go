@@ -17,7 +17,7 @@ func (k kilohertz) words() string {
 // it looked at. The note of a cap that it cannot lift is kept for the next attempt.
 func (t *Throttle) Restore() (done []string, err error) {
 	fail := func(p *policy, cause error) {
-		err = errors.Join(err, fmt.Errorf("%s may still be capped (%w); a cap can be lifted only while its CPUs are online and its driver answers", p.name, cause))
+		err = errors.Join(err, fmt.Errorf("%s may still be capped (%w); a cap can be lifted only while its driver answers and its CPUs, if it has any, are online", p.name, cause))
 	}
 	var due []*policy
 	for _, name := range t.noted() {

@@ -1,6 +1,7 @@
-// Package freqlimit caps a host's clocks, and takes its caps off again.
+// Package freqlimit caps a host's clocks through cpufreq and devfreq, and takes its caps off again.
+// It calls each clock a policy, as cpufreq does, be that a devfreq device.
 //
-// User space has one request for each policy, scaling_max_freq, which everyone
+// User space has one request for each policy, scaling_max_freq or max_freq, which everyone
 // shares. Reading it gives not that request but the lowest of all limits, so
 // what is read is never written back on trust. Before the throttle writes over
 // a limit that is not its own, it asks the kernel whose it is. What it cannot
@@ -31,9 +32,10 @@ type goal struct {
 
 func (g goal) kilohertz() kilohertz { return cmp.Or(kilohertz(g.limit/ramp.Kilohertz+0.5), unlimited) }
 
-// Throttle is the [throttle.Throttle] of a host's CPUs.
+// Throttle is the [throttle.Throttle] of a host's CPUs, or of its GPU and NPU.
 type Throttle struct {
 	kernel   kernel
+	owns     func(policy string) bool
 	journal  *journal.Journal
 	notes    map[string]*note // by policy
 	log      *slog.Logger
@@ -44,21 +46,34 @@ type Throttle struct {
 	steps    int
 }
 
-// New returns the throttle of the CPUs under a sysfs root. Without a journal it can only report.
-func New(sysfs string, j *journal.Journal, log *slog.Logger) *Throttle {
-	return newThrottle(sysfsKernel(sysfs), j, log)
+// ForCPUs returns cpufreq's throttle under a sysfs root. Without a journal it can only report.
+func ForCPUs(sysfs string, j *journal.Journal, log *slog.Logger) *Throttle {
+	return newThrottle(sysfsKernel(sysfs), isPolicy, j, log)
 }
 
-func newThrottle(k kernel, j *journal.Journal, log *slog.Logger) *Throttle {
-	t := &Throttle{kernel: k, journal: j, log: log, policies: map[string]*policy{}, goals: map[string]goal{}}
+// ForDevices is like [ForCPUs], for devfreq.
+func ForDevices(sysfs string, j *journal.Journal, log *slog.Logger) *Throttle {
+	return newThrottle(devfreqKernel{sysfsKernel(sysfs)}, isDevice, j, log)
+}
+
+func newThrottle(k kernel, owns func(string) bool, j *journal.Journal, log *slog.Logger) *Throttle {
+	t := &Throttle{kernel: k, owns: owns, journal: j, log: log, policies: map[string]*policy{}, goals: map[string]goal{}}
 	if j != nil {
-		t.notes = claimNotes(j)
+		t.notes = claimNotes(j, owns)
 	}
 	return t
 }
 
-// Drives is true of cpufreq's policies.
-func (t *Throttle) Drives(c *sensors.Clock) bool { return isPolicy(c.Name) }
+// policyOf names a clock's policy, and its note.
+func policyOf(c *sensors.Clock) string {
+	if c.Block == sensors.BlockCPU {
+		return c.Name
+	}
+	return devicePrefix + c.Name
+}
+
+// Drives reports whether a clock is one of its policies.
+func (t *Throttle) Drives(c *sensors.Clock) bool { return t.owns(policyOf(c)) }
 
 // Levels offers each of a clock's frequencies.
 func (t *Throttle) Levels(_ *sensors.Clock, points []ramp.Point) []control.Level {
@@ -77,7 +92,7 @@ func (t *Throttle) Apply(requests []throttle.Request) error {
 		if r.Cap < r.Clock.Top() {
 			g.limit = r.Cap
 		}
-		t.goals[r.Clock.Name] = g
+		t.goals[policyOf(r.Clock)] = g
 	}
 	t.steps++
 	var due []*policy

@@ -178,7 +178,7 @@ func TestNotesOnAReadOnlyDiskAreTakenOverOnce(t *testing.T) {
 		m.propagate()
 		j := m.loadJournal("boot")
 		err := j.Adopt(readOnly{disk})
-		_, restoreErr := newThrottle(m, j, m.throttle.log).Restore()
+		_, restoreErr := newThrottle(m, isPolicy, j, m.throttle.log).Restore()
 		j.DiscardIfEmpty()
 		if err != nil || restoreErr != nil || m.user != want {
 			t.Errorf("the request is %d (%v, %v), want %d", m.user, err, restoreErr, want)

@@ -17,7 +17,8 @@ import (
 // every returns each throttle that a host can have. The journal is nil if they may only report.
 func every(c journal.Config, j *journal.Journal) []throttle.Throttle {
 	return []throttle.Throttle{
-		freqlimit.New(c.Sysfs, j, c.Log),
+		freqlimit.ForCPUs(c.Sysfs, j, c.Log),
+		freqlimit.ForDevices(c.Sysfs, j, c.Log),
 	}
 }
 
