@@ -13,6 +13,7 @@ import (
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/recording"
 )
 
@@ -208,6 +209,13 @@ func TestAHostComesBackWithItsOwnProjection(t *testing.T) {
 	fixture.Near(t, "the life", r.Runs[0].ProjectedLifetime, float64(seen.ChipAccount().Past.ProjectedLifetime), 0.1)
 	fixture.Within(t, "the top clock", r.Board.Top(), 2.4e9, 0)
 	says(t, r, "Forecast for this host", "starts 10 days old")
+
+	seen.ChipAccount().Block, seen.Mission.VoltagesReal = sensors.BlockNPU, false
+	npu := must(FromHost(seen, Known{Settings: s}))(t)
+	if points := npu.model.Points; points[0].Volts != points[len(points)-1].Volts {
+		t.Errorf("a block with no known voltages is credited with lower ones: %v", points)
+	}
+	says(t, quickly(t, &Request{Box: npu, Settings: s}), "This forecast is for the NPU")
 }
 
 func TestAnyLogOfTheAirIsWeather(t *testing.T) {

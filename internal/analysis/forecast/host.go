@@ -110,7 +110,18 @@ func (b *Box) chooseHostClocks(s *status.Status, rows []status.MissionRow, k Kno
 			means.Add(s.Mission.Nominal, s.Mission.NominalVoltage, 1)
 		}
 	}
-	b.model.ChooseSteps(top, means, "the host", rating.Resolve(k.Settings.Rating, &sensors.Layout{Chip: b.chip}, nil).Spec)
+	spec, source := *rating.Resolve(k.Settings.Rating, &sensors.Layout{Chip: b.chip}, nil).Spec, "the host"
+	if block := s.ChipAccount().Block; block != sensors.BlockCPU {
+		spec.Curve.Guessed = true // its points are the CPUs'
+		if !s.Mission.VoltagesReal {
+			source = "the daemon, which counts this block at one voltage"
+			means.Add(ramp.Megahertz, s.Mission.NominalVoltage, 1)
+			means.Add(max(top, 2*ramp.Megahertz), s.Mission.NominalVoltage, 1)
+		}
+		b.model.Assumed = append(b.model.Assumed, fmt.Sprintf("This forecast is for %s, which is the most worn block. "+
+			"A lower clock is that block's own, or if it has none, that share of the work which heats it.", status.BlockWords(block)))
+	}
+	b.model.ChooseSteps(top, means, source, &spec)
 }
 
 // fitHost draws a straight line through the temperatures, against the heat of their load and clock.
