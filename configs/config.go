@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 // Config is the configuration file. lifebank.yaml in this folder explains each key.
@@ -34,6 +35,8 @@ type Config struct {
 	CheckpointInterval        Duration      `yaml:"checkpoint_interval"`
 	Textfile                  string        `yaml:"textfile"`
 	Parts                     []Part        `yaml:"parts"`
+	// Throttle lists the kinds of block that may be slowed. Nil stands for the CPUs alone.
+	Throttle []sensors.BlockKind `yaml:"throttle"`
 
 	// OverdraftGiven makes an Overdraft of zero count, in place of the rating's usual one.
 	OverdraftGiven bool `yaml:"-"`
@@ -153,6 +156,7 @@ func (c *Config) validate() (key string, err error) {
 		{"highest_frequency_mhz", c.HighestFrequencyMHz == 0 || within(&c.HighestFrequencyMHz, max(c.LowestFrequencyMHz, 50), 20000), "must be between 50 and 20000 MHz, and not under lowest_frequency_mhz"},
 		{"rated_frequency_mhz", c.RatedFrequencyMHz == 0 || within(&c.RatedFrequencyMHz, 50, 20000), "must be between 50 and 20000 MHz"},
 		{"sensors", !slices.Contains(c.Sensors.Include, "") && !slices.Contains(c.Sensors.Exclude, ""), "must not list an empty name"},
+		{"throttle", !slices.Contains(c.Throttle, sensors.BlockOther), "may list only cpu, gpu and npu, since other logic has no clock to cap"},
 		{"prior_use.hours", within(&c.PriorUse.Hours, 0, 1e6), "must be between 0 and a million"},
 		{"prior_use.temperature_celsius", within(c.PriorUse.TemperatureCelsius, -60, 160), "must be between -60 and 160 °C"},
 		{"checkpoint_interval", lasts(&c.CheckpointInterval, 0.01, ramp.Day), "must be between 10ms and 1d"},
@@ -170,6 +174,14 @@ func (s *Settings) Interval() ramp.Seconds {
 		return 1
 	}
 	return s.Config.Interval.Seconds()
+}
+
+// Throttles reports whether enforcing may slow a kind of block.
+func (s *Settings) Throttles(block sensors.BlockKind) bool {
+	if s.Config.Throttle == nil {
+		return block == sensors.BlockCPU
+	}
+	return slices.Contains(s.Config.Throttle, block)
 }
 
 // Floor is the lowest balance that the configuration allows. If that sets no

@@ -16,6 +16,10 @@
 # none, dtm, bank or paced. Nothing is capped without `run --enforce`.
 #policy: paced
 
+# The kinds of block that --enforce may slow: cpu, gpu and npu. Every block's wear
+# is counted, whether or not it is listed.
+#throttle: [cpu]
+
 # The time between control steps.
 #interval: 1s
 
@@ -41,13 +45,13 @@
 #reserve: 0
 #overdraft: 36d
 
-# No cap goes under this, not even at the hard limit.
+# No CPU's cap goes under this, not even at the hard limit.
 #lowest_frequency_mhz: 0
 
 # While Lifebank enforces, no CPU runs over this. Policy none ignores it.
 #highest_frequency_mhz: 3000
 
-# The fastest clock that the chip is sold for. Anything over it is an overclock,
+# The fastest clock that the CPUs are sold for. Anything over it is an overclock,
 # and wears faster.
 #rated_frequency_mhz: 2400
 

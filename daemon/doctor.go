@@ -3,6 +3,7 @@ package daemon
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -45,8 +46,10 @@ type Diagnosis struct {
 	Blind     string `json:"cannot_observe,omitempty"`
 	Powerless string `json:"cannot_enforce,omitempty"`
 	// EnforceDoubt says why a cap that can be set may not hold.
-	EnforceDoubt string      `json:"may_not_enforce,omitempty"`
-	PartSources  PartSources `json:"part_sources"`
+	EnforceDoubt string `json:"may_not_enforce,omitempty"`
+	// WritablePaths are the folders of the devfreq devices that may be capped, which a sandbox must leave writable.
+	WritablePaths []string    `json:"writable_paths,omitempty"`
+	PartSources   PartSources `json:"part_sources"`
 }
 
 // Diagnose looks at a host, and changes nothing.
@@ -84,7 +87,7 @@ func diagnose(s *configs.Settings, p Paths, state *statefile.State) (*Diagnosis,
 	if err := h.Read(&sample); err != nil {
 		return nil, err
 	}
-	d := &Diagnosis{Competitors: findCompetitors(paths.Procfs, paths.Rootfs), Powerless: h.Uncapped(), Problems: slices.Clone(h.Problems())}
+	d := &Diagnosis{Competitors: findCompetitors(paths.Procfs, paths.Rootfs), Powerless: whyPowerless(h, s.Throttles), Problems: slices.Clone(h.Problems())}
 	d.Sensors, d.Domains = h.Findings()
 	if err := h.Check(); err != nil {
 		d.Blind = err.Error()
@@ -102,42 +105,60 @@ func diagnose(s *configs.Settings, p Paths, state *statefile.State) (*Diagnosis,
 		d.Problems = append(d.Problems, fmt.Sprintf("%q, under sensors in the configuration, is part of no sensor's name", part))
 	}
 	lowest := ramp.Hertz(s.Config.LowestFrequencyMHz) * ramp.Megahertz
-	if d.Powerless == "" && !slices.ContainsFunc(sample.Layout.Domains, func(domain sensors.Domain) bool { return domain.Clocks[0].Top() > lowest }) {
+	if d.Powerless == "" && !slices.ContainsFunc(sample.Layout.Domains, func(domain sensors.Domain) bool {
+		return s.Throttles(domain.Block()) && (domain.Block() != sensors.BlockCPU || domain.Clocks[0].Top() > lowest)
+	}) {
 		d.Powerless = "lowest_frequency_mhz allows no cap under the top frequency"
 	}
-	d.inspectLimits(paths.Sysfs)
+	d.inspectLimits(paths.Sysfs, s.Throttles)
 	d.findPartSources(l, h, paths)
 	return d, nil
 }
 
 // inspectLimits adds the limits that others have set, and whether this process could set one.
-func (d *Diagnosis) inspectLimits(sysfs string) {
+func (d *Diagnosis) inspectLimits(sysfs string, allowed func(sensors.BlockKind) bool) {
 	var pinned []int
 	for i := range d.Domains {
 		f := &d.Domains[i]
 		if !f.Chosen {
 			continue
 		}
-		report, limits := freqlimit.Inspect(sysfs, f.Name), ""
+		report, unwritable := freqlimit.Inspect(sysfs, &sensors.Clock{Name: f.Name, Block: *f.Block})
+		limits := ""
 		if report.OtherLimit > 0 {
 			limits += fmt.Sprintf("; now limited to %.0f MHz", report.OtherLimit/ramp.Megahertz)
 		}
 		if report.Minimum > 0 {
 			limits += fmt.Sprintf("; minimum now %.0f MHz", report.Minimum/ramp.Megahertz)
 		}
+		if !allowed(*f.Block) {
+			limits += "; only observed, since throttle does not list " + f.Block.String()
+		}
 		f.Reason += limits
 		f.Kind += limits
+		if !allowed(*f.Block) {
+			continue
+		}
+		if *f.Block != sensors.BlockCPU {
+			d.WritablePaths = append(d.WritablePaths, filepath.Join("/sys", strings.TrimPrefix(filepath.Dir(f.Path), resolved(sysfs))))
+		}
 		// A lower limit that equals the minimum may be a cap that has overridden it.
 		if report.Minimum > 0 && report.Minimum >= report.Limit && report.Minimum != report.OtherLimit {
 			pinned = append(pinned, cpulist.Parse(f.CPUs)...)
 		}
-		if err := freqlimit.Writable(sysfs, f.Name); err != nil && d.Powerless == "" {
-			d.Powerless = fmt.Sprintf("%v; enforcing needs root or CAP_DAC_OVERRIDE, and a writable sysfs", err)
+		if unwritable != nil && d.Powerless == "" {
+			d.Powerless = fmt.Sprintf("%v; enforcing needs root or CAP_DAC_OVERRIDE, and a writable sysfs", unwritable)
 		}
 	}
 	if pinned != nil {
 		d.EnforceDoubt = fmt.Sprintf("scaling_min_freq is at the limit on %s, and an older kernel takes no cap under it. Lower it to cpuinfo_min_freq", status.CPUWords(pinned))
 	}
+}
+
+// resolved follows a path's links, if it exists.
+func resolved(path string) string {
+	target, _ := filepath.EvalSymlinks(path)
+	return cmp.Or(target, path)
 }
 
 func hostOptions(s *configs.Settings, paths machine.Paths) host.Options {
@@ -148,9 +169,15 @@ func hostOptions(s *configs.Settings, paths machine.Paths) host.Options {
 func (d *Diagnosis) rate(l *ledger.Ledger, sample *sensors.Sample) {
 	plan, bySensor := l.Ratings()
 	d.Chip, d.RatingReason, d.RatingAdvice = ledger.ChipStatus(&plan.Chip), plan.Why, plan.Advice
-	for _, rated := range bySensor {
-		if !slices.Contains(d.Ratings, rated.Basis+rated.LimitWords()) {
-			d.Ratings = append(d.Ratings, rated.Basis+rated.LimitWords())
+	for _, ofCPUs := range []bool{true, false} {
+		for i, rated := range bySensor {
+			block, words := sample.Layout.Sensors[i].Block, rated.Basis+rated.LimitWords()
+			if !ofCPUs {
+				words = rated.Basis // a limit of its own would only repeat the line
+			}
+			if (block == sensors.BlockCPU) == ofCPUs && !slices.ContainsFunc(d.Ratings, func(known string) bool { return strings.HasPrefix(known, words) }) {
+				d.Ratings = append(d.Ratings, words)
+			}
 		}
 	}
 	var hottest ramp.Kelvin
@@ -164,12 +191,16 @@ func (d *Diagnosis) rate(l *ledger.Ledger, sample *sensors.Sample) {
 // describeDomains words the rated clock and the voltages, once for all the domains that share them.
 func (d *Diagnosis) describeDomains(plan *rating.Plan, layout *sensors.Layout) {
 	var shown status.Status
-	var beliefs []string
+	var beliefs, ofDevices []string
 	cpus := map[string][]int{}
 	for i := range plan.Domains {
 		domain := ledger.DomainStatus(&plan.Domains[i], layout.Domains[i].Clocks)
 		shown.Domains = append(shown.Domains, domain)
 		belief := plan.Domains[i].Words()
+		if domain.Block != sensors.BlockCPU {
+			ofDevices = append(ofDevices, fmt.Sprintf("%s: %s.", status.Capital(status.BlockWords(domain.Block)), belief))
+			continue
+		}
 		if last := domain.Clocks[len(domain.Clocks)-1]; last.Top < domain.Clocks[0].Top {
 			belief = "the fastest " + belief
 		}
@@ -181,6 +212,7 @@ func (d *Diagnosis) describeDomains(plan *rating.Plan, layout *sensors.Layout) {
 	for _, belief := range beliefs {
 		d.Voltages = append(d.Voltages, fmt.Sprintf("%s: %s.", status.CPUWords(cpus[belief]), belief))
 	}
+	d.Voltages = append(d.Voltages, slices.Compact(ofDevices)...)
 	if warning := shown.OverclockWords(); warning != "" {
 		d.Problems = append(d.Problems, strings.TrimSuffix(warning, "."))
 	}

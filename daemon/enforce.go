@@ -1,11 +1,13 @@
 package daemon
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"log/slog"
 	"os"
+	"slices"
 	"sync"
 
 	"github.com/lifebank/lifebank/daemon/internal/hostthrottle"
@@ -26,17 +28,20 @@ const obstacleQuietSteps = 10
 type enforcer struct {
 	throttle  throttle.Throttle
 	enforcing bool // else the throttle only reports
-	log       *slog.Logger
-	steps     int
-	fresh     map[string]throttle.Report // of this step, by clock
-	reports   map[string]throttle.Report // guarded by the lock that step is given
+	// allowed reports whether a kind of block may be slowed.
+	allowed  func(sensors.BlockKind) bool
+	log      *slog.Logger
+	steps    int
+	requests []throttle.Request         // of this step, for the blocks that may be slowed
+	fresh    map[string]throttle.Report // of this step, by clock
+	reports  map[string]throttle.Report // guarded by the lock that step is given
 
 	obstacleSeen map[status.Obstacle]int // the last step with each
 }
 
-func newEnforcer(t throttle.Throttle, enforcing bool, log *slog.Logger) *enforcer {
+func newEnforcer(t throttle.Throttle, enforcing bool, allowed func(sensors.BlockKind) bool, log *slog.Logger) *enforcer {
 	return &enforcer{
-		throttle: t, enforcing: enforcing, log: log,
+		throttle: t, enforcing: enforcing, allowed: allowed, log: log,
 		fresh: map[string]throttle.Report{}, reports: map[string]throttle.Report{}, obstacleSeen: map[status.Obstacle]int{},
 	}
 }
@@ -58,13 +63,13 @@ func (e *enforcer) lift() error {
 // being written. mu guards the reports against the readers of the status.
 func (e *enforcer) step(l *ledger.Ledger, layout *sensors.Layout, mu sync.Locker) error {
 	e.steps++
-	requests := l.Requests()
-	err := e.throttle.Apply(requests)
+	e.requests = slices.DeleteFunc(append(e.requests[:0], l.Requests()...), func(r throttle.Request) bool { return !e.allowed(r.Clock.Block) })
+	err := e.throttle.Apply(e.requests)
 	clear(e.fresh)
-	for _, r := range requests {
+	for _, r := range l.Requests() {
 		report := e.throttle.Report(r.Clock)
 		e.fresh[r.Clock.Name] = report
-		e.logObstacle(r.Clock.Name, report.Obstacle)
+		e.logObstacle(r.Clock, report.Obstacle)
 	}
 	inCharge := e.enforcing && !errors.Is(err, journal.ErrBusy)
 	for i := 0; inCharge && i < len(layout.Domains); i++ {
@@ -77,20 +82,28 @@ func (e *enforcer) step(l *ledger.Ledger, layout *sensors.Layout, mu sync.Locker
 }
 
 // logObstacle tells of each kind of obstacle when it appears, however many clocks it affects.
-func (e *enforcer) logObstacle(clock string, obstacle status.Obstacle) {
+func (e *enforcer) logObstacle(clock *sensors.Clock, obstacle status.Obstacle) {
 	if obstacle == "" {
 		return
 	}
 	if last, seen := e.obstacleSeen[obstacle]; !seen || last < e.steps-obstacleQuietSteps {
-		cause, cure := obstacle.Words()
-		e.log.Warn("a cap does not hold: "+cause, "policy", clock, "what_to_do", cure)
+		cause, cure := obstacle.WordsFor(clock.Block)
+		e.log.Warn("a cap does not hold: "+cause, "policy", clock.Name, "what_to_do", cure)
 	}
 	e.obstacleSeen[obstacle] = e.steps
 }
 
+// whyPowerless says why none of a host's blocks that may be slowed has a clock to cap, or is empty.
+func whyPowerless(h *host.Host, allowed func(sensors.BlockKind) bool) string {
+	if slices.ContainsFunc(h.Layout().Domains, func(d sensors.Domain) bool { return allowed(d.Block()) && len(d.Clocks[0].Frequencies) > 1 }) {
+		return ""
+	}
+	return cmp.Or(h.Uncapped(), "throttle, in the configuration, lists no kind of block that has a clock here")
+}
+
 // capsProblem returns why no cap can be set on a host, given what its throttles said.
-func capsProblem(h *host.Host, enforcing bool, unwritable error) error {
-	if why := h.Uncapped(); enforcing && why != "" {
+func (e *enforcer) capsProblem(h *host.Host, unwritable error) error {
+	if why := whyPowerless(h, e.allowed); e.enforcing && why != "" {
 		return errors.New(why)
 	}
 	return unwritable
@@ -100,7 +113,8 @@ func capsProblem(h *host.Host, enforcing bool, unwritable error) error {
 func (e *enforcer) describe(s *status.Status) {
 	for i := range s.Domains {
 		d := &s.Domains[i]
-		needed := s.Enforcing && d.Capped
+		d.ObservedOnly = !e.allowed(d.Block)
+		needed := s.Enforcing && d.Capped && !d.ObservedOnly
 		overrun := needed && d.Ineffective
 		d.Ineffective = false
 		for n := range d.Clocks {
@@ -124,7 +138,7 @@ func (e *enforcer) describe(s *status.Status) {
 		}
 		for n, c := range d.Clocks {
 			if c.Obstacle != "" {
-				d.Clocks[n].Note, _ = c.Obstacle.Words()
+				d.Clocks[n].Note, _ = c.Obstacle.WordsFor(d.Block)
 			}
 		}
 	}

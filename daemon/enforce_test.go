@@ -58,7 +58,7 @@ func newListedHost(t *testing.T, name, more string, enforce bool, change func(*c
 	log := slog.New(slog.DiscardHandler)
 	caps := hostthrottle.Open(journalConfig(paths, m.root+"/state", enforce, log))
 	t.Cleanup(caps.Close)
-	m.enforcer = newEnforcer(caps, enforce, log)
+	m.enforcer = newEnforcer(caps, enforce, s.Throttles, log)
 	return m
 }
 
@@ -88,7 +88,7 @@ func (m *listedHost) run(steps int) *status.Status {
 	}
 	s := m.ledger.Status()
 	s.Source, s.Enforcing = SourceHost, m.enforcer.enforcing
-	s.Health = status.Health{Running: true, CapsWork: capsProblem(m.host, m.enforcer.enforcing, unwritable) == nil}
+	s.Health = status.Health{Running: true, CapsWork: m.enforcer.capsProblem(m.host, unwritable) == nil}
 	m.enforcer.describe(s)
 	s.Explain()
 	return s
@@ -240,6 +240,7 @@ func TestEveryMachinesClocksTakeThreeLinesAtMost(t *testing.T) {
 			}
 			s := m.run(2)
 			clocks := slices.DeleteFunc(slices.Clone(s.Summary), func(line string) bool { return !strings.HasPrefix(line, "CPU") })
+			s.Domains = slices.DeleteFunc(s.Domains, func(d status.Domain) bool { return d.Block != sensors.BlockCPU })
 			if len(clocks) > 3 || (len(clocks) == 0) != (len(s.Domains) == 0) || len(s.Health.Problems) > 0 {
 				t.Errorf("%q, %q", s.Summary, s.Health.Problems)
 			}

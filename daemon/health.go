@@ -80,6 +80,12 @@ func (r *runner) status() *status.Status {
 	return s
 }
 
+func (r *runner) lowestDuty() float64 {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.ledger.LowestDuty()
+}
+
 func (r *runner) history() map[string]*history.Series {
 	r.mu.Lock()
 	defer r.mu.Unlock()

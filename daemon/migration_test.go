@@ -133,9 +133,16 @@ func TestAStateOfC41ea22OpensWholeWithItsCheckpoint(t *testing.T) {
 	r.runOnce()
 	after := r.runOnce()
 	r.expectWhole(before, after, 4)
-	if !slices.Equal(after.Periods, before.Periods) || len(after.Periods) != 2 || after.Representative != "thermal/bigcore0-thermal" || after.ID != "8474d96d4171" {
+	if !slices.Equal(after.Periods, before.Periods) || len(after.Periods) != 2 || after.ID != "8474d96d4171" {
 		t.Errorf("%+v became %+v", before, after)
 	}
+	mostWorn := func(s *statefile.State) ledger.Record {
+		return s.Accounts[slices.IndexFunc(s.Accounts, func(a ledger.Record) bool { return a.Name == s.Representative })]
+	}
+	if len(after.Accounts) != 7 || mostWorn(before).Name != "thermal/bigcore0-thermal" {
+		t.Errorf("the GPU, the NPU and the other logic should join the four accounts of %+v", after)
+	}
+	fixture.Within(t, "the chip's life consumed", mostWorn(after).Consumed, float64(mostWorn(before).Consumed), 60)
 	fixture.Near(t, "the time that the policy had learnt from", learntAge(r, before, "policy4"), 11.054287717, 1e-9)
 	if d := after.Domains[1]; learntAge(r, after, "policy4") <= 11.054287717 || d.CPUs.String() != "4-5" || d.Range.Top != 2400*ramp.Megahertz {
 		t.Errorf("the domain became %+v", d)

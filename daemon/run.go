@@ -94,9 +94,9 @@ func run(ctx context.Context, o Options, env environment) (err error) {
 	if o.Simulator == nil {
 		caps := hostthrottle.Open(journalConfig(r.paths, o.StateDir, o.Enforce, o.Log))
 		defer caps.Close()
-		r.enforcer = newEnforcer(caps, o.Enforce, o.Log)
+		r.enforcer = newEnforcer(caps, o.Enforce, func(b sensors.BlockKind) bool { return r.settings.Throttles(b) }, o.Log)
 	} else {
-		r.enforcer = newEnforcer(&throttle.Simulated{Chip: o.Simulator}, true, o.Log)
+		r.enforcer = newEnforcer(&throttle.Simulated{Chip: o.Simulator}, true, func(sensors.BlockKind) bool { return true }, o.Log)
 	}
 	if err := r.start(ctx); err != nil {
 		return unlessStopped(ctx, err)
@@ -164,7 +164,7 @@ func (r *runner) listen(fail context.CancelCauseFunc) (stop func(), err error) {
 	}
 	r.stateWriter.announce(listener.Addr().String())
 	handler := web.Handler(web.Backend{
-		Status: r.status, History: r.history, Metrics: r.scrape, TelemetryPath: r.TelemetryPath,
+		Status: r.status, History: r.history, Duty: r.lowestDuty, Metrics: r.scrape, TelemetryPath: r.TelemetryPath,
 		Stalled: func() bool { d := r.deadline.Load(); return d != nil && r.env.Monotonic() > *d },
 	})
 	return web.Serve(listener, handler, r.WebConfigFile, r.Log, func(err error) { fail(fmt.Errorf("%w: %w", errServer, err)) }), nil

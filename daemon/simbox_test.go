@@ -134,7 +134,7 @@ func (b *simBox) tryStart() error {
 		Load: func() (*configs.Settings, error) { return parseOnce(b.config) }, Parse: parseOnce,
 		ConfigFile: "lifebank.yaml", StateDir: "/state", Log: slog.New(slog.DiscardHandler),
 	}}
-	r.enforcer = newEnforcer(&throttle.Simulated{}, false, r.Log) // which is never stepped
+	r.enforcer = newEnforcer(&throttle.Simulated{}, false, func(sensors.BlockKind) bool { return true }, r.Log) // which is never stepped
 	r.sample.Reset(b.chip.layout())
 	r.openSource = func(*configs.Settings) *sensors.Layout { return r.sample.Layout }
 	b.daemon = r

@@ -12,6 +12,7 @@ import (
 
 	"github.com/lifebank/lifebank/daemon/internal/machine"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 const (
@@ -162,14 +163,29 @@ func (r *runner) checkHost(running time.Duration, unwritable error) error {
 		}
 	}
 	var partial error
-	if problems := r.host.Problems(); len(problems) > 0 {
+	problems := r.host.Problems()
+	if blind == nil && !readsCPUs(&r.sample) {
+		if err := r.host.Check(); err != nil {
+			problems = append(slices.Clip(problems), err.Error())
+		}
+	}
+	if len(problems) > 0 {
 		partial = errors.New(strings.Join(problems, "; "))
 	}
 	r.logAnyRevaluation(settingsChanged)
 	r.setProblem(problemPartial, partial)
 	r.setProblem(problemBlind, blind)
-	r.setProblem(problemCaps, capsProblem(r.host, r.Enforce, unwritable))
+	r.setProblem(problemCaps, r.enforcer.capsProblem(r.host, unwritable))
 	return nil
+}
+
+func readsCPUs(s *sensors.Sample) bool {
+	for i, reading := range s.Sensors {
+		if reading.Temperature != 0 && s.Layout.Sensors[i].Block == sensors.BlockCPU {
+			return true
+		}
+	}
+	return false
 }
 
 // expectStep sets the time by which the next step must have come, for the daemon to count as healthy.

@@ -77,10 +77,10 @@ groups:
         for: 6h
         labels: {severity: warning}
         annotations:
-          summary: The CPU has been capped for six hours.
+          summary: The processor has been capped for six hours.
           description: '{{ $labels.instance }} cannot carry its load at full speed within its target life.'
 
-      # One lift adds to the counter once for each cpufreq policy, so its changes are counted.
+      # One lift adds to the counter once for each clock, so its changes are counted.
       - alert: LifebankCapLifted
         expr: changes(lifebank_cap_lifts_total[1h]) >= 3
         for: 5m

@@ -104,7 +104,7 @@ tests:
         exp_alerts:
           - exp_labels: {job: lifebank, instance: ill, severity: warning}
             exp_annotations:
-              summary: The CPU has been capped for six hours.
+              summary: The processor has been capped for six hours.
               description: 'ill cannot carry its load at full speed within its target life.'
   - name: Blind
     interval: 1m

@@ -18,12 +18,14 @@ type (
 	Account = status.Account
 	// Chip is the processor, as far as it is known.
 	Chip = status.Chip
-	// Clock is one cpufreq policy, or the simulated core's clock.
+	// Clock is one cpufreq policy, one devfreq device, or the simulated core's clock.
 	Clock = status.Clock
 	// Domain is the decision for one set of clocks.
 	Domain = status.Domain
 	// Doubts say how far an account's life may be from what is shown.
 	Doubts = status.Doubts
+	// Duty is the decision for a kind of block that has no clock to cap.
+	Duty = status.Duty
 	// End is the processor or a part, and the time that it has left.
 	End = status.End
 	// Health is the state of the daemon itself.

@@ -39,7 +39,7 @@ func (inv *inventory) choose(o *Options) {
 		case !p.chosen && !p.duplicate && slices.ContainsFunc(o.Include, p.includedBy):
 			p.include()
 		case !p.chosen && p.evidence == likely:
-			p.reason += ", which the CPUs' own sensors make needless"
+			p.reason += ", but the CPUs have a sensor of their own"
 		}
 	}
 	// A package's zone repeats nothing once coretemp's sensor is excluded.

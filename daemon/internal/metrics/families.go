@@ -141,12 +141,21 @@ func domainFamilies() []family {
 		byClock("other_limit_hertz", "A limit that someone else set. Present only while enforcing under one.", func(c *status.Clock) float64 { return float64(c.OtherLimit) }),
 		byClock("frequency_limit_hertz", "The limit in force, as last read, whoever set it.", func(c *status.Clock) float64 { return float64(c.Limit) }),
 		byDomain("overclocked", "1 if the clock may run over the one that the chip is rated for.", func(d *status.Domain) float64 { return oneIf(d.Overclocked) }),
-		byDomain("capped", "1 if the decision is under the top frequency.", func(d *status.Domain) float64 { return oneIf(d.Capped) }),
+		{"capped", "1 if the decision is under the top frequency. While enforcing, it is 0 for a block that throttle leaves out.", prometheus.GaugeValue, []string{"domain"}, func(s *status.Status, e emit) {
+			for _, d := range s.Domains {
+				e(oneIf(d.Capped && (!s.Enforcing || !d.ObservedOnly)), d.Name)
+			}
+		}},
 		byDomain("cap_ineffective", "1 if an enforced cap is not in force, or the clock runs over it.", func(d *status.Domain) float64 { return oneIf(d.Ineffective) }),
 		byDomain("wear_price", "Seconds of delay that the paced policy would accept to save a second of life.", func(d *status.Domain) float64 { return d.Price }),
 		{"decision_reason", "1 for the reason of the present decision.", prometheus.GaugeValue, []string{"domain", "reason"}, func(s *status.Status, e emit) {
 			for _, d := range s.Domains {
 				e(1, d.Name, string(d.Reason))
+			}
+		}},
+		{"allowed_duty_ratio", "For each block with no clock to cap, the share of the time that it may work.", prometheus.GaugeValue, []string{"block"}, func(s *status.Status, e emit) {
+			for _, d := range s.Duties {
+				e(d.Allowed, d.Block.String())
 			}
 		}},
 	}
@@ -201,7 +210,7 @@ func machineFamilies(version string) []family {
 		}),
 		gauge("ready", "1 if /readyz passes.", func(s *status.Status) float64 { return oneIf(s.Health.Ready) }),
 		gauge("caps_writable", "0 if the daemon is enforcing and cannot write its caps.", func(s *status.Status) float64 { return oneIf(s.Health.CapsWork) }),
-		{"cap_lifts_total", "Times that another program has lifted a cap, summed over the cpufreq policies.", prometheus.CounterValue, nil, func(s *status.Status, e emit) {
+		{"cap_lifts_total", "Times that another program has lifted a cap, summed over the clocks.", prometheus.CounterValue, nil, func(s *status.Status, e emit) {
 			lifts := 0
 			for _, d := range s.Domains {
 				for _, c := range d.Clocks {
@@ -213,10 +222,10 @@ func machineFamilies(version string) []family {
 		gauge("config_valid", "0 if the last reload was rejected.", func(s *status.Status) float64 { return oneIf(s.Health.ConfigValid) }),
 		gauge("state_saved", "0 if the last checkpoint failed.", func(s *status.Status) float64 { return oneIf(s.Health.StateSaved) }),
 		{
-			"account_notice", "1 for a powered day after an account was opened_anew or set_aside or its life_used_fell, and while it is on volatile_storage or its retirement_date is not in force.",
+			"account_notice", "1 for a powered day after an account was opened_anew or set_aside, its life_used_fell or its chip became identity_unsure, and while it is on volatile_storage or its retirement_date is not in force.",
 			prometheus.GaugeValue, []string{"notice"}, func(s *status.Status, e emit) {
 				for _, kind := range []status.NoticeKind{
-					status.NoticeOpenedAnew, status.NoticeSetAside, status.NoticeLifeUsedFell, status.NoticeVolatile, status.NoticeRetirement,
+					status.NoticeOpenedAnew, status.NoticeSetAside, status.NoticeLifeUsedFell, status.NoticeVolatile, status.NoticeRetirement, status.NoticeUnsure,
 				} {
 					e(oneIf(slices.ContainsFunc(s.Health.Notices, func(n status.Notice) bool { return n.Kind == kind && n.Current })), string(kind))
 				}

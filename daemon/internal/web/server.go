@@ -37,6 +37,8 @@ const (
 type Backend struct {
 	Status  func() *status.Status
 	History func() map[string]*history.Series
+	// Duty returns the lowest duty that any block with no clock is allowed.
+	Duty func() float64
 	// Stalled reports whether the loop has stopped stepping.
 	Stalled       func() bool
 	Metrics       prometheus.Gatherer
@@ -70,6 +72,7 @@ func Handler(b Backend) http.Handler {
 	mux.Handle("GET "+b.TelemetryPath, promhttp.HandlerFor(b.Metrics, promhttp.HandlerOpts{DisableCompression: true}))
 	mux.HandleFunc("GET /api/v1/status", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, b.Status()) })
 	mux.HandleFunc("GET /api/v1/history", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, b.History()) })
+	mux.HandleFunc("GET /api/v1/duty", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, b.Duty()) })
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { verdict(w, !b.Stalled(), "the control loop has stalled") })
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
 		health := b.Status().Health

@@ -138,6 +138,9 @@ func (s *Spec) layOver(clock *sensors.Clock, anchor Range, fastest bool) Domain 
 		d.TurboUnseen = clock.Rated == 0 && d.Fastest.Source == clock.RatedSource
 		d.Rated.Frequency = d.Fastest.Frequency
 		d.VoltageSource, d.VoltageStanding = "a guess, laid over the clock's range", sensors.Assumed
+		if !ofCPUs && curve.Guessed {
+			d.VoltageSource = "its top one, since no other is known"
+		}
 	} else {
 		d.Fastest = RatedClock{curve.Points[len(curve.Points)-1].Frequency, sensors.Read, "the profile"}
 		d.VoltageSource, d.VoltageStanding = "the profile's curve", sensors.Read

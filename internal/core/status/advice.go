@@ -7,6 +7,7 @@ import (
 
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 const nothingToDo = "What to do: nothing"
@@ -35,15 +36,67 @@ func (s *Status) advice(a *Account) string {
 	return text + " Plan " + plan + "."
 }
 
-func (s *Status) processorAdvice(a *Account) string {
-	slowed := slices.ContainsFunc(s.Domains, func(d Domain) bool {
-		return d.Capped && d.Reason != policy.ReasonCeiling && d.Reason != policy.ReasonNoCredit
-	})
-	canSlow := slices.ContainsFunc(s.Domains, func(d Domain) bool { return d.Capped || !d.AtLowest })
-	behind := a.Balance < min(0, s.Floor) || !s.TooEarly() && !s.OnCourse()
-	switch {
-	case !canSlow && behind, s.slowingIsNotEnough(a):
-		return s.adviceAtLowest()
+// isBehind reports whether an account has overdrawn or is off course. A block that no cap holds
+// back is behind as soon as it has spent its savings, since nothing will stop it at its floor.
+func (s *Status) isBehind(a *Account) bool {
+	held := a.Block == sensors.BlockCPU || s.Enforcing && slices.ContainsFunc(s.domainsOf(a.Block), func(d Domain) bool { return !d.ObservedOnly })
+	return a.Balance < min(0, s.Floor) || s.offCourse(a) || !held && a.Balance < 0 && s.wearsTooFast(a)
+}
+
+func (s *Status) domainsOf(block sensors.BlockKind) []Domain {
+	return slices.DeleteFunc(slices.Clone(s.Domains), func(d Domain) bool { return d.Block != block })
+}
+
+// slowedForWear reports whether wear or heat calls for a cap, and not the configuration or a lack of credit.
+func (d Domain) slowedForWear() bool {
+	return d.Capped && d.Reason != policy.ReasonCeiling && d.Reason != policy.ReasonNoCredit
+}
+
+// mostPressed returns the account that advice is for. That is the chip's, unless it is doing well and another block is not.
+func (s *Status) mostPressed(chip *Account) *Account {
+	for i := range s.Accounts {
+		if a := &s.Accounts[i]; a.Block != chip.Block && a.Now != nil && s.isBehind(a) && !s.isBehind(chip) {
+			return a
+		}
+	}
+	return chip
+}
+
+// unusedLever advises on a way to slow a block that Lifebank cannot or may not use by itself, or is empty.
+func (s *Status) unusedLever(a *Account, behind bool) string {
+	if s.Policy == string(policy.None) {
+		return ""
+	}
+	for _, d := range s.Domains {
+		if d.ObservedOnly && !d.OneFrequency && (d.slowedForWear() || behind && d.Block == a.Block) {
+			enforce := ""
+			if !s.Enforcing {
+				enforce = " and --enforce"
+			}
+			return fmt.Sprintf("What to do: cool it better, or let Lifebank slow %s, with `throttle: [cpu, gpu, npu]`%s.", BlockWords(d.Block), enforce)
+		}
+	}
+	for _, d := range s.Duties {
+		switch pressed := behind && d.Block == a.Block; {
+		case pressed && d.AtLowest && !d.Ignored:
+			return "What to do: cool it better, or check that the rating is right. Its duty can go no lower."
+		case pressed, d.Allowed < 1 && !behind:
+			return "What to do: cool it better, or see that its work keeps to the duty at /api/v1/duty."
+		}
+	}
+	return ""
+}
+
+func (s *Status) processorAdvice(chip *Account) string {
+	a := s.mostPressed(chip)
+	own, behind := s.domainsOf(a.Block), s.isBehind(a)
+	slowed := slices.ContainsFunc(s.Domains, Domain.slowedForWear)
+	canSlow := slices.ContainsFunc(own, func(d Domain) bool { return d.Capped || !d.AtLowest })
+	switch lever := s.unusedLever(a, behind); {
+	case lever != "":
+		return lever + s.problemsToo()
+	case !canSlow && behind, s.slowingIsNotEnough(a, own):
+		return adviceAtLowest(own) + s.problemsToo()
 	case len(s.Health.Problems) > 0:
 		return "What to do: see the problems."
 	case slices.ContainsFunc(s.Domains, func(d Domain) bool { return d.Overclocked }):
@@ -68,21 +121,24 @@ func (s *Status) processorAdvice(a *Account) string {
 
 // slowingIsNotEnough reports whether an account that may borrow no more still
 // wears too fast, although every cap that is called for holds and is the lowest.
-func (s *Status) slowingIsNotEnough(a *Account) bool {
-	if !s.Enforcing || a.Now == nil || a.Now.WearRatio <= s.AllowedWearRatio || a.Balance >= s.Floor {
+func (s *Status) slowingIsNotEnough(a *Account, own []Domain) bool {
+	if !s.Enforcing || !s.wearsTooFast(a) || a.Balance >= s.Floor {
 		return false
 	}
-	return slices.ContainsFunc(s.Domains, func(d Domain) bool { return d.Capped }) &&
-		!slices.ContainsFunc(s.Domains, func(d Domain) bool { return d.Capped && (!d.AtLowest || d.Ineffective) })
+	return slices.ContainsFunc(own, func(d Domain) bool { return d.Capped }) &&
+		!slices.ContainsFunc(own, func(d Domain) bool { return d.Capped && (!d.AtLowest || d.Ineffective) })
 }
 
-func (s *Status) adviceAtLowest() string {
-	text := "What to do: cool it better, give it less work, or check that the rating is right. Its clock can go no lower."
-	if at := slices.IndexFunc(s.Domains, func(d Domain) bool { return d.AtLowest && d.Lowest > 0 }); at >= 0 {
-		text = fmt.Sprintf("What to do: cool it better, or lower lowest_frequency_mhz. It wears too fast at the %.0f MHz that this allows.", s.Domains[at].Lowest/ramp.Megahertz)
+func adviceAtLowest(own []Domain) string {
+	if at := slices.IndexFunc(own, func(d Domain) bool { return d.AtLowest && d.Lowest > 0 }); at >= 0 {
+		return fmt.Sprintf("What to do: cool it better, or lower lowest_frequency_mhz. It wears too fast at the %.0f MHz that this allows.", own[at].Lowest/ramp.Megahertz)
 	}
-	if len(s.Health.Problems) > 0 {
-		text += " See the problems too."
+	return "What to do: cool it better, give it less work, or check that the rating is right. Its clock can go no lower."
+}
+
+func (s *Status) problemsToo() string {
+	if len(s.Health.Problems) == 0 {
+		return ""
 	}
-	return text
+	return " See the problems too."
 }

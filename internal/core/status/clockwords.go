@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
-	"github.com/lifebank/lifebank/internal/files/cpulist"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -37,7 +35,8 @@ const (
 	capFlickers              // it is in force now, and was lifted lately
 	capPending               // it was decided, and is not yet seen in force
 	capHolds
-	capObserved // it would be set, if Lifebank were enforcing
+	capObserved  // it would be set, if Lifebank were enforcing
+	capUnallowed // it would be set, if Lifebank were allowed to slow its kind of block
 	limitedByOthers
 	singleSpeed
 	fullSpeed
@@ -47,15 +46,14 @@ const (
 type situation struct {
 	speed        speed
 	reason, note string
+	// block keeps the frequencies of different kinds of block out of one range.
+	block sensors.BlockKind
 }
 
 // concerned returns the clocks that the domain's sentence speaks of: those whose
 // cap does not hold, or else those that Lifebank slows, or that only others do.
 func (d *Domain) concerned() []Clock {
-	all := slices.Clone(d.Clocks)
-	for i := range all {
-		all[i].CPUs = cmp.Or(all[i].CPUs, d.CPUs) // a status of 1ecf0b0 names them only for the domain
-	}
+	all := d.namedClocks()
 	for _, matters := range []func(Clock) bool{
 		func(c Clock) bool { return c.Obstacle != "" && c.Limit > c.Cap },
 		func(c Clock) bool { return c.Obstacle != "" },
@@ -80,6 +78,8 @@ func (s *Status) situationOf(d *Domain) situation {
 		return situation{speed: singleSpeed}
 	case !d.Capped:
 		return situation{speed: fullSpeed, reason: reason}
+	case d.ObservedOnly:
+		return situation{speed: capUnallowed, reason: reason}
 	case !s.Enforcing:
 		return situation{speed: capObserved, reason: reason}
 	case d.Ineffective && c.Limit > 0 && c.Limit <= c.Cap && c.Obstacle != ObstacleOverrun:
@@ -89,13 +89,16 @@ func (s *Status) situationOf(d *Domain) situation {
 	case c.Limit >= c.Top:
 		return situation{speed: capPending, reason: reason}
 	}
-	return situation{capHolds, reason, c.Note}
+	return situation{speed: capHolds, reason: reason, note: c.Note}
 }
 
 func (s *Status) reasonWords(d *Domain) string {
 	overdrawn := slices.ContainsFunc(s.Accounts, func(a Account) bool { return a.Balance < 0 && (a.Name == d.Account || d.Account == "") })
 	if d.Reason == policy.ReasonDeficit && s.Floor > 0 && !overdrawn {
 		return "the life saved is under the reserve"
+	}
+	if a := s.account(d.Account); a != nil && a.Block != d.Block && d.Capped {
+		return "heat from there wears " + BlockWords(a.Block) + " too fast"
 	}
 	return because[d.Reason]
 }
@@ -108,6 +111,9 @@ func (s *Status) explainDomains() {
 	for i := range s.Domains {
 		d := &s.Domains[i]
 		at := s.situationOf(d)
+		if at.speed != fullSpeed {
+			at.block = d.Block
+		}
 		d.Explanation = at.words(d)
 		if members[at] == nil {
 			situations = append(situations, at)
@@ -125,7 +131,7 @@ func (s *Status) explainDomains() {
 	}
 	for i, at := range situations {
 		if i == room-1 && len(situations) > room {
-			s.Summary = append(s.Summary, "`lifebank status --json` has the other CPUs' clocks.")
+			s.Summary = append(s.Summary, "`lifebank status --json` has the other clocks.")
 			break
 		}
 		s.Summary = append(s.Summary, at.words(members[at]...))
@@ -137,7 +143,7 @@ func (at situation) words(domains ...*Domain) string {
 	for _, d := range domains {
 		clocks = append(clocks, d.concerned()...)
 	}
-	who := cpusOf(clocks)
+	who := subjectOf(clocks)
 	are := who.verb("is", "are")
 	caps := megahertz(clocks, func(c *Clock) ramp.Hertz { return c.Cap })
 	tops := megahertz(clocks, func(c *Clock) ramp.Hertz { return c.Top })
@@ -159,6 +165,8 @@ func (at situation) words(domains ...*Domain) string {
 		text = fmt.Sprintf("%s slowed to %s of %s MHz", are, limits, tops)
 	case capObserved:
 		text = fmt.Sprintf("would be slowed to %s of %s MHz if Lifebank were enforcing", caps, tops)
+	case capUnallowed:
+		text = fmt.Sprintf("would be slowed to %s of %s MHz if throttle allowed it", caps, tops)
 	case limitedByOthers:
 		others := megahertz(clocks, func(c *Clock) ramp.Hertz { return cmp.Or(c.OtherLimit, c.Limit) })
 		text = fmt.Sprintf("%s limited to %s of %s MHz by the kernel, the firmware or another program", are, others, tops)
@@ -173,7 +181,7 @@ func (at situation) words(domains ...*Domain) string {
 	if at.note != "" {
 		text += " (" + at.note + ")"
 	}
-	return who.subject() + " " + text + "."
+	return Capital(who.noun()) + " " + text + "."
 }
 
 // ratingWarning gives the gravest reason to doubt that the rating fits the chip as it runs.
@@ -191,19 +199,19 @@ func (s *Status) OverclockWords() string {
 	var d *Domain // the first
 	for i := range s.Domains {
 		if s.Domains[i].Overclocked {
-			over = append(over, s.Domains[i].Clocks...)
+			over = append(over, s.Domains[i].namedClocks()...)
 			d = cmp.Or(d, &s.Domains[i])
 		}
 	}
 	if over == nil {
 		return ""
 	}
-	who := cpusOf(over)
+	who := subjectOf(over)
 	top, rated := d.Clocks[0].Top/ramp.Megahertz, d.Rated/ramp.Megahertz
 	if d.RatedStanding == sensors.Assumed {
-		return fmt.Sprintf("%s may be overclocked: the top rose from %.0f to %.0f MHz. If it is sold for that, set rated_frequency_mhz.", who.subject(), rated, top)
+		return fmt.Sprintf("%s may be overclocked: the top rose from %.0f to %.0f MHz. If it is sold for that, set rated_frequency_mhz.", Capital(who.noun()), rated, top)
 	}
-	return fmt.Sprintf("%s %s overclocked to %.0f MHz, from a rated %.0f. The true wear may be higher than shown.", who.subject(), who.verb("is", "are"), top, rated)
+	return fmt.Sprintf("%s %s overclocked to %.0f MHz, from a rated %.0f. The true wear may be higher than shown.", Capital(who.noun()), who.verb("is", "are"), top, rated)
 }
 
 // megahertz words a frequency of some clocks, as a range if they differ in it.
@@ -216,37 +224,4 @@ func megahertz(clocks []Clock, of func(*Clock) ramp.Hertz) string {
 		return fmt.Sprintf("%.0f-%.0f", least, most)
 	}
 	return fmt.Sprintf("%.0f", all[0])
-}
-
-// cpuSet is the subject of a sentence. It is empty for a clock with no known CPUs.
-type cpuSet []int
-
-func cpusOf(clocks []Clock) (cpus cpuSet) {
-	for _, c := range clocks {
-		cpus = append(cpus, cpulist.Parse(c.CPUs)...)
-	}
-	slices.Sort(cpus)
-	return slices.Compact(cpus)
-}
-
-// CPUWords names some CPUs, as in "CPU 2" or "CPUs 0-3".
-func CPUWords(cpus []int) string { return cpuSet(cpus).noun() }
-
-func (c cpuSet) noun() string {
-	if len(c) == 0 {
-		return "the clock"
-	}
-	return c.verb("CPU ", "CPUs ") + sensors.ListCPUs(c)
-}
-
-func (c cpuSet) subject() string {
-	noun := c.noun()
-	return strings.ToUpper(noun[:1]) + noun[1:]
-}
-
-func (c cpuSet) verb(one, several string) string {
-	if len(c) > 1 {
-		return several
-	}
-	return one
 }

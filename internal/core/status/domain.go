@@ -1,6 +1,9 @@
 package status
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -54,4 +57,16 @@ type Clock struct {
 	Note string `json:"note,omitempty"`
 	// Lifts counts the times that another program has lifted the cap.
 	Lifts int `json:"lifts,omitempty"`
+
+	block sensors.BlockKind // its domain's, as [Domain.namedClocks] fills it in
+}
+
+// namedClocks returns copies of the domain's clocks, each of which says what it drives.
+func (d *Domain) namedClocks() []Clock {
+	all := slices.Clone(d.Clocks)
+	for i := range all {
+		all[i].block = d.Block
+		all[i].CPUs = cmp.Or(all[i].CPUs, d.CPUs) // a status of 1ecf0b0 names them only for the domain
+	}
+	return all
 }

@@ -1,6 +1,10 @@
 package status
 
 import (
+	"cmp"
+	"fmt"
+	"slices"
+
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/sensors"
 )
@@ -15,4 +19,22 @@ type Duty struct {
 	Account  string        `json:"account,omitempty"` // that called for less than 1
 	// Ignored is true if the block is no less busy, or no cooler, for having been asked.
 	Ignored bool `json:"ignored"`
+}
+
+// dutyWords says what the lowest duty asks for, and whether the work keeps to it. It is empty if every duty is 1.
+func (s *Status) dutyWords() string {
+	if len(s.Duties) == 0 || !s.Health.Running {
+		return ""
+	}
+	d := slices.MinFunc(s.Duties, func(a, b Duty) int { return cmp.Compare(a.Allowed, b.Allowed) })
+	asked := fmt.Sprintf("%s has no clock to cap, and is asked to work %.0f%% of the time", Capital(BlockWords(d.Block)), 100*d.Allowed)
+	switch {
+	case d.Allowed == 1:
+		return ""
+	case d.Ignored && d.Block == sensors.BlockCPU:
+		return asked + ". Its work ignores that duty, so nothing is saved."
+	case d.Ignored:
+		return asked + ". It has not cooled, so its work ignores that duty or its heat comes from elsewhere."
+	}
+	return asked + ": " + because[d.Reason] + "."
 }

@@ -2,7 +2,9 @@ package status
 
 import (
 	"fmt"
-	"slices"
+	"strings"
+
+	"github.com/lifebank/lifebank/sensors"
 )
 
 // Obstacle is why a cap that is needed does not hold.
@@ -43,29 +45,48 @@ func (o Obstacle) Words() (cause, cure string) {
 	return "", ""
 }
 
+// WordsFor is [Obstacle.Words] for a kind of block. A GPU or an NPU has devfreq's files, and not cpufreq's.
+func (o Obstacle) WordsFor(block sensors.BlockKind) (cause, cure string) {
+	cause, cure = o.Words()
+	switch {
+	case block == sensors.BlockCPU:
+		return cause, cure
+	case o == ObstacleMinimum:
+		cure = "Lower it to the lowest of available_frequencies"
+	case o == ObstacleUnreadable, o == ObstacleOverrun:
+		cure = "Look in the kernel's log for a fault of its driver"
+	}
+	return strings.ReplaceAll(cause, "scaling_", ""), strings.ReplaceAll(cure, "scaling_", "")
+}
+
 // CapProblems words the caps that are needed and do not hold: one sentence for
 // each cause, with its cure.
 func (s *Status) CapProblems() (problems []string) {
-	var obstacles []Obstacle
-	affected := map[Obstacle][]Clock{}
+	type obstacleOnBlock struct {
+		Obstacle
+		block sensors.BlockKind
+	}
+	var obstacles []obstacleOnBlock
+	affected := map[obstacleOnBlock][]Clock{}
 	for i := range s.Domains {
-		for _, c := range s.Domains[i].Clocks {
+		for _, c := range s.Domains[i].namedClocks() {
 			if _, cure := c.Obstacle.Words(); cure == "" {
 				continue
 			}
-			if !slices.Contains(obstacles, c.Obstacle) {
-				obstacles = append(obstacles, c.Obstacle)
+			o := obstacleOnBlock{c.Obstacle, c.block}
+			if affected[o] == nil {
+				obstacles = append(obstacles, o)
 			}
-			affected[c.Obstacle] = append(affected[c.Obstacle], c)
+			affected[o] = append(affected[o], c)
 		}
 	}
 	for _, o := range obstacles {
-		cause, cure := o.Words()
+		cause, cure := o.WordsFor(o.block)
 		state := "does not hold"
-		if o == ObstacleUnreadable {
+		if o.Obstacle == ObstacleUnreadable {
 			state = "cannot be set or lifted"
 		}
-		problems = append(problems, fmt.Sprintf("the cap on %s %s: %s. %s", cpusOf(affected[o]).noun(), state, cause, cure))
+		problems = append(problems, fmt.Sprintf("the cap on %s %s: %s. %s", subjectOf(affected[o]).noun(), state, cause, cure))
 	}
 	return problems
 }

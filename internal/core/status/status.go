@@ -110,9 +110,11 @@ func (s *Status) Poorest() *Account { return s.ChipAccount() }
 
 // ChipAccount returns the account that stands for the whole chip, or nil. On a
 // machine that is the most worn one. In a log it is the one with the lowest balance.
-func (s *Status) ChipAccount() *Account {
+func (s *Status) ChipAccount() *Account { return s.account(s.PoorestAccount) }
+
+func (s *Status) account(name string) *Account {
 	for i := range s.Accounts {
-		if s.Accounts[i].Name == s.PoorestAccount {
+		if s.Accounts[i].Name == name {
 			return &s.Accounts[i]
 		}
 	}

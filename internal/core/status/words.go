@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 // Explain fills in the summary and each domain's explanation from the figures.
@@ -17,6 +18,9 @@ func (s *Status) Explain() {
 	s.Summary = nil
 	s.explainDomains()
 	domains := s.Summary
+	if words := s.dutyWords(); words != "" {
+		domains = append(domains, words)
+	}
 	var notices, advice []string
 	for _, n := range s.Health.Notices {
 		notices = append(notices, n.Text)
@@ -27,6 +31,9 @@ func (s *Status) Explain() {
 	if a != nil {
 		verdict = s.verdict(a)
 		figures = []string{verdict, s.LifeUsedWords(), s.balanceWords(a)}
+		if other := s.fastestWearing(); other != nil && other.Block != a.Block {
+			domains = slices.Insert(domains, 0, s.otherBlockWords(other))
+		}
 		advice = []string{s.advice(a) + s.forecastHint()}
 	}
 	if !s.TooEarly() {
@@ -44,26 +51,60 @@ func (s *Status) forecastHint() string {
 }
 
 // TooEarly reports whether a host has been observed for too short a time to project its life.
-func (s *Status) TooEarly() bool {
-	a := s.ChipAccount()
+func (s *Status) TooEarly() bool { return s.tooEarly(s.ChipAccount()) }
+
+func (s *Status) tooEarly(a *Account) bool {
 	return a == nil || a.Past == nil || s.Source == "host" && a.Observed < ramp.Day
 }
 
 // OnCourse reports whether the chip reaches its target life if its duty goes
 // on. What it may borrow is not counted against it.
-func (s *Status) OnCourse() bool {
-	a := s.ChipAccount()
+func (s *Status) OnCourse() bool { return s.onCourse(s.ChipAccount()) }
+
+func (s *Status) onCourse(a *Account) bool {
 	return a != nil && a.Past != nil && a.Past.ProjectedLifetime >= s.TargetLife*(1-1e-6)+min(0, s.Floor)/ramp.Seconds(s.AllowedWearRatio)
 }
 
+func (s *Status) offCourse(a *Account) bool { return !s.tooEarly(a) && !s.onCourse(a) }
+
+func (s *Status) wearsTooFast(a *Account) bool {
+	return a.Now != nil && a.Now.WearRatio > s.AllowedWearRatio
+}
+
 func (s *Status) verdict(a *Account) string {
-	if s.TooEarly() {
-		return fmt.Sprintf("Too early to project this CPU's life: %s observed, and it takes a day.", Span(a.Observed))
+	subject, life := "This CPU", "this CPU's life"
+	if a.Block != sensors.BlockCPU {
+		subject = "This chip's " + blockNouns[a.Block] + ", its most worn block,"
+		life = "the life of this chip's " + blockNouns[a.Block] + ", its most worn block"
 	}
-	if s.OnCourse() {
-		return fmt.Sprintf("This CPU is on course for its target life of %s.", Span(s.TargetLife))
+	switch {
+	case s.TooEarly():
+		return fmt.Sprintf("Too early to project %s: %s observed, and it takes a day.", life, Span(a.Observed))
+	case s.OnCourse():
+		return fmt.Sprintf("%s is on course for its target life of %s.", subject, Span(s.TargetLife))
 	}
-	return fmt.Sprintf("This CPU is not on course for its target life of %s.", Span(s.TargetLife))
+	return fmt.Sprintf("%s is not on course for its target life of %s.", subject, Span(s.TargetLife))
+}
+
+// fastestWearing returns the account that wears fastest, of those that do so too fast or are off course, or nil.
+func (s *Status) fastestWearing() (fastest *Account) {
+	for i := range s.Accounts {
+		a := &s.Accounts[i]
+		if a.Now != nil && (s.wearsTooFast(a) || s.offCourse(a)) && (fastest == nil || a.Now.WearRatio > fastest.Now.WearRatio) {
+			fastest = a
+		}
+	}
+	return fastest
+}
+
+// otherBlockWords tells of a block that is not yet the most worn, but is on its way there.
+func (s *Status) otherBlockWords(a *Account) string {
+	block := Capital(BlockWords(a.Block))
+	if s.offCourse(a) {
+		return fmt.Sprintf("%s is less worn, but not on course: at this rate it lasts %s.", block, LifeWords(a.Past.ProjectedLifetime, nil))
+	}
+	return fmt.Sprintf("%s is less worn, but at %.1f °C it wears at %s times the rate that the target allows.",
+		block, a.Now.TemperatureCelsius, Figure(a.Now.WearRatio/s.AllowedWearRatio))
 }
 
 // ProjectionWords gives the chip's projected life, with its range.
@@ -88,7 +129,10 @@ func (s *Status) LifeUsedWords() string {
 		used += InBrackets(Share(r.LifeUsed[0]), Share(r.LifeUsed[1]))
 	}
 	text := fmt.Sprintf("It has used %s of its rated life in %s.", used, Span(a.Observed+unseen))
-	if unseen > a.Observed/10 {
+	if a.Estimated > a.Observed/10 {
+		text += fmt.Sprintf(" That is an estimate from the chip's record for the %s before this block was seen.", Span(a.Estimated))
+	}
+	if unseen -= a.Estimated; unseen > (a.Observed+a.Estimated)/10 {
 		text += fmt.Sprintf(" Unobserved time, %s of that, saved no life.", Span(unseen))
 	}
 	return text

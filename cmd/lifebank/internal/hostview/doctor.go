@@ -35,6 +35,9 @@ func Doctor(d *daemon.Diagnosis, all bool) *report.Page {
 	}
 	sensorsShared := addFindings(p, "Temperature sensors", d.Sensors, all)
 	policiesShared := addFindings(p, "Frequency domains", d.Domains, all)
+	if d.WritablePaths != nil {
+		p.Textf("Under systemd, enforce.conf needs ReadWritePaths= to cover %s.", strings.Join(d.WritablePaths, " and "))
+	}
 	p.Heading("Other programs that may set frequency limits")
 	if d.Competitors == nil {
 		p.List("none found")

@@ -111,7 +111,7 @@ function showCharts(status, history, poorest) {
   draw(byId('chart-temperature'), series, {
     mean: p => p.temperature_celsius, peak: p => p.max_temperature_celsius, mark: poorest?.nominal_temperature_celsius ?? 0, markName: 'rated',
   });
-  const top = status.domains[0]?.clocks[0].frequency_top_hertz;
+  const top = status.domains.find((d) => d.block === "cpu")?.clocks[0].frequency_top_hertz;
   byId('chart-cap').parentElement.hidden = !top;
   if (top) draw(byId('chart-cap'), series, { mean: p => p.frequency_hertz / 1e6, mark: top / 1e6, markName: 'top' });
 }
