@@ -32,7 +32,7 @@ func guestWith(t *testing.T, script, kernelArguments string, more func(root stri
 	console := sh(t, `root=$1 work=$2 kernel=$(ls "$1/lib/modules")
 		cp .ci/acceptance/guest/* "$work"
 		make -s -C "/usr/src/linux-headers-$kernel" M="$work" modules
-		install -D -t "$root/lib/modules/$kernel/extra" "$work/testcpu.ko"
+		install -D -t "$root/lib/modules/$kernel/extra" "$work"/test?pu.ko
 		chroot "$root" depmod "$kernel"
 		echo testcpu >"$root/etc/modules-load.d/testcpu.conf"
 		cp "$work/steps.sh" "$root/root"

@@ -1,1 +1,1 @@
-obj-m := testcpu.o
+obj-m := testcpu.o testgpu.o

@@ -7,6 +7,9 @@ tells() { lifebank "$1" | tr -s ' \n' ' ' | grep -q "$2"; }
 untroubled() { says api/v1/status '"problems": *\[\]'; }
 # reads CONDITION tests how often the package's and the cores' sensors were read, as $1 to $3.
 reads() { awk -F, "{ exit !($1) }" $testcpu/reads; }
+heat_gpu() { echo $(($1 * 1000)) >/sys/module/testgpu/parameters/millidegrees; }
+# gpu_at MHZ tests the GPU's limit, and the clock that it really runs at.
+gpu_at() { (($(<$gpu/max_freq) / 1000000 == $1 && $(<$gpu/cur_freq) / 1000000 == $1)); }
 
 if [ -f /root/balance ]; then
 	see "the service starts at boot" says readyz ok
@@ -26,10 +29,52 @@ if [ -f /root/balance ]; then
 	IFS=, read -r package core _ <$testcpu/reads
 	see "and no core is read" reads "\$1 > $package + 40 && \$2 == $core"
 
+	modprobe -a governor_simpleondemand testgpu
+	gpu=/sys/class/devfreq/fb000000.gpu
+	gpu_cooler=$(dirname "$(grep -l devfreq- /sys/class/thermal/cooling_device*/type)")
+	systemctl restart lifebank
+	heat_gpu 110
+	see "a hot GPU is the most worn block" tells status "this chip's GPU"
+	see "which starts from the chip's record" says api/v1/status '"block":"gpu"[^}]*"estimated_seconds"'
+	see "status suggests slowing it" tells status "throttle: .cpu, gpu, npu."
+	see "which is not done unasked" gpu_at 1000
+	echo 'throttle: [cpu, gpu, npu]' >>$config
+	see "once it is asked for, the GPU is capped" gpu_at 266
+	see "and the CPUs are not" limits 2100 2100
+	see "the cap holds" tells status "The GPU is slowed to 267 of 1000 MHz"
+	see "with no problem" untroubled
+	old=$(pid)
+	kill -9 "$old"
+	see "after kill -9, restore lifts the GPU's cap" logged "devfreq/fb000000.gpu: cap lifted"
+	see "it is restarted" replaced "$old"
+	see "the GPU is capped again" gpu_at 266
+	systemctl stop lifebank
+	see "a stop lifts it" gpu_at 1000
+
+	echo 2 >"$gpu_cooler/cur_state"
+	see "the kernel throttles the GPU" gpu_at 600
+	systemctl start lifebank
+	see "we can cap under its cooling device" gpu_at 266
+	systemctl kill -s KILL lifebank
+	systemctl stop lifebank
+	see "whose limit stays after a kill" gpu_at 600
+	echo 0 >"$gpu_cooler/cur_state"
+	see "and was not taken for the administrator's" gpu_at 1000
+
+	echo 500000000 >$gpu/max_freq
+	systemctl start lifebank
+	see "the GPU is capped under an administrator's limit" gpu_at 266
+	systemctl stop lifebank
+	see "which is put back, though it is no point of the table" grep -qx 500000000 $gpu/max_freq
+	echo 2147483647 >$gpu/max_freq
+	systemctl start lifebank
+
 	heat 110
 	see "capped again" limits 600 600
+	see "and so is the GPU" gpu_at 266
 	dpkg --purge lifebank
 	see "removal leaves no cap" limits 2100 2100
+	see "not on the GPU either" gpu_at 1000
 	see "removal keeps the account" test -s /var/lib/lifebank/host.state
 	echo "RESULT done"
 	poweroff -f
@@ -127,7 +172,7 @@ echo 0 >$cpufreq/boost
 systemctl start lifebank
 see "capped" limits 600 600
 printf another >/sys/module/testcpu/parameters/driver
-see "a new driver is noticed" logged "the cpufreq driver changed"
+see "a new driver is noticed" logged "the clock's driver changed"
 see "capping goes on" limits 600 600
 see "and nobody is blamed" metric_is cap_lifts_total "== 0"
 echo 2100000 >$cpufreq/policy0/scaling_max_freq
