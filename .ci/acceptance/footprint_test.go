@@ -32,7 +32,8 @@ func memoryMB(cmd *exec.Cmd) (peak, private float64) {
 // TestFootprint is a benchmark beside node_exporter, which runs with its
 // default collectors. Each limit on time or memory is a ratio to the peer's in the same run.
 func TestFootprint(t *testing.T) {
-	const scrapes, idle = 300, time.Minute
+	// Scrapes lie more than a step apart, as in use, so that none is answered from the one before.
+	const scrapes, pause, idle = 100, 1100 * time.Millisecond, time.Minute
 	const mostMB, mostMemoryRatio, mostCPURatio = 14, 0.8, 0.25
 	root, flags := twoSockets(t)
 	for i := range 12 { // four of the tree's sensors work already
@@ -56,18 +57,19 @@ func TestFootprint(t *testing.T) {
 
 	before := cpuTime(ours)
 	time.Sleep(idle)
-	t.Logf("sampling once a second: %.3f%% of a core", 100*float64(cpuTime(ours)-before)/float64(idle))
+	sampling := float64(cpuTime(ours)-before) / float64(idle)
+	t.Logf("sampling once a second: %.3f%% of a core", 100*sampling)
 
-	var perScrape [2]time.Duration
 	var body string
-	for i, cmd := range []*exec.Cmd{peer, ours} {
-		before := cpuTime(cmd)
-		for range scrapes {
-			body = must(get("http://" + []string{peerAddress, address}[i] + "/metrics"))
-			time.Sleep(20 * time.Millisecond)
-		}
-		perScrape[i] = (cpuTime(cmd) - before) / scrapes
+	start, peerBefore, before := time.Now(), cpuTime(peer), cpuTime(ours)
+	for range scrapes {
+		must(get("http://" + peerAddress + "/metrics"))
+		time.Sleep(pause / 2)
+		body = must(get("http://" + address + "/metrics"))
+		time.Sleep(pause / 2)
 	}
+	sampled := time.Duration(sampling * float64(time.Since(start)))
+	perScrape := [2]time.Duration{(cpuTime(peer) - peerBefore) / scrapes, (cpuTime(ours) - before - sampled) / scrapes}
 	t.Logf("CPU a scrape: %v against node_exporter's %v, a ratio of %.2f", perScrape[1], perScrape[0], float64(perScrape[1])/float64(perScrape[0]))
 	resident, private := memoryMB(ours)
 	peerResident, peerPrivate := memoryMB(peer)
