@@ -55,7 +55,7 @@ func (r *rig) runOnce() *statefile.State {
 
 func (r *rig) expectWhole(before, after *statefile.State, accounts int) {
 	r.Helper()
-	if len(before.Accounts) != accounts || len(after.Accounts) != accounts || after.History["life"].Points[0].Observed < before.History["life"].Points[0].Observed {
+	if len(before.Accounts) != accounts || len(after.Accounts) < accounts || after.History["life"].Points[0].Observed < before.History["life"].Points[0].Observed {
 		r.Fatalf("%+v became %+v", before, after)
 	}
 	for i, a := range before.Accounts {

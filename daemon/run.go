@@ -105,7 +105,7 @@ func run(ctx context.Context, o Options, env environment) (err error) {
 
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	r.scrape, r.textfile = metrics.NewRegistries(o.Version, r.status)
+	r.scrape, r.textfile = metrics.NewGatherers(o.Version, r.status)
 	if o.Address != "" {
 		stop, err := r.listen(cancel)
 		if err != nil {

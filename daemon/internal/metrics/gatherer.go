@@ -6,6 +6,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
+	dto "github.com/prometheus/client_model/go"
 
 	"github.com/lifebank/lifebank/internal/core/status"
 )
@@ -20,59 +21,88 @@ func families(version string) []family {
 	return slices.Concat(accountFamilies(), domainFamilies(), machineFamilies(version), partFamilies())
 }
 
-// collector reads one snapshot for each scrape, so that its series agree.
-type collector struct {
+// gatherer reads one snapshot for each scrape, so that its series agree. It builds the
+// families itself, since a registry's checks of every series take a third of a scrape's time.
+type gatherer struct {
 	snapshot func() *status.Status
 	families []family
-	descs    []*prometheus.Desc // as the families
-	heat     *prometheus.Desc
+	// others gives metrics whose names sort after ours. It may be nil.
+	others prometheus.Gatherer
 }
 
-// NewCollector returns the collector of Lifebank's own metrics.
-func NewCollector(version string, snapshot func() *status.Status) prometheus.Collector {
-	c := &collector{snapshot: snapshot, families: families(version), heat: prometheus.NewDesc(heatName, heatHelp, nil, nil)}
-	for _, f := range c.families {
-		c.descs = append(c.descs, prometheus.NewDesc(prefix+f.name, f.help, f.labels, nil))
-	}
-	return c
-}
-
-// NewRegistries returns the registry of a scrape, which has the usual process_
+// NewGatherers returns the gatherer of a scrape, which has the usual process_
 // metrics, and that of a textfile, where they would clash with node_exporter's.
-func NewRegistries(version string, snapshot func() *status.Status) (scrape, textfile *prometheus.Registry) {
-	ours := NewCollector(version, snapshot)
-	scrape, textfile = prometheus.NewRegistry(), prometheus.NewRegistry()
-	scrape.MustRegister(ours, collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	textfile.MustRegister(ours)
-	return scrape, textfile
+func NewGatherers(version string, snapshot func() *status.Status) (scrape, textfile prometheus.Gatherer) {
+	process := prometheus.NewRegistry()
+	process.MustRegister(collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	ours := families(version)
+	return &gatherer{snapshot, ours, process}, &gatherer{snapshot, ours, nil}
 }
 
-func (c *collector) Describe(descs chan<- *prometheus.Desc) {
-	for _, d := range c.descs {
-		descs <- d
-	}
-	descs <- c.heat
-}
-
-func (c *collector) Collect(series chan<- prometheus.Metric) {
-	s := c.snapshot()
-	for i, f := range c.families {
-		f.read(s, func(value float64, labels ...string) {
-			for n, text := range labels {
-				labels[n] = strings.ToValidUTF8(text, "?")
-			}
-			series <- prometheus.MustNewConstMetric(c.descs[i], f.kind, value, labels...)
-		})
-	}
-	if s.Heat == nil {
-		return
-	}
-	buckets, seconds := map[float64]uint64{}, 0.0
-	for i, time := range s.Heat.Time {
-		seconds += float64(time)
-		if i < len(s.Heat.UpToCelsius) {
-			buckets[s.Heat.UpToCelsius[i]] = uint64(seconds)
+// Gather returns the families that have a series, sorted as a registry sorts them.
+func (g *gatherer) Gather() ([]*dto.MetricFamily, error) {
+	s, labels := g.snapshot(), labelCache{}
+	gathered := make([]*dto.MetricFamily, 0, len(g.families))
+	for i := range g.families {
+		if f := g.families[i].gather(s, labels); f.Metric != nil {
+			gathered = append(gathered, f)
 		}
 	}
-	series <- prometheus.MustNewConstHistogram(c.heat, uint64(seconds), s.Heat.CelsiusSeconds, buckets)
+	if s.Heat != nil {
+		gathered = append(gathered, heatFamily(s.Heat))
+	}
+	slices.SortFunc(gathered, func(a, b *dto.MetricFamily) int { return strings.Compare(a.GetName(), b.GetName()) })
+	if g.others == nil {
+		return gathered, nil
+	}
+	others, err := g.others.Gather()
+	return append(gathered, others...), err
+}
+
+// labelCache lets the series of one scrape share their labels, by name and value.
+type labelCache map[[2]string]*dto.LabelPair
+
+func (c labelCache) pairs(names, values []string) []*dto.LabelPair {
+	pairs := make([]*dto.LabelPair, len(names))
+	for i, name := range names {
+		key := [2]string{name, values[i]}
+		if c[key] == nil {
+			c[key] = &dto.LabelPair{Name: &names[i], Value: new(strings.ToValidUTF8(values[i], "?"))}
+		}
+		pairs[i] = c[key]
+	}
+	slices.SortFunc(pairs, func(a, b *dto.LabelPair) int { return strings.Compare(a.GetName(), b.GetName()) })
+	return pairs
+}
+
+func (f *family) gather(s *status.Status, labels labelCache) *dto.MetricFamily {
+	gathered := &dto.MetricFamily{Name: new(prefix + f.name), Help: &f.help, Type: f.kind.ToDTO()}
+	f.read(s, func(value float64, values ...string) {
+		series := &dto.Metric{Label: labels.pairs(f.labels, values)}
+		if f.kind == prometheus.CounterValue {
+			series.Counter = &dto.Counter{Value: &value}
+		} else {
+			series.Gauge = &dto.Gauge{Value: &value}
+		}
+		gathered.Metric = append(gathered.Metric, series)
+	})
+	slices.SortFunc(gathered.Metric, compareLabels)
+	gathered.Metric = slices.CompactFunc(gathered.Metric, func(a, b *dto.Metric) bool { return compareLabels(a, b) == 0 })
+	return gathered
+}
+
+func compareLabels(a, b *dto.Metric) int {
+	return slices.CompareFunc(a.Label, b.Label, func(a, b *dto.LabelPair) int { return strings.Compare(a.GetValue(), b.GetValue()) })
+}
+
+func heatFamily(heat *status.Heat) *dto.MetricFamily {
+	histogram, seconds := &dto.Histogram{SampleSum: &heat.CelsiusSeconds}, 0.0
+	for i, time := range heat.Time {
+		seconds += float64(time)
+		if i < len(heat.UpToCelsius) {
+			histogram.Bucket = append(histogram.Bucket, &dto.Bucket{UpperBound: &heat.UpToCelsius[i], CumulativeCount: new(uint64(seconds))})
+		}
+	}
+	histogram.SampleCount = new(uint64(seconds))
+	return &dto.MetricFamily{Name: new(heatName), Help: new(heatHelp), Type: dto.MetricType_HISTOGRAM.Enum(), Metric: []*dto.Metric{{Histogram: histogram}}}
 }

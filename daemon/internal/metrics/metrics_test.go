@@ -41,10 +41,10 @@ func host(accounts, domains, clocks int) prometheus.Gatherer {
 	return registryOf(s)
 }
 
+// registryOf wraps the gatherer in Gatherers, which checks each series as a registry does.
 func registryOf(s *status.Status) prometheus.Gatherer {
-	registry := prometheus.NewPedanticRegistry()
-	registry.MustRegister(NewCollector("test", func() *status.Status { return s }))
-	return registry
+	_, ours := NewGatherers("test", func() *status.Status { return s })
+	return prometheus.Gatherers{ours}
 }
 
 func TestEveryFamilyIsGatheredWithItsLabels(t *testing.T) {
