@@ -34,10 +34,12 @@ type Cell struct {
 
 // Record is the exposure of one account.
 type Record struct {
-	sums [bands][len(speeds)]struct{ time, temperature, clock, field, activity float64 }
-	// A bit for each band that holds any time, so that the others are never touched.
-	used [(bands + 63) / 64]uint64
+	// A band is nil until it holds some time. A sensor only ever meets a few of them.
+	sums [bands]*[len(speeds)]sums
 }
+
+// sums are a cell's time, and its conditions weighted by that.
+type sums struct{ time, temperature, clock, field, activity float64 }
 
 // place returns the bands of temperature and of speed that some conditions fall in.
 func place(t ramp.Kelvin, clock float64) (band, speed int) {
@@ -53,11 +55,13 @@ func (r *Record) AddCell(c Cell) { r.Add(c.Time, c.Temperature, c.Clock, c.Volts
 // Add books a span.
 func (r *Record) Add(span ramp.Seconds, t ramp.Kelvin, clock float64, over ramp.Volts, activity float64) {
 	band, speed := place(t, clock)
+	if r.sums[band] == nil {
+		r.sums[band] = new([len(speeds)]sums)
+	}
 	s, time, field := &r.sums[band][speed], float64(span), 1.0
 	if over != 0 {
 		field = math.Exp(perVolt * float64(over))
 	}
-	r.used[band/64] |= 1 << (band % 64)
 	s.time += time
 	s.temperature += time * float64(t)
 	s.clock += time * clock
@@ -66,23 +70,14 @@ func (r *Record) Add(span ramp.Seconds, t ramp.Kelvin, clock float64, over ramp.
 }
 
 // Clear forgets all.
-func (r *Record) Clear() {
-	for band := range bands {
-		if r.holds(band) {
-			clear(r.sums[band][:])
-		}
-	}
-	clear(r.used[:])
-}
-
-func (r *Record) holds(band int) bool { return r.used[band/64]>>(band%64)&1 != 0 }
+func (r *Record) Clear() { clear(r.sums[:]) }
 
 // Cells lists the cells that hold any time, coolest first.
 func (r *Record) Cells() (cells []Cell) {
 	// Nine digits are plenty, and keep the state file short.
 	short := func(v float64) float64 { return math.Round(v*1e9) / 1e9 }
 	for band := range bands {
-		for i := 0; r.holds(band) && i < len(speeds); i++ {
+		for i := 0; r.sums[band] != nil && i < len(speeds); i++ {
 			if s := &r.sums[band][i]; s.time > 0 {
 				cells = append(cells, Cell{
 					ramp.Seconds(s.time), ramp.Kelvin(s.temperature / s.time), short(s.clock / s.time),

@@ -25,7 +25,9 @@ func stepper(t testing.TB, policy string) func() {
 		}
 		b.sample.Domains[0] = sensors.DomainReading{Frequency: decisions[0].Cap, Use: sensors.Busy(float64(n%10) / 9)}
 	}
-	step()
+	for range 31 { // until each sensor has met each of its bands of temperature
+		step()
+	}
 	return step
 }
 

@@ -46,8 +46,8 @@ type Ledger struct {
 }
 
 // Step books a sample and returns a decision for each of its domains, valid
-// until the next step. It allocates only when the sample's layout has changed
-// or an account is opened or handed over.
+// until the next step. It allocates only when the sample's layout has changed,
+// or an account is opened, is handed over or first meets a band of temperature.
 func (l *Ledger) Step(s *sensors.Sample) ([]Decision, error) {
 	if err := l.checkSample(s); err != nil {
 		return nil, err
