@@ -43,6 +43,7 @@ func (l *Ledger) accountStatus(a *account) status.Account {
 		PriorUse: a.Prior.Time, Estimated: a.Inherited.Time, LifeUsed: used, Share: a.share,
 		NominalTemperatureCelsius: celsius(a.nominal.Temperature), LimitTemperatureCelsius: celsius(a.rated.Limit),
 	}
+	s.SwitchedOff = a.gated && !a.reads()
 	if a.reads() {
 		s.Now = &status.Now{TemperatureCelsius: celsius(a.temperature), WearRatio: a.bank.LastWear, FailureRates: a.rated.ByName(a.rates, mean, a.share)}
 	}

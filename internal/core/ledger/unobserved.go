@@ -92,7 +92,8 @@ func (l *Ledger) chargeSilence(a *account, span ramp.Seconds) {
 	case hottest != nil:
 		a.estimateFrom(hottest, span, l.terms)
 	default:
-		a.estimateAt(exposure.Cell{Time: span, Temperature: coolest.temperature, Clock: 1, Activity: a.nominal.Activity}, l.terms)
+		a.bank.Gap += span
+		a.chargeEstimate(exposure.Cell{Time: span, Temperature: coolest.temperature, Clock: 1, Activity: a.nominal.Activity}, a.wearAt(coolest.temperature), l.terms)
 	}
 }
 
@@ -117,7 +118,7 @@ func (a *account) estimate(span ramp.Seconds, terms policy.Terms) {
 }
 
 // estimateFrom charges time without a reading by another sensor on the same blocks,
-// plus what this one has run hotter on average.
+// plus what this one has run hotter on average. A short gap costs no less than the last reading.
 func (a *account) estimateFrom(other *account, span ramp.Seconds, terms policy.Terms) {
 	c := other.lastFor(span)
 	if before := other.bank.Observed - span; a.Covered == 0 && before > 0 {
@@ -126,16 +127,11 @@ func (a *account) estimateFrom(other *account, span ramp.Seconds, terms policy.T
 		a.Hotter = max(0, a.meanTemperature()-ramp.Kelvin(mean))
 	}
 	c.Temperature += a.Hotter
-	a.Covered += span
-	a.estimateAt(c, terms)
-}
-
-// estimateAt charges time without a reading at some conditions. A short gap costs no less than the last reading.
-func (a *account) estimateAt(c exposure.Cell, terms policy.Terms) {
 	wear := a.rated.Wear(a.stressOf(&c))
-	a.bank.Gap += c.Time
+	a.bank.Gap += span
+	a.Covered += span
 	if a.bank.InShortGap() && a.bank.LastWear > wear && a.Last.Temperature > 0 {
-		c, wear = a.lastFor(c.Time), a.bank.LastWear
+		c, wear = a.lastFor(span), a.bank.LastWear
 	}
 	a.chargeEstimate(c, wear, terms)
 }

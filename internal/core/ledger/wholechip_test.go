@@ -121,7 +121,9 @@ func TestAZoneThatWasBookedOnTheCPUsKeepsItsPastOnItsOwnBlock(t *testing.T) {
 func TestABlockThatIsSwitchedOffWearsAtTheDiesTemperatureAndSavesNothing(t *testing.T) {
 	b := newBench(t, settings(t, "auto", nil))
 	b.soc(nil, sensors.Sensor{Name: "cv", Block: sensors.BlockNPU, Gated: true})
-	b.feed(0, 1, 60, 60)
+	b.feed(0, 1, 60, 105)
+	b.feed(10, 10, 60, 0)
+	fixture.Near(t, "its wear just after a hot reading", b.Totals("cv").Consumed, 10*arrhenius(0.7, 60), 1e-6)
 	b.feed(ramp.Year, 365, 60, 0)
 	b.expectYearsUsed(map[string]float64{"cpu": arrhenius(0.7, 60), "cv": arrhenius(0.7, 60)})
 	if balance := b.Totals("cv").Balance; balance != 0 {

@@ -151,6 +151,9 @@ func (s *Status) balanceWords(a *Account) string {
 	default:
 		text += "."
 	}
+	if a.SwitchedOff {
+		return text + " It is switched off and gives no reading, so it saves nothing."
+	}
 	if a.Now == nil {
 		return text + " Its sensor gives no reading, so it saves nothing."
 	}
