@@ -43,8 +43,12 @@ func (s *Status) isBehind(a *Account) bool {
 	return a.Balance < min(0, s.Floor) || s.offCourse(a) || !held && a.Balance < 0 && s.wearsTooFast(a)
 }
 
+// domainsOf returns the domains that drive a kind of block, or that are capped for its sake.
 func (s *Status) domainsOf(block sensors.BlockKind) []Domain {
-	return slices.DeleteFunc(slices.Clone(s.Domains), func(d Domain) bool { return d.Block != block })
+	return slices.DeleteFunc(slices.Clone(s.Domains), func(d Domain) bool {
+		helped := s.account(d.Account)
+		return d.Block != block && (!d.Capped || helped == nil || helped.Block != block)
+	})
 }
 
 // slowedForWear reports whether wear or heat calls for a cap, and not the configuration or a lack of credit.
@@ -68,7 +72,7 @@ func (s *Status) unusedLever(a *Account, behind bool) string {
 		return ""
 	}
 	for _, d := range s.Domains {
-		if d.ObservedOnly && !d.OneFrequency && (d.slowedForWear() || behind && d.Block == a.Block) {
+		if d.ObservedOnly && !d.OneFrequency && (d.slowedForWear() || behind && a.Now != nil && d.Block == a.Block) {
 			enforce := ""
 			if !s.Enforcing {
 				enforce = " and --enforce"
@@ -77,10 +81,15 @@ func (s *Status) unusedLever(a *Account, behind bool) string {
 		}
 	}
 	for _, d := range s.Duties {
+		// A cap needs nothing of the work, so one that can still help comes first.
+		capHelps := slices.ContainsFunc(s.domainsOf(d.Block), func(own Domain) bool { return own.slowedForWear() && (!s.Enforcing || !own.AtLowest) })
 		switch pressed := behind && d.Block == a.Block; {
+		case capHelps, behind && !pressed:
+		case pressed && d.Allowed == 1:
+			return "What to do: cool it better, or check that the rating is right."
 		case pressed && d.AtLowest && !d.Ignored:
 			return "What to do: cool it better, or check that the rating is right. Its duty can go no lower."
-		case pressed, d.Allowed < 1 && !behind:
+		case d.Allowed < 1:
 			return "What to do: cool it better, or see that its work keeps to the duty at /api/v1/duty."
 		}
 	}

@@ -27,7 +27,7 @@ func (s *Status) dutyWords() string {
 		return ""
 	}
 	d := slices.MinFunc(s.Duties, func(a, b Duty) int { return cmp.Compare(a.Allowed, b.Allowed) })
-	asked := fmt.Sprintf("%s has no clock to cap, and is asked to work %.0f%% of the time", Capital(BlockWords(d.Block)), 100*d.Allowed)
+	asked := fmt.Sprintf("%s shows no clock to cap, and is asked to work %.0f%% of the time", Capital(BlockWords(d.Block)), 100*d.Allowed)
 	switch {
 	case d.Allowed == 1:
 		return ""
