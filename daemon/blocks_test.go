@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"fmt"
 	"net/http"
 	"os"
 	"strings"
@@ -90,4 +91,34 @@ func TestADutyIsPublishedWithoutEnforcing(t *testing.T) {
 		_, body := r.request(http.MethodGet, "/api/v1/status")
 		return strings.Contains(body, "Its work ignores that duty")
 	})
+}
+
+func TestACapThatWouldCoolOtherLogicIsAdvisedBeforeItsDuty(t *testing.T) {
+	m := newListedHost(t, "imx8mp", "", false, func(c *configs.Config) { c.OverdraftGiven = true })
+	m.write(firstZone, 99000)
+	m.write("class/thermal/thermal_zone1/temp", 100000)
+	m.says(m.run(200), "this chip's other logic", "or let Lifebank enforce", "!keeps to the duty")
+}
+
+func TestABlockThatFallsSilentIsAProblem(t *testing.T) {
+	r := rigOn(t, "rk3588-blocks")
+	r.start()
+	r.put("sys/"+npuZone, "garbage")
+	r.await("the status tells of it", func() bool {
+		_, body := r.request(http.MethodGet, "/api/v1/status")
+		return strings.Contains(body, "no sensor of the NPU gives a reading")
+	})
+}
+
+func TestDoctorDoubtsACapOnAPinnedGPU(t *testing.T) {
+	root := fixture.Machine(t, fixture.Read(t, "machines/rk3588-blocks.txt")+"sys/devices/platform/fb000000.gpu/devfreq/fb000000.gpu/min_freq\t1000000000\n")
+	s := settings(t, "auto")
+	s.Config.Throttle = []sensors.BlockKind{sensors.BlockGPU}
+	d, err := Diagnose(s, Paths{root + "/sys", root + "/proc", root})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !strings.Contains(d.EnforceDoubt, "min_freq is at the limit on the GPU") || fmt.Sprint(d.WritablePaths, d.Duties) != "[/sys/devices/platform/fb000000.gpu/devfreq] [other]" {
+		t.Errorf("%+v", d)
+	}
 }

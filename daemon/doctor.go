@@ -47,6 +47,8 @@ type Diagnosis struct {
 	Powerless string `json:"cannot_enforce,omitempty"`
 	// EnforceDoubt says why a cap that can be set may not hold.
 	EnforceDoubt string `json:"may_not_enforce,omitempty"`
+	// Duties names the kinds of block that show no clock to cap, and so get a duty.
+	Duties []sensors.BlockKind `json:"duties,omitempty"`
 	// WritablePaths are the folders of the devfreq devices that may be capped, which a sandbox must leave writable.
 	WritablePaths []string    `json:"writable_paths,omitempty"`
 	PartSources   PartSources `json:"part_sources"`
@@ -101,6 +103,9 @@ func diagnose(s *configs.Settings, p Paths, state *statefile.State) (*Diagnosis,
 		return nil, err
 	}
 	d.rate(l, &sample)
+	for _, duty := range l.Status().Duties {
+		d.Duties = append(d.Duties, duty.Block)
+	}
 	for _, part := range h.Unmatched() {
 		d.Problems = append(d.Problems, fmt.Sprintf("%q, under sensors in the configuration, is part of no sensor's name", part))
 	}
@@ -145,6 +150,10 @@ func (d *Diagnosis) inspectLimits(sysfs string, allowed func(sensors.BlockKind) 
 		// A lower limit that equals the minimum may be a cap that has overridden it.
 		if report.Minimum > 0 && report.Minimum >= report.Limit && report.Minimum != report.OtherLimit {
 			pinned = append(pinned, cpulist.Parse(f.CPUs)...)
+			if *f.Block != sensors.BlockCPU {
+				d.EnforceDoubt = fmt.Sprintf("min_freq is at the limit on %s, and an older kernel takes no cap under it. "+
+					"Lower it to the lowest of available_frequencies", status.BlockWords(*f.Block))
+			}
 		}
 		if unwritable != nil && d.Powerless == "" {
 			d.Powerless = fmt.Sprintf("%v; enforcing needs root or CAP_DAC_OVERRIDE, and a writable sysfs", unwritable)

@@ -11,6 +11,7 @@ import (
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 
 	"github.com/lifebank/lifebank/daemon/internal/machine"
+	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 )
@@ -164,10 +165,8 @@ func (r *runner) checkHost(running time.Duration, unwritable error) error {
 	}
 	var partial error
 	problems := r.host.Problems()
-	if blind == nil && !readsCPUs(&r.sample) {
-		if err := r.host.Check(); err != nil {
-			problems = append(slices.Clip(problems), err.Error())
-		}
+	if blind == nil {
+		problems = append(slices.Clip(problems), r.silentBlocks()...)
 	}
 	if len(problems) > 0 {
 		partial = errors.New(strings.Join(problems, "; "))
@@ -179,13 +178,26 @@ func (r *runner) checkHost(running time.Duration, unwritable error) error {
 	return nil
 }
 
-func readsCPUs(s *sensors.Sample) bool {
-	for i, reading := range s.Sensors {
-		if reading.Temperature != 0 && s.Layout.Sensors[i].Block == sensors.BlockCPU {
-			return true
+// silentBlocks tells of each kind of block that gave no reading in the last step, while another did. It
+// leaves out one that may be switched off, and one beside the CPUs that has never given a reading.
+func (r *runner) silentBlocks() (problems []string) {
+	var reads, expected [sensors.BlockOther + 1]bool
+	for i, sensor := range r.sample.Layout.Sensors {
+		silent := r.sample.Sensors[i].Temperature == 0
+		reads[sensor.Block] = reads[sensor.Block] || !silent
+		expected[sensor.Block] = expected[sensor.Block] || silent && !sensor.Gated && r.ledger.Totals(sensor.Name).Observed > 0
+	}
+	if !reads[sensors.BlockCPU] {
+		if err := r.host.Check(); err != nil {
+			problems = append(problems, err.Error())
 		}
 	}
-	return false
+	for block := sensors.BlockGPU; block <= sensors.BlockOther; block++ {
+		if expected[block] && !reads[block] {
+			problems = append(problems, "no sensor of "+status.BlockWords(block)+" gives a reading, so it saves no life and cannot be slowed")
+		}
+	}
+	return problems
 }
 
 // expectStep sets the time by which the next step must have come, for the daemon to count as healthy.

@@ -10,6 +10,7 @@ import (
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/files/cpulist"
 	"github.com/lifebank/lifebank/internal/render/report"
+	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/host"
 )
 
@@ -35,6 +36,9 @@ func Doctor(d *daemon.Diagnosis, all bool) *report.Page {
 	}
 	sensorsShared := addFindings(p, "Temperature sensors", d.Sensors, all)
 	policiesShared := addFindings(p, "Frequency domains", d.Domains, all)
+	if d.Duties != nil && d.Blind == "" {
+		p.Textf("%s", dutyWords(d))
+	}
 	if d.WritablePaths != nil {
 		p.Textf("Under systemd, enforce.conf needs ReadWritePaths= to cover %s.", strings.Join(d.WritablePaths, " and "))
 	}
@@ -52,6 +56,18 @@ func Doctor(d *daemon.Diagnosis, all bool) *report.Page {
 		addPartSources(p, &d.PartSources)
 	}
 	return p
+}
+
+func dutyWords(d *daemon.Diagnosis) string {
+	var blocks []string
+	for _, block := range d.Duties {
+		blocks = append(blocks, block.String())
+	}
+	text := "With no clock to cap, these get a duty at /api/v1/duty: " + strings.Join(blocks, ", ") + "."
+	if slices.Contains(d.Duties, sensors.BlockGPU) && slices.ContainsFunc(d.Chip.Compatible, func(name string) bool { return strings.HasPrefix(name, "nvidia,") }) {
+		text += " A Jetson's GPU shows its clock once it has been powered."
+	}
+	return text
 }
 
 func chipLines(d *daemon.Diagnosis) []string {
