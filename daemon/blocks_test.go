@@ -118,7 +118,7 @@ func TestDoctorDoubtsACapOnAPinnedGPU(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !strings.Contains(d.EnforceDoubt, "min_freq is at the limit on the GPU") || fmt.Sprint(d.WritablePaths, d.Duties) != "[/sys/devices/platform/fb000000.gpu/devfreq] [other]" {
+	if !strings.Contains(d.EnforceDoubt, "min_freq is at the limit on the GPU") || fmt.Sprintf("%s %v", d.WritablePaths, d.Duties) != "[/sys/devices/platform/fb000000.gpu/devfreq] [other]" {
 		t.Errorf("%+v", d)
 	}
 }
