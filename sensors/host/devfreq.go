@@ -1,13 +1,12 @@
 package host
 
 import (
-	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/lifebank/lifebank/internal/files/devfreq"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/internal/names"
@@ -38,7 +37,10 @@ func readDevices(f *files, tree *deviceTree) (found devices) {
 		// A kernel before Linux 5.7 may call the folder devfreq0, so the device is asked for its names too.
 		known := strings.Join(append(tree.strings(c.node, "compatible"), c.Name, filepath.Base(f.resolved(c.dir, "device")), f.text(c.node, "name")), " ")
 		block, cappable := names.BlockOfDevice(known)
-		c.Block, c.Frequencies = block, deviceFrequencies(f.text(c.dir, "available_frequencies"))
+		c.Block = block
+		for _, hertz := range devfreq.Frequencies(f.text(c.dir, "available_frequencies")) {
+			c.Frequencies = append(c.Frequencies, ramp.Hertz(hertz))
+		}
 		skipped := Finding{Name: c.Name, Path: c.dir}
 		switch {
 		case names.MemoryOrBus(known):
@@ -55,17 +57,6 @@ func readDevices(f *files, tree *deviceTree) (found devices) {
 		found.skipped, found.otherNodes = append(found.skipped, skipped), append(found.otherNodes, c.node)
 	}
 	return found
-}
-
-// deviceFrequencies parses a list in hertz, which may ascend or descend.
-func deviceFrequencies(list string) (frequencies []ramp.Hertz) {
-	for field := range strings.FieldsSeq(list) {
-		if hertz, err := strconv.ParseUint(field, 10, 64); err == nil && ramp.Hertz(hertz) >= ramp.Megahertz {
-			frequencies = append(frequencies, ramp.Hertz(hertz))
-		}
-	}
-	slices.Sort(frequencies)
-	return slices.Compact(frequencies)
 }
 
 // findUseFile returns the file that tells how busy a device is, or "". No NPU is known to have one.
@@ -114,5 +105,5 @@ func (inv *inventory) sensorsOfDevice(c *clock) []int {
 	if own := inv.sensorsWith(func(p probe) bool { return p.block == c.Block }); own != nil {
 		return own
 	}
-	return inv.sensorsWith(func(p probe) bool { return slices.Contains(p.coolers, fmt.Sprint("devfreq-", c.Name)) })
+	return inv.sensorsWith(func(p probe) bool { return slices.Contains(p.coolers, "devfreq-"+c.Name) })
 }

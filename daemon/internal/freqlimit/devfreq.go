@@ -8,10 +8,10 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"syscall"
 
+	"github.com/lifebank/lifebank/internal/files/devfreq"
 	"github.com/lifebank/lifebank/sensors/sysfs"
 )
 
@@ -36,15 +36,10 @@ func nearestKilohertz(hertz int64) kilohertz { return kilohertz((hertz + 500) / 
 func (k devfreqKernel) frequencies(device string) (table []int64, err error) {
 	path := k.path(device, "available_frequencies")
 	text, err := sysfs.Text(path)
-	for field := range strings.FieldsSeq(text) {
-		if hertz, err := strconv.ParseInt(field, 10, 64); err == nil && hertz >= 1e6 {
-			table = append(table, hertz)
-		}
-	}
+	table = devfreq.Frequencies(text)
 	if err == nil && table == nil {
 		err = fmt.Errorf("%s lists no frequency", path)
 	}
-	slices.Sort(table)
 	return table, err
 }
 
