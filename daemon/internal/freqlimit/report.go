@@ -25,7 +25,11 @@ func (p *policy) overCap() bool {
 // Report describes a policy as of the last Apply, or reads its limits if that asked nothing of it.
 func (t *Throttle) Report(c *sensors.Clock) throttle.Report {
 	r := t.report(c)
-	// A devfreq device's frequencies need not be whole kilohertz.
+	if c.Block == sensors.BlockCPU {
+		return r
+	}
+	// The throttle counts in kilohertz, and a devfreq device's frequencies need not be whole
+	// ones. Each limit is therefore given as the device's own frequency that it was rounded from.
 	for _, f := range c.Frequencies {
 		for _, reported := range []*ramp.Hertz{&r.Limit, &r.OtherLimit, &r.Minimum} {
 			if max(f-*reported, *reported-f) < ramp.Kilohertz {
