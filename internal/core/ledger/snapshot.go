@@ -90,9 +90,8 @@ func (a *account) mission(cells []exposure.Cell) *status.Mission {
 			Activity: s.Activity, Consumed: cells[i].Time * ramp.Seconds(a.rated.Wear(s)),
 		}
 	}
-	for s, degrees := a.nominal, 20.0; degrees <= 130; degrees += 5 {
-		s.Temperature = ramp.Celsius(degrees)
-		m.LifeCurve = append(m.LifeCurve, status.LifeAt{TemperatureCelsius: degrees, Life: a.rated.Life() / ramp.Seconds(a.rated.Wear(s))})
+	for degrees := 20.0; degrees <= 130; degrees += 5 {
+		m.LifeCurve = append(m.LifeCurve, status.LifeAt{TemperatureCelsius: degrees, Life: a.rated.Life() / ramp.Seconds(a.wearAt(ramp.Celsius(degrees)))})
 	}
 	return m
 }
