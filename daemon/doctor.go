@@ -136,12 +136,13 @@ func (d *Diagnosis) inspectLimits(sysfs string, allowed func(sensors.BlockKind) 
 		if report.Minimum > 0 {
 			limits += fmt.Sprintf("; minimum now %.0f MHz", report.Minimum/ramp.Megahertz)
 		}
-		if !allowed(*f.Block) {
+		observedOnly := !allowed(*f.Block)
+		if observedOnly {
 			limits += "; only observed, since throttle does not list " + f.Block.String()
 		}
 		f.Reason += limits
 		f.Kind += limits
-		if !allowed(*f.Block) {
+		if observedOnly {
 			continue
 		}
 		if *f.Block != sensors.BlockCPU {
@@ -151,8 +152,7 @@ func (d *Diagnosis) inspectLimits(sysfs string, allowed func(sensors.BlockKind) 
 		if report.Minimum > 0 && report.Minimum >= report.Limit && report.Minimum != report.OtherLimit {
 			pinned = append(pinned, cpulist.Parse(f.CPUs)...)
 			if *f.Block != sensors.BlockCPU {
-				d.EnforceDoubt = fmt.Sprintf("min_freq is at the limit on %s, and an older kernel takes no cap under it. "+
-					"Lower it to the lowest of available_frequencies", status.BlockWords(*f.Block))
+				d.EnforceDoubt = pinnedWords("min_freq", status.BlockWords(*f.Block), *f.Block)
 			}
 		}
 		if unwritable != nil && d.Powerless == "" {
@@ -160,8 +160,14 @@ func (d *Diagnosis) inspectLimits(sysfs string, allowed func(sensors.BlockKind) 
 		}
 	}
 	if pinned != nil {
-		d.EnforceDoubt = fmt.Sprintf("scaling_min_freq is at the limit on %s, and an older kernel takes no cap under it. Lower it to cpuinfo_min_freq", status.CPUWords(pinned))
+		d.EnforceDoubt = pinnedWords("scaling_min_freq", status.CPUWords(pinned), sensors.BlockCPU)
 	}
+}
+
+// pinnedWords warns that the file which holds a clock's minimum is set as high as its limit.
+func pinnedWords(file, subject string, block sensors.BlockKind) string {
+	_, cure := status.ObstacleMinimum.WordsFor(block)
+	return fmt.Sprintf("%s is at the limit on %s, and an older kernel takes no cap under it. %s", file, subject, cure)
 }
 
 // resolved follows a path's links, if it exists.
@@ -178,16 +184,19 @@ func hostOptions(s *configs.Settings, paths machine.Paths) host.Options {
 func (d *Diagnosis) rate(l *ledger.Ledger, sample *sensors.Sample) {
 	plan, bySensor := l.Ratings()
 	d.Chip, d.RatingReason, d.RatingAdvice = ledger.ChipStatus(&plan.Chip), plan.Why, plan.Advice
-	for _, ofCPUs := range []bool{true, false} {
-		for i, rated := range bySensor {
-			block, words := sample.Layout.Sensors[i].Block, rated.Basis+rated.LimitWords()
-			if !ofCPUs {
-				words = rated.Basis // a limit of its own would only repeat the line
-			}
-			if (block == sensors.BlockCPU) == ofCPUs && !slices.ContainsFunc(d.Ratings, func(known string) bool { return strings.HasPrefix(known, words) }) {
-				d.Ratings = append(d.Ratings, words)
-			}
+	addRating := func(words string) {
+		if !slices.ContainsFunc(d.Ratings, func(known string) bool { return strings.HasPrefix(known, words) }) {
+			d.Ratings = append(d.Ratings, words)
 		}
+	}
+	for i, rated := range bySensor {
+		if sample.Layout.Sensors[i].Block == sensors.BlockCPU {
+			addRating(rated.Basis + rated.LimitWords())
+		}
+	}
+	// Another block adds a line only if its rating differs from the CPUs' in more than its hard limit.
+	for _, rated := range bySensor {
+		addRating(rated.Basis)
 	}
 	var hottest ramp.Kelvin
 	for _, r := range sample.Sensors {
