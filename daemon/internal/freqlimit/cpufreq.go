@@ -17,19 +17,19 @@ import (
 	"github.com/lifebank/lifebank/sensors/sysfs"
 )
 
-// sysfsKernel is cpufreq behind a sysfs root.
-type sysfsKernel string
+// cpufreqKernel is cpufreq behind a sysfs root.
+type cpufreqKernel string
 
-func (t sysfsKernel) path(policy, attribute string) string {
+func (t cpufreqKernel) path(policy, attribute string) string {
 	return filepath.Join(string(t), "devices/system/cpu/cpufreq", policy, attribute)
 }
 
-func (t sysfsKernel) read(policy, attribute string) (kilohertz, error) {
+func (t cpufreqKernel) read(policy, attribute string) (kilohertz, error) {
 	v, err := sysfs.Int(t.path(policy, attribute))
 	return kilohertz(v), err
 }
 
-func (t sysfsKernel) limit(policy string) (kilohertz, error) {
+func (t cpufreqKernel) limit(policy string) (kilohertz, error) {
 	limit, err := t.read(policy, "scaling_max_freq")
 	if errors.Is(err, fs.ErrNotExist) {
 		_, absent := os.Stat(t.path(policy, ""))
@@ -41,15 +41,15 @@ func (t sysfsKernel) limit(policy string) (kilohertz, error) {
 	return limit, err
 }
 
-func (t sysfsKernel) writable(policy string) error {
+func (t cpufreqKernel) writable(policy string) error {
 	return checkWritable(t.path(policy, "scaling_max_freq"))
 }
 
-func (t sysfsKernel) request(policy string, limit kilohertz) error {
+func (t cpufreqKernel) request(policy string, limit kilohertz) error {
 	return writeLimit(t.path(policy, "scaling_max_freq"), int64(limit))
 }
 
-func (t sysfsKernel) describe(policy string) (o driverInfo, err error) {
+func (t cpufreqKernel) describe(policy string) (o driverInfo, err error) {
 	o.top, err = t.read(policy, "cpuinfo_max_freq")
 	if err != nil {
 		return o, err
@@ -86,7 +86,7 @@ func (t sysfsKernel) describe(policy string) (o driverInfo, err error) {
 	return o, err
 }
 
-func (t sysfsKernel) coolingState() string {
+func (t cpufreqKernel) coolingState() string {
 	devices, _ := filepath.Glob(filepath.Join(string(t), "class/thermal/cooling_device*/cur_state")) // the patterns are sound
 	firmware, _ := filepath.Glob(t.path("policy*", "bios_limit"))
 	sum := fnv.New64a()
@@ -97,4 +97,4 @@ func (t sysfsKernel) coolingState() string {
 	return strconv.FormatUint(sum.Sum64(), 16)
 }
 
-func (sysfsKernel) pause() { time.Sleep(kernelDelay) }
+func (cpufreqKernel) pause() { time.Sleep(kernelDelay) }

@@ -24,10 +24,10 @@ func isDevice(name string) bool {
 }
 
 // devfreqKernel is devfreq behind a sysfs root. Its files are in hertz.
-type devfreqKernel struct{ sysfsKernel }
+type devfreqKernel struct{ cpufreqKernel }
 
 func (k devfreqKernel) path(device, attribute string) string {
-	return filepath.Join(string(k.sysfsKernel), "class", device, attribute)
+	return filepath.Join(string(k.cpufreqKernel), "class", device, attribute)
 }
 
 func nearestKilohertz(hertz int64) kilohertz { return kilohertz((hertz + 500) / 1000) }

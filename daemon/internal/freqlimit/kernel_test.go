@@ -9,7 +9,7 @@ import (
 )
 
 func TestSysfs(t *testing.T) {
-	k := sysfsKernel(t.TempDir())
+	k := cpufreqKernel(t.TempDir())
 	err := txtar.Write(txtar.Parse([]byte(`
 -- devices/system/cpu/cpufreq/policy0/related_cpus --
 0 1

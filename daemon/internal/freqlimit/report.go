@@ -100,9 +100,9 @@ func (p *policy) obstacle() status.Obstacle {
 
 // Inspect reads a clock's limits, and writes nothing. It also returns what would keep this process from capping it.
 func Inspect(sysfs string, c *sensors.Clock) (r throttle.Report, unwritable error) {
-	var k kernel = sysfsKernel(sysfs)
+	var k kernel = cpufreqKernel(sysfs)
 	if c.Block != sensors.BlockCPU {
-		k = devfreqKernel{sysfsKernel(sysfs)}
+		k = devfreqKernel{cpufreqKernel(sysfs)}
 	}
 	return inspect(k, policyOf(c)), k.writable(policyOf(c))
 }

@@ -48,12 +48,12 @@ type Throttle struct {
 
 // ForCPUs returns cpufreq's throttle under a sysfs root. Without a journal it can only report.
 func ForCPUs(sysfs string, j *journal.Journal, log *slog.Logger) *Throttle {
-	return newThrottle(sysfsKernel(sysfs), isPolicy, j, log)
+	return newThrottle(cpufreqKernel(sysfs), isPolicy, j, log)
 }
 
 // ForDevices is like [ForCPUs], for devfreq.
 func ForDevices(sysfs string, j *journal.Journal, log *slog.Logger) *Throttle {
-	return newThrottle(devfreqKernel{sysfsKernel(sysfs)}, isDevice, j, log)
+	return newThrottle(devfreqKernel{cpufreqKernel(sysfs)}, isDevice, j, log)
 }
 
 func newThrottle(k kernel, owns func(string) bool, j *journal.Journal, log *slog.Logger) *Throttle {

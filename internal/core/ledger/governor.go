@@ -28,9 +28,9 @@ type governor struct {
 	lowest         int        // the level at minCap, which is the controller's level 0
 	highest        int        // the level at maxCap
 
-	watched    watchlist
-	ownSensors int   // how many of those are always watched
-	neighbours []int // the other sensors, if they are on blocks of another kind
+	watched           watchlist
+	ownSensors        int   // how many of those are always watched
+	otherBlockSensors []int // the sensors on blocks of another kind, which the domain may be slowed to help
 
 	controller  *policy.Controller
 	observation policy.Observation
@@ -47,7 +47,7 @@ func (s *resolvedConfig) newGovernor(d *domain, watched watchlist) (g *governor,
 	g.minCap, g.maxCap = s.capBounds(first)
 	for i, p := range s.slots {
 		if p.Block != d.block() && !slices.Contains(watched.sensors, i) {
-			g.neighbours = append(g.neighbours, i)
+			g.otherBlockSensors = append(g.otherBlockSensors, i)
 		}
 	}
 	if t := s.settings.Throttle; t != nil && t.Drives(first) {
@@ -121,8 +121,8 @@ func (g *governor) inherit(old *governor) {
 // decide has the policy choose a level for the next step.
 func (g *governor) decide(slots []sensorSlot, terms policy.Terms, reading sensors.DomainReading, span ramp.Seconds) (decision Decision) {
 	d, o := g.domain, &g.observation
-	if g.neighbours != nil {
-		g.watchNeighbour(slots, terms)
+	if g.otherBlockSensors != nil {
+		g.watchHelped(slots, terms)
 	}
 	urgent := g.watched.update(slots)
 	o.Accounts = g.watched.accounts

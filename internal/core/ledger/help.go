@@ -31,8 +31,8 @@ func (p *sensorSlot) needsHelp(terms policy.Terms) bool {
 		!slices.ContainsFunc(p.domains, func(d *domain) bool { return !d.governor.atLowest() })
 }
 
-// watchNeighbour keeps the sensor that the domain is helping, if there is one, last on its watchlist.
-func (g *governor) watchNeighbour(slots []sensorSlot, terms policy.Terms) {
+// watchHelped keeps the sensor that the domain is helping, if there is one, last on its watchlist.
+func (g *governor) watchHelped(slots []sensorSlot, terms policy.Terms) {
 	w := &g.watched
 	own, helped := hottest(w.accounts[:g.ownSensors]), -1
 	if len(w.sensors) > g.ownSensors {
@@ -40,7 +40,7 @@ func (g *governor) watchNeighbour(slots []sensorSlot, terms policy.Terms) {
 			helped = w.sensors[g.ownSensors]
 		}
 	}
-	for _, i := range g.neighbours {
+	for _, i := range g.otherBlockSensors {
 		p := &slots[i]
 		if p.needsHelp(terms) && own > p.account.temperature && (helped < 0 || p.account.bank.Balance < slots[helped].account.bank.Balance) {
 			helped = i
