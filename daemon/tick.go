@@ -178,8 +178,8 @@ func (r *runner) checkHost(running time.Duration, unwritable error) error {
 	return nil
 }
 
-// silentBlocks tells of each kind of block that gave no reading in the last step, while another did. It
-// leaves out one that may be switched off, and one beside the CPUs that has never given a reading.
+// silentBlocks returns a problem for each kind of block that gave no reading in the last step, while
+// another did. A block other than the CPUs is left out if it may be switched off, or has never given a reading.
 func (r *runner) silentBlocks() (problems []string) {
 	var reads, expected [sensors.BlockOther + 1]bool
 	for i, sensor := range r.sample.Layout.Sensors {

@@ -66,8 +66,9 @@ func (p *probe) include() {
 	}
 }
 
-// relieveStandIns books the stand-ins as other logic, if the CPUs have a sensor of their own.
-// They go on governing the CPUs' clocks, but no longer wear by the CPUs' voltage.
+// relieveStandIns books the sensors that stand in for the CPUs' (see probe.standsIn) as other logic,
+// if the CPUs have a sensor of their own. They go on governing the CPUs' clocks, but
+// no longer wear by the CPUs' voltage.
 func (inv *inventory) relieveStandIns() {
 	if !slices.ContainsFunc(inv.probes, func(p probe) bool { return p.chosen && p.onCPUs() && !p.standsIn }) {
 		return

@@ -15,7 +15,7 @@ import (
 // supply is what the device tree says of one clock's voltage.
 type supply struct {
 	points []ramp.Point // those that have a voltage
-	// Of the points in a table, Rockchip's kernel lists the graded ones for a chip's J and M grades.
+	// Rockchip's tables hold points for the J and M grades of a chip (graded) beside those for the usual one (plain).
 	graded, plain []ramp.Point
 
 	source   string
@@ -154,8 +154,8 @@ func regulator(f *files, rail string) string {
 	return ""
 }
 
-// pointsFor leaves out the points of other grades, unless a clock's top frequency shows that the
-// chip may be of one: it is then among theirs, and is not the top of the plain ones.
+// pointsFor returns the plain points, or all points if the chip may be of the J or M grade. It may be
+// if the clock's top frequency is no plain point, or is a graded point under the fastest plain one.
 func (s *supply) pointsFor(c *clock) []ramp.Point {
 	atTop := func(p ramp.Point) bool { return p.Frequency == c.Top() }
 	overTop := func(p ramp.Point) bool { return p.Frequency > c.Top() }

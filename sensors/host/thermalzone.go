@@ -159,7 +159,7 @@ func zoneProbes(f *files, zones []zone, clocks []clock, cpus topology, hwmon []p
 			if p.evidence == sure && p.onCPUs() {
 				p.covers(z.cpus(zones, clocks, cpus))
 			}
-			// The Jetsons that have that zone switch their GPU and their NPU off, sensors and all.
+			// The Jetsons that have a tj-thermal zone switch their GPU and their NPU off, sensors and all.
 			p.gated = ofKind[hottestZone] != nil && (p.block == sensors.BlockGPU || p.block == sensors.BlockNPU)
 			if z.kind == "imx-thermal-zone" {
 				p.maker = nxp

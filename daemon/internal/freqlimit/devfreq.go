@@ -23,7 +23,8 @@ func isDevice(name string) bool {
 	return found && filepath.IsLocal(device) && device == filepath.Base(device)
 }
 
-// devfreqKernel is devfreq behind a sysfs root. Its files are in hertz.
+// devfreqKernel is devfreq behind a sysfs root. Its files are in hertz. It replaces
+// every method of cpufreqKernel but coolingState and pause, which are the same for both.
 type devfreqKernel struct{ cpufreqKernel }
 
 func (k devfreqKernel) path(device, attribute string) string {

@@ -1,5 +1,5 @@
 // Package freqlimit caps a host's clocks through cpufreq and devfreq, and takes its caps off again.
-// It calls each clock a policy, as cpufreq does, be that a devfreq device.
+// It calls each clock a policy, as cpufreq does, even if the clock is a devfreq device.
 //
 // User space has one request for each policy, scaling_max_freq or max_freq, which everyone
 // shares. Reading it gives not that request but the lowest of all limits, so

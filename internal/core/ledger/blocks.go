@@ -15,7 +15,7 @@ type Block struct {
 	CPUs cpulist.List `json:"cpus,omitempty"`
 	// Name is that of its clock, if nothing else tells what that drives.
 	Name string `json:"name,omitempty"`
-	// Kind tells the GPU, the NPU and the other logic, of which a chip has one each.
+	// Kind identifies the GPU, the NPU or the other logic. A chip is taken to have one of each.
 	Kind sensors.BlockKind `json:"kind,omitempty"`
 }
 
@@ -59,13 +59,13 @@ func (s Blocks) kind() sensors.BlockKind {
 	return s[0].Kind
 }
 
-// ownDomains indexes the domains by whose voltage and clock a sensor wears. Its others only heat it.
+// ownDomains indexes the domains whose voltage and clock a sensor wears by. The sensor's other domains only heat it.
 func ownDomains(layout *sensors.Layout, s *sensors.Sensor) []int {
 	return slices.DeleteFunc(slices.Clone(s.Domains), func(d int) bool { return layout.Domains[d].Block() != s.Block })
 }
 
-// blocksOf returns those of a sensor. One that is of no other kind and in no domain is
-// taken to be on the CPUs, unless the layout shows that theirs are other sensors.
+// blocksOf returns the blocks that a sensor is on. A sensor of the CPUs that is in no domain
+// is taken to be on all of them, unless the layout shows that the CPUs have other sensors.
 func blocksOf(layout *sensors.Layout, s *sensors.Sensor) (blocks Blocks) {
 	if s.Block != sensors.BlockCPU {
 		return Blocks{{Kind: s.Block}}

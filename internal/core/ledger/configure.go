@@ -223,7 +223,7 @@ func (l *Ledger) connectDomains(old *resolvedConfig) {
 		g.requests, unassigned = unassigned[:len(d.clocks)], unassigned[len(d.clocks):]
 		g.fillRequests()
 		for _, other := range l.domains {
-			// A voltage that only stands in for an unknown one says nothing of another kind of block.
+			// Blocks of different kinds share a rail's voltage only if the machine publishes the voltages of both.
 			sameScale := other.block() == d.block() || other.Published && d.Published
 			if other != d && d.Rail != "" && other.Rail == d.Rail && sameScale {
 				d.rail = append(d.rail, other)

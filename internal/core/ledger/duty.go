@@ -13,9 +13,10 @@ import (
 const (
 	// dutyLevels is the number of duties, which are 0.1, 0.2 and so on up to 1.
 	dutyLevels = 10
-	// Work has about dutyPatience steps to follow a duty. It counts as ignoring that if the CPUs then
-	// stay busier by dutyExcess, or if another block is at the lowest and has not cooled by dutyCooling.
-	// All three are assumptions.
+	// A workload has about dutyPatience steps to follow its duty. The CPUs' workload is said to ignore
+	// the duty if their use then exceeds it by dutyExcess. Any other block shows no use, so its workload
+	// is said to ignore the duty if those steps at the lowest one have not cooled it by dutyCooling.
+	// All three figures are assumptions.
 	dutyPatience             = 60
 	dutyExcess               = 0.2
 	dutyCooling  ramp.Kelvin = 2
@@ -34,7 +35,7 @@ type duty struct {
 // dutyState is what a duty keeps when the settings or the layout change.
 type dutyState struct {
 	decision policy.Decision
-	account  string // that called for the decision
+	account  string // names the account that called for the decision
 
 	excess        float64     // the recent mean of the CPUs' use, less the duty
 	stepsAtLowest int         // in a row, up to dutyPatience
@@ -45,7 +46,7 @@ func dutyOf(level int) float64 { return float64(level+1) / dutyLevels }
 
 func (d *duty) recordName() string { return "duty/" + d.block.String() }
 
-// addDuties gives one to each kind of block that has a sensor and no clock with a lower frequency.
+// addDuties gives a duty to each kind of block that has a sensor and no clock with a lower frequency.
 func (c *resolvedConfig) addDuties() (err error) {
 	for block := sensors.BlockCPU; block <= sensors.BlockOther && !c.layout.Unrelated; block++ {
 		d := &duty{block: block, dutyState: dutyState{decision: policy.Decision{Level: dutyLevels - 1, Reason: policy.ReasonFree}}}

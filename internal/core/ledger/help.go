@@ -7,19 +7,20 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// Each block is slowed by its own throttle. A block that reaches its floor although that
-// can do no more is being heated by another. Heat flows only from the hotter block,
-// so each hotter one of another kind is then slowed for its sake.
+// Each block is slowed by its own throttle. If a block nears its floor while that throttle is at
+// its lowest level, another block may be heating it. Heat flows only from the hotter block, so each
+// hotter block of another kind is then slowed too. This file calls that helping.
 
 const (
-	// Help begins once the allowance would deposit a block's headroom over its floor within
-	// helpBegins, and ends at helpEnds. They are assumptions, far enough apart not to flicker.
+	// A block's headroom is its balance over its floor. Help begins when the headroom is less than the
+	// allowance of helpBegins, and ends when it has grown to that of helpEnds. Both times are
+	// assumptions, far enough apart that help does not flicker on and off.
 	helpBegins, helpEnds = ramp.Hour, 6 * ramp.Hour
-	// helpFutile is how much cooler than the other a block may become before slowing it counts as useless.
+	// Help also ends once the slowed block is cooler by helpFutile than the block that it helps.
 	helpFutile ramp.Kelvin = 10
 )
 
-// headroomUnder reports whether the allowance would deposit an account's balance over its floor within a time.
+// headroomUnder reports whether an account's headroom is less than the allowance of a span of time.
 func (a *account) headroomUnder(time ramp.Seconds, terms policy.Terms) bool {
 	return a.bank.Balance-terms.Floor < time*ramp.Seconds(terms.Allowance)
 }

@@ -10,7 +10,8 @@ type Inherited struct {
 	Time ramp.Seconds `json:"seconds"`
 	// Nominal is the part of it that was charged at the nominal rate.
 	Nominal ramp.Seconds `json:"nominal_seconds,omitempty"`
-	// The rest wears Scale times as fast as a steady Temperature does, so that another rating can revalue it.
+	// The rest of Time wore Scale times as fast as a steady Temperature would. The wear
+	// is kept as a temperature, and not as life used, so that a new rating can revalue it.
 	Temperature ramp.Kelvin `json:"kelvins"`
 	Scale       float64     `json:"scale"`
 	// MeanTemperature is the chip's until then, which thermal cycling depends on.

@@ -18,7 +18,7 @@ func (w *watchlist) add(sensor int, rated *rating.Rated, wear ramp.Rating) {
 	w.accounts = append(w.accounts, policy.AccountState{Rating: wear, Limit: rated.Limit, Guarded: rated.Guarded, Inclusive: rated.Inclusive})
 }
 
-// update reads the accounts after a step. It reports whether one is at a hard limit that nothing else keeps to.
+// update reads the accounts after a step. It reports whether one is at a hard limit that the kernel does not guard.
 func (w *watchlist) update(slots []sensorSlot) (urgent bool) {
 	for i, sensor := range w.sensors {
 		if s, a := &w.accounts[i], slots[sensor].account; a != nil {
@@ -29,7 +29,7 @@ func (w *watchlist) update(slots []sensorSlot) (urgent bool) {
 	return urgent
 }
 
-// name returns that of the account which called for a decision, or "".
+// name returns the name of the account which called for a decision, or "".
 func (w *watchlist) name(slots []sensorSlot, d policy.Decision) string {
 	if d.Account < 0 || d.Account >= len(w.sensors) {
 		return ""

@@ -66,7 +66,8 @@ func (s *Status) mostPressed(chip *Account) *Account {
 	return chip
 }
 
-// unusedLever advises on a way to slow a block that Lifebank cannot or may not use by itself, or is empty.
+// unusedLever advises on what only the operator can do for a block: add it to throttle in the
+// configuration, or make its workload keep to its duty. It is empty if neither applies.
 func (s *Status) unusedLever(a *Account, behind bool) string {
 	if s.Policy == string(policy.None) {
 		return ""

@@ -73,7 +73,7 @@ type Account struct {
 	NominalTemperatureCelsius float64 `json:"nominal_temperature_celsius"`
 	LimitTemperatureCelsius   float64 `json:"limit_temperature_celsius"`
 
-	// SwitchedOff is true while the sensor is silent, if it is known to be so whenever its block is switched off.
+	// SwitchedOff is true while a sensor that goes silent whenever its block is switched off gives no reading.
 	SwitchedOff bool `json:"switched_off,omitempty"`
 	// Now is nil while the sensor gives no reading.
 	Now *Now `json:"now,omitempty"`

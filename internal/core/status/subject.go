@@ -15,7 +15,7 @@ var blockNouns = map[sensors.BlockKind]string{
 // BlockWords names a kind of block, as in "the GPU".
 func BlockWords(block sensors.BlockKind) string { return "the " + blockNouns[block] }
 
-// Capital starts a sentence with some words.
+// Capital returns words with a capital first letter, to start a sentence.
 func Capital(words string) string { return strings.ToUpper(words[:1]) + words[1:] }
 
 // subject is what some clocks drive. It is empty for a clock of which that is not known.
