@@ -99,7 +99,8 @@ func killRepeatedly(t *testing.T, kills int, rng *rand.Rand) {
 
 	var balance, observed float64
 	caught := 0
-	for kill := range kills {
+	// On a busy machine every kill so far may have come before the first checkpoint, and then more are needed.
+	for kill := 0; kill < kills || observed == 0 && kill < 10*kills; kill++ {
 		cmd := start(t, args, "msg=started")
 		time.Sleep(time.Duration(rng.IntN(120_000)) * time.Microsecond)
 		must(t, cmd.Process.Kill())
@@ -108,7 +109,7 @@ func killRepeatedly(t *testing.T, kills int, rng *rand.Rand) {
 			caught++
 		}
 		// Every third time it is left to the next start to clear up.
-		if kill%3 != 0 || kill == kills-1 {
+		if kill%3 != 0 || kill >= kills-1 {
 			_, err := daemon.Restore(root+"/state", daemon.Paths{Sysfs: root + "/sys", Procfs: root + "/proc"})
 			must(t, err)
 			if limits() != found {
