@@ -10,6 +10,7 @@ import (
 	"unicode"
 
 	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 )
 
 // secondsIn returns the length of a unit of time, or zero.
@@ -17,7 +18,7 @@ func secondsIn(unit string) float64 {
 	if unit == "excel" {
 		unit = "days"
 	}
-	if u := table.UnitOf(unit); u.Of == table.Time {
+	if u := vocabulary.UnitOf(unit); u.Of == vocabulary.Time {
 		return u.Scale
 	}
 	return 0
@@ -69,7 +70,7 @@ func numericTime(c *column, mangoHud bool, o *Options) (*timeColumn, error) {
 func statedUnit(c *column) string {
 	words := strings.FieldsFunc(strings.ToLower(c.unit+" "+camelCase().ReplaceAllString(c.name, "$1 $2")), func(r rune) bool { return !unicode.IsLetter(r) })
 	for _, word := range words {
-		if u := table.UnitOf(word); u.Of == table.Time && word != "y" && !strings.Contains(c.key, "of day") {
+		if u := vocabulary.UnitOf(word); u.Of == vocabulary.Time && word != "y" && !strings.Contains(c.key, "of day") {
 			return u.Name
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/internal/names"
@@ -22,8 +22,8 @@ type degrees struct {
 func (d degrees) celsius(v float64) float64 { return ramp.Kelvin(v*d.scale + d.offset).Celsius() }
 
 func degreesNamed(unit string) (d degrees, known bool) {
-	u := table.UnitOf(temperatureUnit(unit))
-	return degrees{u.Name, u.Scale, u.Offset}, u.Of == table.Temperature
+	u := vocabulary.UnitOf(temperatureUnit(unit))
+	return degrees{u.Name, u.Scale, u.Offset}, u.Of == vocabulary.Temperature
 }
 
 var degreeWords = strings.NewReplacer("℃", "c", "℉", "f", "degrees", "", "degree", "", "deg", "")
@@ -41,7 +41,7 @@ func temperatureUnit(unit string) string {
 		}
 		return r
 	}, unit)
-	if u := table.UnitOf(letters); u.Of == table.Temperature {
+	if u := vocabulary.UnitOf(letters); u.Of == vocabulary.Temperature {
 		return strings.ToLower(strings.Replace(u.Name, "°", "", 1))
 	}
 	return ""

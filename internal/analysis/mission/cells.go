@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 )
 
 var (
@@ -25,8 +26,8 @@ var (
 // value is a cell's number, in its quantity's base unit.
 type value struct {
 	amount float64
-	unit   table.Unit
-	period table.Unit
+	unit   vocabulary.Unit
+	period vocabulary.Unit
 }
 
 // numberFormat tells whether 1.500 and 1,500 have decimals.
@@ -70,8 +71,8 @@ func (f numberFormat) parse(digits string, large bool) (float64, error) {
 	return v, nil
 }
 
-func isLarge(u table.Unit) bool {
-	return u.Of == table.Time && u.Scale <= 3600 || u.Of == table.Frequency && u.Scale < 1e9 || u.Name == "mV"
+func isLarge(u vocabulary.Unit) bool {
+	return u.Of == vocabulary.Time && u.Scale <= 3600 || u.Of == vocabulary.Frequency && u.Scale < 1e9 || u.Name == "mV"
 }
 
 // findNumbers returns where the numbers in text are. A dash after a digit or a unit is no sign, nor a comma there a decimal mark.
@@ -98,7 +99,7 @@ func isValue(cell string) bool {
 	if !number.MatchString(cell) {
 		return false
 	}
-	_, err := (&heading{of: temperature, unit: table.UnitOf("c")}).band(cell, numberFormat{})
+	_, err := (&heading{of: temperature, unit: vocabulary.UnitOf("c")}).band(cell, numberFormat{})
 	if err == nil || errors.Is(err, errOpenEnded) || clockTime.MatchString(cell) {
 		return true
 	}
@@ -132,7 +133,7 @@ func (h *heading) read(cell string, f numberFormat) (value, error) {
 	}
 	switch rest := strings.TrimSpace(text[at[1]:]); {
 	case rest == "":
-	case rest == "k" && v.unit.Of == table.Time:
+	case rest == "k" && v.unit.Of == vocabulary.Time:
 		v.unit.Scale *= 1000
 	default:
 		own := ownUnit(rest)
@@ -166,8 +167,8 @@ func (h *heading) band(cell string, f numberFormat) (value, error) {
 		ends, rest = append(ends, n), rest[:at[0]]+" "+rest[at[1]:]
 	}
 	for _, w := range strings.Fields(betweenEnds.ReplaceAllString(rest, " ")) {
-		v.unit = table.UnitOf(w)
-		if v.unit.Of != table.Temperature && len(ends) > 0 {
+		v.unit = vocabulary.UnitOf(w)
+		if v.unit.Of != vocabulary.Temperature && len(ends) > 0 {
 			return v, fmt.Errorf("%.40q is not a number in a unit that fits the column", cell)
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 )
@@ -42,7 +42,7 @@ func (r *row) addTime(v value) error {
 	if v.amount < 0 || v.amount > float64(1e4*ramp.Year) {
 		return errors.New("must be between 0 and 10,000 years")
 	}
-	r.share = v.unit.Of == table.Share
+	r.share = v.unit.Of == vocabulary.Share
 	r.amount += v.amount
 	if !r.share {
 		r.period = v.period

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 )
 
 // columnPlan is which columns of a grid count, and how.
@@ -53,7 +53,7 @@ func (p *columnPlan) holding(q quantity) []heading {
 // amounts returns a column's values, with zero for a cell that has none.
 func (p *columnPlan) amounts(h heading) (amounts []float64, sum float64) {
 	if h.of != duration {
-		h.of, h.unit = duration, table.Unit{Of: table.Time, Scale: 1}
+		h.of, h.unit = duration, vocabulary.Unit{Of: vocabulary.Time, Scale: 1}
 	}
 	for _, r := range p.data {
 		v, _ := h.read(r.cell(h.index), p.format) // a fault shows when the row is read

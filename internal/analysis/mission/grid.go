@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 )
 
 // gridRow is a line cut into cells, or a column of a table that runs sideways.
@@ -208,7 +209,7 @@ func (g *grid) readHeadings(o *Options) {
 		for _, line := range g.header {
 			switch part := strings.TrimSpace(line.written[i]); {
 			case strings.Trim(part, "-") == "", part == name: // a cell that is merged over two rows
-			case name != "" && table.UnitOf(strings.Trim(line.cells[i], "° ")).Of != 0:
+			case name != "" && vocabulary.UnitOf(strings.Trim(line.cells[i], "° ")).Of != 0:
 				name += " (" + part + ")"
 			default:
 				name = strings.TrimSpace(name + " " + part)
@@ -219,7 +220,7 @@ func (g *grid) readHeadings(o *Options) {
 		g.takeCellsUnit(&h)
 		if o.names(&h) && h.of != duration {
 			h.of, h.stated = duration, false
-			h.unit = table.UnitOf("h")
+			h.unit = vocabulary.UnitOf("h")
 		}
 		g.headings = append(g.headings, h)
 	}

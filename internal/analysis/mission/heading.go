@@ -8,6 +8,7 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 )
 
 // quantity is what a column holds.
@@ -31,11 +32,11 @@ type heading struct {
 	name  string
 	index int
 	of    quantity
-	unit  table.Unit
+	unit  vocabulary.Unit
 	// stated is true if the header or the cells name the unit.
 	stated bool
 	// period is that of a time "per day" or the like, and per any other word after "per".
-	period table.Unit
+	period vocabulary.Unit
 	per    string
 	// junction is true of a temperature that is said to be it; elsewhere names any other place.
 	junction  bool
@@ -136,7 +137,7 @@ func readHeading(name string) heading {
 		h.unknownUnit = m[1]
 	}
 	h.setUsualUnit()
-	if h.of == duration && h.unit.Of == table.Time && factor > 1 {
+	if h.of == duration && h.unit.Of == vocabulary.Time && factor > 1 {
 		h.unit.Name, h.unit.Scale = "thousands of "+h.unit.Name, factor*h.unit.Scale
 	}
 	return h
@@ -150,20 +151,20 @@ func lastRune(text string) string {
 // cutPeriod reads "per day" and the like, and returns the text without it.
 func (h *heading) cutPeriod(text string) string {
 	if m := adverbs.FindStringSubmatch(text); m != nil {
-		h.period = table.UnitOf([]string{"day", "week", "month", "year"}[slices.IndexFunc(m[1:], func(s string) bool { return s != "" })])
+		h.period = vocabulary.UnitOf([]string{"day", "week", "month", "year"}[slices.IndexFunc(m[1:], func(s string) bool { return s != "" })])
 		return strings.Replace(text, m[0], " ", 1)
 	}
 	for _, m := range perWord.FindAllStringSubmatchIndex(text, -1) {
 		before, link, after := text[:m[0]], text[m[2]:m[3]], text[m[4]:m[5]]
 		// After a name, as in "Time /h", a slash gives the unit.
-		afterUnit := slices.ContainsFunc(word.FindAllString(before, -1), func(w string) bool { return table.UnitOf(w).Of == table.Time })
-		u := table.UnitOf(after)
+		afterUnit := slices.ContainsFunc(word.FindAllString(before, -1), func(w string) bool { return vocabulary.UnitOf(w).Of == vocabulary.Time })
+		u := vocabulary.UnitOf(after)
 		if after == "a" {
-			u = table.UnitOf("year")
+			u = vocabulary.UnitOf("year")
 		}
 		switch {
 		case link == "/" && !afterUnit:
-		case u.Of == table.Time:
+		case u.Of == vocabulary.Time:
 			h.period = u
 			return before + " " + text[m[1]:]
 		case link == "per" || link == "/" && !junctionWords[after] && !kindWords[temperature][after]:
@@ -174,27 +175,27 @@ func (h *heading) cutPeriod(text string) string {
 	return text
 }
 
-func quantityOf(u table.Unit) quantity {
-	return map[table.Quantity]quantity{
-		table.Time: duration, table.Share: duration, table.Temperature: temperature, table.Frequency: frequency, table.Voltage: voltage,
+func quantityOf(u vocabulary.Unit) quantity {
+	return map[vocabulary.Quantity]quantity{
+		vocabulary.Time: duration, vocabulary.Share: duration, vocabulary.Temperature: temperature, vocabulary.Frequency: frequency, vocabulary.Voltage: voltage,
 	}[u.Of]
 }
 
 // readUnit reports whether a word is the column's unit. A lone letter, or "min",
 // is one only where a bracket or the like marks it, or after the quantity's name.
 func (h *heading) readUnit(w string, marked bool) bool {
-	u := table.UnitOf(w)
+	u := vocabulary.UnitOf(w)
 	of := quantityOf(u)
 	isShort := len(w) == 1 && w != "%" || w == "min"
 	switch {
 	case of == unknown, isShort && !marked && h.of != of:
 		return false
-	case h.of == activity && u.Of == table.Share:
-	case h.of == duration && h.stated && u.Of == table.Time && h.unit.Of == table.Time && u.Scale > h.unit.Scale && u.Scale >= 24*3600 &&
+	case h.of == activity && u.Of == vocabulary.Share:
+	case h.of == duration && h.stated && u.Of == vocabulary.Time && h.unit.Of == vocabulary.Time && u.Scale > h.unit.Scale && u.Scale >= 24*3600 &&
 		!strings.HasSuffix(w, "s"):
 		h.period = u // as in hours_year
 		return true
-	case h.of == of && h.stated && u.Of != table.Share && h.unit.Name != "min":
+	case h.of == of && h.stated && u.Of != vocabulary.Share && h.unit.Name != "min":
 		return w != "min" && u == h.unit
 	case h.of == of:
 	case h.of == unknown || h.of == mode || h.of == powered || h.of == other && u.Name == "h",
@@ -222,7 +223,7 @@ func (h *heading) readWord(w string) bool {
 		of, h.elsewhere = temperature, w
 	case shareWords[w]:
 		if h.of == duration && !h.stated || h.of == unknown || h.of == mode || h.of == temperature && !h.stated {
-			h.of, h.unit = duration, table.Unit{Name: "shares", Of: table.Share, Scale: 1}
+			h.of, h.unit = duration, vocabulary.Unit{Name: "shares", Of: vocabulary.Share, Scale: 1}
 		}
 		return true
 	case derivedWords[w]:
@@ -256,14 +257,14 @@ func (h *heading) readWord(w string) bool {
 
 func (h *heading) setUsualUnit() {
 	if h.unit.Scale == 0 || h.of != activity && quantityOf(h.unit) != h.of {
-		h.unit = table.UnitOf(map[quantity]string{duration: "h", temperature: "c", frequency: "mhz", voltage: "v"}[h.of])
+		h.unit = vocabulary.UnitOf(map[quantity]string{duration: "h", temperature: "c", frequency: "mhz", voltage: "v"}[h.of])
 	}
 	if h.of == activity && !h.stated {
-		h.unit = table.Unit{Name: "shares", Of: table.Share, Scale: 1}
+		h.unit = vocabulary.Unit{Name: "shares", Of: vocabulary.Share, Scale: 1}
 	}
 }
 
-func (h *heading) isShare() bool { return h.of == duration && h.unit.Of == table.Share }
+func (h *heading) isShare() bool { return h.of == duration && h.unit.Of == vocabulary.Share }
 
 // meaning says how a column was read.
 func (h *heading) meaning() string {

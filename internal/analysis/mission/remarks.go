@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 )
 
 // remark is a line beside the rows, which may say how to read them.
@@ -79,14 +79,14 @@ func (t *Table) applyRemarks() {
 }
 
 // periodIn returns the period that a remark names. If it gives a time for each, that must be the rows' sum.
-func periodIn(text string, sum float64) table.Unit {
+func periodIn(text string, sum float64) vocabulary.Unit {
 	for _, c := range findClauses(text) {
 		if c.time == nil || c.time.period.Scale == 0 {
 			continue
 		}
 		v, err := c.time.read(c.time.cell, numberFormat{})
 		if err != nil || v.amount <= c.time.period.Scale && math.Abs(v.amount-sum) > 0.01*sum {
-			return table.Unit{}
+			return vocabulary.Unit{}
 		}
 	}
 	var h heading

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -91,7 +92,7 @@ type row struct {
 	amount      float64
 	firstAmount float64 // of the first of several columns
 	share       bool
-	period      table.Unit
+	period      vocabulary.Unit
 	off         bool
 	stress      ramp.Stress
 	activity    *float64
@@ -101,7 +102,7 @@ func (t *Table) notef(format string, args ...any) {
 	t.Input.Notes = append(t.Input.Notes, fmt.Sprintf(format, args...))
 }
 
-func singular(period table.Unit) string { return strings.TrimSuffix(period.Name, "s") }
+func singular(period vocabulary.Unit) string { return strings.TrimSuffix(period.Name, "s") }
 
 // Read reads a mission as people type it, or save it from a spreadsheet.
 func (o Options) Read(r io.Reader, name string) (*Table, error) {

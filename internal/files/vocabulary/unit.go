@@ -1,4 +1,4 @@
-package table
+package vocabulary
 
 import (
 	"strings"
