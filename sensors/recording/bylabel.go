@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 )
 
 // labelledSeries are the raw numbers of a log with a row for each sensor and time.
@@ -29,7 +30,7 @@ func (r *rowReader) readByLabel(f *File) error {
 	columns := dropOneRowNames(all.columns, all.samples, s)
 	temperatures := columns
 	// Where the values' column is not named as one, the rows may be of other things too.
-	if patterns().value.MatchString(keyOf(r.names[0])) {
+	if vocabulary.Read(r.names[0]).Has(vocabulary.Value) {
 		temperatures = filter(columns, func(c *column) bool { return c.unit == "" && !c.saysLoad() || c.isTemperature(true) })
 		if filter(columns, func(c *column) bool { return c.isTemperature(false) }) != nil {
 			temperatures = filter(columns, func(c *column) bool { return c.isTemperature(true) })
@@ -72,7 +73,7 @@ func (r *rowReader) collectSeries(f *File) (*labelledSeries, error) {
 	for _, i := range r.cells {
 		values = append(values, r.columns[i])
 	}
-	unitColumn := slices.IndexFunc(r.columns, func(c column) bool { return patterns().unit.MatchString(c.key) })
+	unitColumn := slices.IndexFunc(r.columns, func(c column) bool { return c.says.Has(vocabulary.UnitColumn) })
 	current := round{longest: max(maxRoundSeconds, r.roundSeconds)}
 	index := map[string]int{}
 	err := r.readAll(f, func(p *point) error {

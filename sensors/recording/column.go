@@ -11,12 +11,16 @@ import (
 	"strings"
 
 	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/ramp"
-	"github.com/lifebank/lifebank/sensors/internal/names"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 // column is what a table's header and first rows say of one column.
 type column struct {
+	// says is what the vocabulary makes of its name, or of the words that the user gave for it.
+	says        *vocabulary.Name
+	declared    bool // the user gave those
 	index       int
 	name        string  // as written, without a unit in brackets
 	key         string  // the name in lower case, with spaces between its words
@@ -32,40 +36,55 @@ type column struct {
 	line    int     // where it first occurs, in text that is no table
 
 	unitInCells bool
-	roomLike    bool        // see markRooms
-	ordinal     bool        // it numbers the sensors, though named like a temperature
-	critical    ramp.Kelvin // known only from Prometheus
+	roomLike    bool              // see markRooms
+	ordinal     bool              // it numbers the sensors, though named like a temperature
+	critical    ramp.Kelvin       // known only from Prometheus
+	unitLine    int               // of the title that gave its unit, if one did
+	block       sensors.BlockKind // of a chosen sensor
 }
 
 func keyOf(name string) string {
 	return strings.Join(strings.Fields(strings.NewReplacer("_", " ", "-", " ").Replace(strings.ToLower(name))), " ")
 }
 
-func named(header string) column {
-	for divisor, words := range map[float64]*regexp.Regexp{10: patterns().tenths, 100: patterns().hundredths} {
-		if words.MatchString(header) && patterns().namesATemperature.MatchString(header) {
-			c := column{name: header, key: keyOf(header), unit: "c", divisor: divisor}
-			if strings.Contains(c.key, "°f") {
-				c.unit = "f"
-			}
-			return c
-		}
+var (
+	// Any text in square brackets is a unit. That in round ones, or after a space, is one only if the vocabulary knows it.
+	inBrackets = regexp.MustCompile(`\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))$`)
+	lastWord   = regexp.MustCompile(`(?:[ /]|^)((?:deg )?[^ /]+)$|(%|°[cf]|℃|℉)$`)
+)
+
+// isUnit reports whether some text in lower case is a unit. In a temperature's name, "min" is none.
+func isUnit(text string, of *vocabulary.Name) bool {
+	u := vocabulary.UnitOf(text)
+	if u.Of == vocabulary.Time {
+		return u.Scale <= 3600 && !(text == "min" && of.Has(vocabulary.Temperature))
 	}
-	c := column{name: header}
-	if m := patterns().bracket.FindStringSubmatch(header); m != nil && len(m[0]) < len(header) {
-		c.name, c.unit = strings.TrimSuffix(header, m[0]), strings.ToLower(m[2]+m[3])
-	}
-	c.key = keyOf(c.name)
-	if m := patterns().suffix.FindStringSubmatch(c.key); m != nil && c.unit == "" {
-		c.unit = m[1] + m[2]
-	}
-	return c
+	return u.Of != "" || text == "fraction" || len(text) > 1 && !strings.ContainsAny(text, "0123456789.") && vocabulary.Degrees(text).Of != ""
 }
 
-// knownName reports whether a cell is a name that a header would hold.
-func knownName(name string) bool {
-	c := named(name)
-	return len(c.key) < 80 && (patterns().time.MatchString(c.key) || c.key == "instructions" || c.isTemperature(true) || c.isLoad())
+// named returns a column of which only the header is known.
+func named(header string) column {
+	c := column{name: header, key: keyOf(header), says: vocabulary.Read(header)}
+	if c.says.Has(vocabulary.Temperature) || strings.ContainsAny(header, "°℃") {
+		c.divisor = vocabulary.Divisor(header)
+	}
+	if c.divisor > 0 {
+		c.unit = "c"
+		if strings.Contains(c.key, "°f") || strings.Contains(c.key, "fahrenheit") {
+			c.unit = "f"
+		}
+		return c
+	}
+	if m := inBrackets.FindStringSubmatch(header); m != nil && len(m[0]) < len(header) && (m[2] == "" || isUnit(strings.ToLower(m[2]), c.says)) {
+		c.name, c.unit = strings.TrimSuffix(header, m[0]), strings.ToLower(m[1]+m[2])
+		c.key, c.says = keyOf(c.name), vocabulary.Read(c.name)
+	}
+	for _, key := range []string{c.key, keyOf(vocabulary.SplitCamelCase(c.name))} {
+		if m := lastWord.FindStringSubmatch(key); m != nil && c.unit == "" && isUnit(m[1]+m[2], c.says) {
+			c.unit = m[1] + m[2]
+		}
+	}
+	return c
 }
 
 func readColumns(t *table.Reader) []column {
@@ -73,7 +92,7 @@ func readColumns(t *table.Reader) []column {
 	records := t.HeadRecords()
 	for i := range columns {
 		c := &columns[i]
-		c.name = fmt.Sprintf("column %d", i+1)
+		c.name, c.says = fmt.Sprintf("column %d", i+1), vocabulary.Read("")
 		if i < len(t.Header) && t.Header[i] != "" {
 			*c = named(t.Header[i])
 		}
@@ -96,11 +115,12 @@ func readColumns(t *table.Reader) []column {
 			}
 			values = append(values, v)
 			c.last = n
-			if c.unit == "" && unit != "" && (temperatureUnit(unit) != "" || !patterns().temperature.MatchString(c.key) || unit == "%") {
+			if c.unit == "" && unit != "" && (vocabulary.Degrees(unit).Of != "" || !c.says.Has(vocabulary.Temperature) || unit == "%" && n == c.first) {
 				c.unit, c.unitInCells = unit, true
 			}
 		}
 		c.describe(values)
+		c.takeUnitFromTitles(t.Titles)
 	}
 	markRooms(columns)
 	// So sar heads its columns.
@@ -141,7 +161,7 @@ func onFirstScale(values []float64) []float64 {
 // unitBeside returns the unit of temperature that stands in a column of its own after another.
 func unitBeside(t *table.Reader, index int) string {
 	first := strings.ToLower(table.Text(cellOf(t.Head[0], index+1)))
-	if len(first) > 12 || strings.ContainsAny(first, "0123456789") || temperatureUnit(first) == "" || first == "m" ||
+	if len(first) > 12 || strings.ContainsAny(first, "0123456789") || vocabulary.Degrees(first).Of == "" || first == "m" ||
 		!bytes.Equal(cellOf(t.Head[0], index+1), cellOf(t.Head[len(t.Head)/2], index+1)) {
 		return ""
 	}
@@ -155,58 +175,6 @@ func medianJump(values []float64) float64 {
 	}
 	slices.Sort(jumps)
 	return jumps[len(jumps)/2]
-}
-
-// isTemperature judges by the unit where there is one, and else by the name.
-// In a timed file a bare "Core 0" is a temperature; in a power trace it is not.
-func (c *column) isTemperature(timed bool) bool {
-	switch {
-	case c.ordinal:
-		return false
-	case c.id != "":
-		return strings.Contains(c.id, "/temperature/")
-	case c.unit != "":
-		return temperatureUnit(c.unit) != ""
-	case strings.HasPrefix(c.key, "util:") || strings.HasPrefix(c.key, "frequency:") || strings.HasPrefix(c.key, "power:"):
-		return false
-	case patterns().temperature.MatchString(c.key):
-		return !strings.Contains(c.key, "throttl") && !strings.Contains(c.key, "%") && !strings.Contains(c.key, "attempt")
-	case patterns().bareAir.MatchString(c.key):
-		return true
-	case c.loadEvidence() != "" && c.most <= 100.5:
-		return false
-	}
-	return timed && !c.isLoad() && !patterns().frequency.MatchString(c.key) && !strings.Contains(c.key, "watt") &&
-		!strings.Contains(c.key, "power") && names.Column(c.name) == names.Die && (c.values == 0 || c.most > 5)
-}
-
-func (c *column) isPercent() bool {
-	return c.unit == "%" || c.unit == "pct" || c.unit == "percent" || strings.Contains(c.key, "%") ||
-		strings.HasPrefix(c.key, "util:") || c.id != ""
-}
-
-func (c *column) isLoad() bool {
-	if c.id != "" {
-		return strings.Contains(c.id, "cpu/") && strings.Contains(c.id, "/load/") && !strings.Contains(c.key, "max")
-	}
-	return (c.unit == "" || c.unit == "fraction" || c.isPercent()) && patterns().load.MatchString(c.key) &&
-		!patterns().notLoad.MatchString(c.key) && !patterns().temperature.MatchString(c.key) && !patterns().frequency.MatchString(c.key) &&
-		!strings.Contains(c.key, "package") && !c.isLoadAverage()
-}
-
-func (c *column) isLoadAverage() bool {
-	return !c.isPercent() && patterns().loadAverage.MatchString(c.key)
-}
-
-func (c *column) isIdle() bool { return patterns().idle.MatchString(c.key) }
-
-func (c *column) isThrottling() bool {
-	return strings.Contains(c.key, "throttl") && c.most <= 1 && !names.OtherDevice(c.key) && !c.isPercent()
-}
-
-// saysLoad reports whether the name or the unit leaves no doubt.
-func (c *column) saysLoad() bool {
-	return c.isPercent() || c.unit == "fraction" || patterns().loadWord.MatchString(c.key)
 }
 
 // findColumn resolves a column flag: a name, or a number counted from 1.
@@ -223,6 +191,9 @@ func listNames(columns []column) string {
 	var list []string
 	for _, c := range columns[:min(len(columns), 12)] {
 		list = append(list, fmt.Sprintf("%.64q", c.name))
+	}
+	if len(columns) == 0 {
+		return "none"
 	}
 	if len(columns) > len(list) {
 		list = append(list, fmt.Sprintf("and %d more", len(columns)-len(list)))

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/sensors/internal/names"
 )
 
@@ -29,6 +30,9 @@ func findCompanions(all, sensors []column, o *Options, s *Summary) ([]channel, e
 	return append(found, findSupply(rest, s)...), nil
 }
 
+// otherQuantities are those that a temperature's name would not hold.
+var otherQuantities = []vocabulary.Term{vocabulary.OtherQuantity, vocabulary.AnyVoltage, vocabulary.Power, vocabulary.Load, vocabulary.AnyClock}
+
 // findExtras finds the columns of [Options.Extras].
 func findExtras(all []column, o *Options, s *Summary) (found []channel, err error) {
 	temperatures := filter(all, func(c *column) bool { return c.isTemperature(true) })
@@ -43,7 +47,7 @@ func findExtras(all []column, o *Options, s *Summary) (found []channel, err erro
 		case matching(temperatures, want) != nil:
 			columns = matching(temperatures, want)
 		default:
-			columns = matching(filter(all, func(c *column) bool { return c.unit == "" && !patterns().otherQuantity.MatchString(c.key) }), want)
+			columns = matching(filter(all, func(c *column) bool { return c.unit == "" && !c.says.Has(otherQuantities...) }), want)
 		}
 		var used Column
 		for _, c := range columns {
@@ -65,8 +69,8 @@ func (o *Options) isExtra(c *column) bool {
 
 // airAmong returns the temperature that is most surely that of the air around the machine, or nil.
 func airAmong(temperatures []column) []column {
-	air := filter(temperatures, func(c *column) bool { return names.Air(c.name) && c.rank() != names.NotTemperature })
-	if near := filter(air, func(c *column) bool { return !strings.Contains(c.key, "out") }); near != nil {
+	air := filter(temperatures, func(c *column) bool { return c.says.Has(vocabulary.Air) && c.rank() != noReading })
+	if near := filter(air, func(c *column) bool { return !c.says.Has(vocabulary.Outdoors) }); near != nil {
 		air = near
 	}
 	if air == nil {
@@ -120,7 +124,7 @@ func findLoads(columns []column, o *Options, s *Summary) (found []channel, err e
 
 // wholeLoad returns the column of the whole processor's load if there is one, and else them all.
 func wholeLoad(loads []column) []column {
-	if whole := filter(loads, func(c *column) bool { return patterns().whole.MatchString(c.key) }); whole != nil {
+	if whole := filter(loads, func(c *column) bool { return c.says.Has(vocabulary.Whole) }); whole != nil {
 		return whole[:1]
 	}
 	return loads
@@ -172,12 +176,12 @@ func loadScale(unit string) float64 {
 func findSupply(columns []column, s *Summary) []channel {
 	var clocks, volts []channel
 	for _, c := range columns {
-		if c.median <= 0 || c.isPercent() || names.OtherDevice(c.key) || patterns().notSupply.MatchString(c.key) {
+		if c.median <= 0 || c.isPercent() || names.OtherDevice(c.key) || c.says.Has(vocabulary.NotTheSupply, vocabulary.GPU) || strings.Contains(c.key, "(core)") {
 			continue
 		}
-		isClock, isVoltage := patterns().frequency.MatchString(c.key), patterns().voltage.MatchString(c.key)
-		isClock = isClock || strings.HasSuffix(c.unit, "hz") && patterns().processors.MatchString(c.key)
-		isClock = isClock && (c.unit != "hz" || c.median > 1000 || patterns().processors.MatchString(c.key)) // and so not the mains
+		isClock, isVoltage := c.isClock(), c.isVoltage()
+		isClock = isClock || strings.HasSuffix(c.unit, "hz") && c.says.Has(vocabulary.CPUSupply)
+		isClock = isClock && (c.unit != "hz" || c.median > 1000 || c.says.Has(vocabulary.CPUSupply)) // and so not the mains
 		if c.id != "" {
 			isClock = strings.Contains(c.id, "cpu/") && strings.Contains(c.id, "/clock/") && strings.Contains(c.key, "core")
 			isVoltage = isVoltage && strings.Contains(c.id, "/voltage/") && !strings.Contains(c.id, "gpu")
@@ -215,13 +219,13 @@ func findSupply(columns []column, s *Summary) []channel {
 // "core" too. One whose name does not say counts only if no other's does, and
 // if the log has no GPU or names that one's separately.
 func processorsOwn(found []channel, all []column) []channel {
-	unsure := func(c channel) bool { return c.id == "" && !patterns().processors.MatchString(c.key) }
+	unsure := func(c channel) bool { return c.id == "" && !c.says.Has(vocabulary.CPUSupply) }
 	if sure := slices.DeleteFunc(slices.Clone(found), unsure); len(sure) > 0 || len(found) == 0 {
 		return sure
 	}
-	gpu := filter(all, func(c *column) bool { return patterns().gpu.MatchString(c.key) })
+	gpu := filter(all, func(c *column) bool { return c.says.Has(vocabulary.GPU) })
 	if gpu == nil || slices.ContainsFunc(gpu, func(c column) bool {
-		return found[0].role == asClock && patterns().anyClock.MatchString(c.key) || found[0].role == asVoltage && strings.Contains(c.key, "volt")
+		return found[0].role == asClock && c.says.Has(vocabulary.AnyClock) || found[0].role == asVoltage && c.says.Has(vocabulary.AnyVoltage)
 	}) {
 		return found
 	}

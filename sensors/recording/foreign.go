@@ -2,12 +2,12 @@ package recording
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/lifebank/lifebank/internal/files/table"
 	"github.com/lifebank/lifebank/ramp"
-	"github.com/lifebank/lifebank/sensors/internal/names"
 	"github.com/lifebank/lifebank/sensors/internal/prose"
 )
 
@@ -18,7 +18,19 @@ import (
 // mostRemembered bounds the later headers, and the kinds of message, that are kept so as not to be parsed again.
 const mostRemembered = 256
 
-const noTime = "with no time that can be read"
+// These are reasons to skip a line.
+const (
+	noTime        = "with no time that can be read"
+	anotherFormat = "in another format"
+	cutShort      = "cut short"
+)
+
+// These search whole lines, of which there are too many to look up word by word.
+var (
+	footer            = regexp.MustCompile(`(?i)^\W*(total|sum|average|avg|mean|min|max|end|generated|exported|source|note|rows|cumulative)`)
+	namesATemperature = regexp.MustCompile(`(?i)temp|therm|tdie|tctl|°|℃|\bdegc\b|温度`)
+	firstNumber       = regexp.MustCompile(`\d+(\.\d+)?`)
+)
 
 // foreignLine reads or skips a line that is no row of the table.
 func (r *logReader) foreignLine(p *point, reason string) error {
@@ -27,11 +39,11 @@ func (r *logReader) foreignLine(p *point, reason string) error {
 		return errSkip
 	}
 	line := prose.ReadLine(string(t.Text))
-	if line.Stamp == "" && (patterns().footer.Match(t.Text) || table.IsSum(t.Text)) {
+	if line.Stamp == "" && (footer.Match(t.Text) || table.IsSum(t.Text)) {
 		return r.skip(table.Sum)
 	}
 	if line.Stamp != "" && reason == noTime {
-		reason = "in another format"
+		reason = anotherFormat
 	}
 	if line.Words < r.shape.width && r.splitAnew(p) {
 		r.flaws.otherFormat.add(t.Line, func() string { return table.Text(t.Text) })
@@ -39,12 +51,12 @@ func (r *logReader) foreignLine(p *point, reason string) error {
 	}
 	var candidates []table.Field
 	for _, f := range line.Temperatures {
-		if c := r.columnNamed(f.Name); c != nil && (c.rank() >= names.Unknown || c.isWarning()) {
+		if c := r.columnNamed(f.Name); c != nil && (c.rank() >= unnamed || c.isWarning()) {
 			candidates = append(candidates, f)
 		}
 	}
 	for _, f := range line.Numbers {
-		if f.Name == "" || patterns().bareProcessor.MatchString(keyOf(f.Name)) || keyOf(f.Name) == "t" {
+		if f.Name == "" || r.columnNamed(f.Name).isBareProcessor() || keyOf(f.Name) == "t" {
 			candidates = append(candidates, f)
 		}
 	}
@@ -138,7 +150,7 @@ func (r *logReader) timeOf(p *point, stamp string) bool {
 // readAsSensor takes a field for the reading of the log's only sensor, if it carries on from the last.
 func (r *logReader) readAsSensor(p *point, f table.Field) bool {
 	const near = 30 // kelvins
-	if len(r.sensors) != 1 || r.sensors[0].rank() < names.Unknown {
+	if len(r.sensors) != 1 || r.sensors[0].rank() < unnamed {
 		return false
 	}
 	c := &r.sensors[0]
@@ -211,12 +223,6 @@ func (r *logReader) columnNamed(name string) *column {
 	return c
 }
 
-// isWarning reports whether a name such as "alarm cpu temp" may be a reading that a script printed because it was high.
-func (c *column) isWarning() bool {
-	_, rest, _ := strings.Cut(c.key, " ")
-	return patterns().warning.MatchString(c.key) && names.Column(rest) >= names.Unknown
-}
-
 func (r *logReader) noteUnreadText(text []byte) {
 	line := prose.ReadLine(string(text))
 	r.noteUnreadFields(append(line.Temperatures, line.Numbers...))
@@ -248,7 +254,7 @@ func (r *logReader) noteUnread(k ramp.Kelvin) {
 // laterNames returns the temperatures that begin only after a log's one likely
 // sensor has ended, as when a script's label was changed.
 func laterNames(temperatures []column) []column {
-	likely := filter(temperatures, func(c *column) bool { return c.rank() >= names.Unknown && c.values > 0 })
+	likely := filter(temperatures, func(c *column) bool { return c.rank() >= unnamed && c.values > 0 })
 	for i := 1; i < len(likely); i++ {
 		if likely[i].first <= likely[i-1].last {
 			return nil
@@ -275,7 +281,7 @@ func (r *logReader) record(p *point) (done bool, err error) {
 	others := r.otherTemperatures()
 	if slices.ContainsFunc(r.cells, func(i int) bool { return t.Cells[i] != nil }) {
 		if r.options.Sensors == nil && len(r.sensors) > 0 {
-			r.noteUnreadFields(slices.DeleteFunc(others, func(f table.Field) bool { return r.columnNamed(f.Name).rank() < max(names.Socket, r.sensors[0].rank()) }))
+			r.noteUnreadFields(slices.DeleteFunc(others, func(f table.Field) bool { return r.columnNamed(f.Name).rank() < max(atTheSocket, r.sensors[0].rank()) }))
 		}
 		return false, nil
 	}
@@ -311,7 +317,7 @@ func (r *logReader) otherTemperatures() (found []table.Field) {
 			c.line = r.t.Line
 			r.summary.Unused = append(r.summary.Unused, c.skipped("named too late in the file to be a column"))
 		}
-		if c.isTemperature(true) && (c.rank() >= names.Unknown || c.isWarning()) && strings.Count(c.key, " ") < 5 {
+		if c.isTemperature(true) && (c.rank() >= unnamed || c.isWarning()) && strings.Count(c.key, " ") < 5 {
 			found = append(found, f)
 		}
 	}

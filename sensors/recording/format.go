@@ -37,7 +37,7 @@ func openFirstSection(text *table.Reader, o Options) (*File, error) {
 			}
 		}
 		firstErr = cmp.Or(firstErr, err)
-		if o.Kind != "" && o.Kind != Log || !text.SkipTo(patterns().namesATemperature.Match, "before the temperatures begin") {
+		if o.Kind != "" && o.Kind != Log || !text.SkipTo(namesATemperature.Match, "before the temperatures begin") {
 			break
 		}
 	}

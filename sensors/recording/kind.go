@@ -1,14 +1,16 @@
 package recording
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"path"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/lifebank/lifebank/internal/files/table"
-	"github.com/lifebank/lifebank/sensors/internal/names"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 )
 
 // A column named only "cpu" or "value" may hold a temperature or a load, and one
@@ -64,7 +66,7 @@ func (r *rowReader) kind(numeric, temperatures []column, o *Options) Kind {
 		return Load
 	case temperatures != nil || o.Sensors != nil || o.TemperatureUnit != "":
 		return Log
-	case slices.ContainsFunc(numeric, func(c column) bool { return c.key == "instructions" }):
+	case slices.ContainsFunc(numeric, func(c column) bool { return c.says.Has(vocabulary.Instructions) }):
 		return Instructions
 	case numeric != nil && all(func(c *column) bool { return c.median > 250 && c.unit == "" }):
 		return Log // kelvins, as HotSpot writes, or millidegrees
@@ -90,7 +92,7 @@ func markRooms(columns []column) {
 	weather := slices.ContainsFunc(columns, isWeather)
 	for i := range columns {
 		c := &columns[i]
-		if !c.isTemperature(false) || c.rank() != names.Unknown || c.values == 0 {
+		if !c.isTemperature(false) || c.rank() != unnamed || c.values == 0 {
 			continue
 		}
 		if d, err := degreesOf(c, &Options{}); err == nil {
@@ -99,27 +101,27 @@ func markRooms(columns []column) {
 	}
 }
 
-func isWeather(c column) bool { return patterns().weather.MatchString(c.key) }
+func isWeather(c column) bool { return c.says.Has(vocabulary.Weather) }
 
 // settleBareNames returns the temperatures, with any column named only "cpu" or
 // the like that the evidence shows to be one. It fails if it cannot tell.
 func (r *rowReader) settleBareNames(numeric, temperatures []column, o *Options) ([]column, error) {
-	var air, unnamed *column
+	var air, nameless *column
 	chipNamed, chipLikely := false, false
 	for i, c := range temperatures {
 		d, _ := degreesOf(&c, o) // a fault in it shows if the column is used
 		switch rank := c.rank(); {
-		case rank > names.Unknown:
+		case rank > unnamed:
 			chipNamed = true
-		case c.roomLike || names.Air(c.name) || rank == names.Unknown && o.isExtra(&c):
+		case c.roomLike || c.says.Has(vocabulary.Air) || rank == unnamed && o.isExtra(&c):
 			air = &temperatures[i]
-		case rank == names.Unknown && d.celsius(c.most) >= warmestRoom:
+		case rank == unnamed && d.celsius(c.most) >= warmestRoom:
 			chipLikely = true
-			unnamed = &temperatures[i]
+			nameless = &temperatures[i]
 		}
 	}
 	bare := filter(without(numeric, temperatures), func(c *column) bool {
-		return c.unit == "" && patterns().bareProcessor.MatchString(c.key) && c.index != r.summaryRow && !r.labels.has(c.index) &&
+		return c.unit == "" && c.isBareProcessor() && c.index != r.summaryRow && !r.labels.has(c.index) &&
 			(o.LoadColumn == "" || c.key != named(o.LoadColumn).key) && (c.loadEvidence() == "" || c.most > 100.5)
 	})
 	if chipNamed || bare == nil || r.time == nil && temperatures == nil && filter(bare, (*column).isLoad) == nil {
@@ -128,8 +130,8 @@ func (r *rowReader) settleBareNames(numeric, temperatures []column, o *Options) 
 	c := &bare[0]
 	var why string
 	switch {
-	case chipLikely && (r.staysAbove(c, unnamed, o) || slices.ContainsFunc(numeric, isWeather)):
-		return nil, fmt.Errorf("either %q or %q could be the processor's temperature; set --sensor to the one that is", unnamed.name, c.name)
+	case chipLikely && (r.staysAbove(c, nameless, o) || slices.ContainsFunc(numeric, isWeather)):
+		return nil, fmt.Errorf("either %q or %q could be the processor's temperature; set --sensor to the one that is", nameless.name, c.name)
 	case chipLikely:
 		r.summary.notef("%q names no unit, and is not read as a temperature, since another column is as hot as a processor; --sensor chooses it", c.name)
 		return temperatures, nil
@@ -173,10 +175,10 @@ func (r *rowReader) staysAbove(c, air *column, o *Options) bool {
 func (r *rowReader) checkLoad(c *column, all []column) error {
 	why := r.load.loadEvidence()
 	switch {
-	case patterns().loadWord.MatchString(strings.ToLower(path.Base(r.t.Name))):
+	case vocabulary.Read(path.Base(r.t.Name)).Has(vocabulary.Load, vocabulary.VagueLoad):
 		why = "the file's name says so"
 	case why != "":
-	case slices.ContainsFunc(all, func(c column) bool { return patterns().resource.MatchString(c.key) }):
+	case slices.ContainsFunc(all, func(c column) bool { return c.says.Has(vocabulary.Resource) }):
 		why = "it stands beside the use of memory or the network"
 	default:
 		return fmt.Errorf("%s: %w", r.t.Name, temperatureOrLoad(c.name))
@@ -209,10 +211,10 @@ func checkTemperatures(c *column, unit degrees) error {
 // the header that collectd writes.
 func saidToBeTemperature(t *table.Reader, value *column, s *Summary) bool {
 	name := strings.ToLower(path.Base(t.Name))
-	said := func(text string) bool { return patterns().temperature.MatchString(strings.ToLower(text)) }
+	said := func(text string) bool { return vocabulary.Read(text).Has(vocabulary.Temperature) }
 	switch {
 	case slices.ContainsFunc(t.Head, func(row [][]byte) bool {
-		return slices.ContainsFunc(row, func(cell []byte) bool { return said(string(cell)) })
+		return slices.ContainsFunc(row, func(cell []byte) bool { return bytes.ContainsFunc(cell, unicode.IsLetter) && said(string(cell)) })
 	}):
 	case strings.Contains(name, "temp") || strings.Contains(name, "therm"):
 		s.notef("the file's name says that %q is a temperature; --kind load reads it as load", value.name)

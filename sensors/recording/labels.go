@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/lifebank/lifebank/internal/files/table"
-	"github.com/lifebank/lifebank/sensors/internal/names"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 )
 
 // maxRoundSeconds is the most seconds between two rows of one round, in which a
@@ -70,7 +70,7 @@ func (r *rowReader) findLabels(columns []column) (found labelColumns) {
 		}
 	}
 	isName := func(c *column) bool {
-		return patterns().label.MatchString(c.key) || patterns().place.MatchString(c.key)
+		return c.namesASensor(vocabulary.Label, vocabulary.Place)
 	}
 	for _, c := range filter(columns, func(c *column) bool { return c.values == 0 && isName(c) }) {
 		try(c)
@@ -96,7 +96,7 @@ func (r *rowReader) findLabelByTurns(columns []column, rows [][][]byte) labelCol
 		return nil
 	}
 	for _, c := range columns {
-		isName := patterns().label.MatchString(c.key) || patterns().place.MatchString(c.key) || strings.HasSuffix(c.key, " id")
+		isName := c.namesASensor(vocabulary.Label, vocabulary.Place) || strings.HasSuffix(c.key, " id")
 		if c.values > 0 && (!isName || c.unit != "" || c.index == columns[at].index || c.least > 1) { // sensors are numbered from 0 or 1
 			continue
 		}
@@ -174,10 +174,10 @@ func (r *rowReader) planLabelled(numeric, temperatures []column) (values []colum
 func labelled(label string, values []column) (series []column) {
 	for _, value := range values {
 		c := named(label + " " + value.name)
-		if len(values) == 1 && value.rank() == names.Unknown {
+		if len(values) == 1 && value.rank() == unnamed {
 			c = named(label)
 		}
-		if !patterns().value.MatchString(value.key) || value.unit != "" {
+		if !value.says.Has(vocabulary.Value) || value.unit != "" {
 			c.unit, c.divisor = value.unit, value.divisor
 		}
 		series = append(series, c)

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/lifebank/lifebank/internal/files/table"
-	"github.com/lifebank/lifebank/sensors/internal/names"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 )
 
 // laterHeader is a header in the middle of a log, as a script that was changed writes one.
@@ -81,7 +81,7 @@ func (r *logReader) parseHeader(cells [][]byte, separator byte) *laterHeader {
 		places[later[i].key] = append(places[later[i].key], i)
 	}
 	isSentence := func(cell []byte) bool {
-		return bytes.Contains(cell, []byte(": ")) || bytes.HasSuffix(cell, []byte(":")) || bytes.HasSuffix(cell, []byte(","))
+		return bytes.Contains(cell, []byte(": ")) || bytes.HasPrefix(cell, []byte("{")) || bytes.HasSuffix(cell, []byte(":")) || bytes.HasSuffix(cell, []byte(","))
 	}
 	if len(cells) <= narrowTable && slices.ContainsFunc(cells, isSentence) {
 		return nil
@@ -95,14 +95,14 @@ func (r *logReader) parseHeader(cells [][]byte, separator byte) *laterHeader {
 	}
 	sameTime := !slices.ContainsFunc(r.timeCells(), func(i int) bool { return i != zeroCell && h.order[i] < 0 })
 	if !sameTime {
-		at := slices.IndexFunc(later, func(c column) bool { return patterns().time.MatchString(c.key) })
+		at := slices.IndexFunc(later, func(c column) bool { return c.says.Has(vocabulary.Stamp) })
 		if at < 0 || len(r.time.cells) > 1 {
 			return nil
 		}
 		h.order[r.time.cells[0]] = at
 	}
 	candidates := filter(later, func(c *column) bool {
-		return c.rank() >= names.Unknown && (c.isTemperature(true) || patterns().bareProcessor.MatchString(c.key)) && !slices.Contains(h.order, c.index)
+		return c.rank() >= unnamed && (c.isTemperature(true) || c.isBareProcessor()) && !slices.Contains(h.order, c.index)
 	})
 	h.other = !slices.ContainsFunc(r.cells, func(i int) bool { return h.order[i] >= 0 })
 	if h.other && len(r.cells) == 1 && len(candidates) == 1 && candidates[0].isTemperature(true) {

@@ -271,7 +271,7 @@ func (r *logReader) unusualValue(c *channel, cell []byte) (kelvins float64, err 
 		return math.NaN(), nil
 	case !ok:
 		r.flaws.unreadable.add(t.Line, text)
-		r.noteUnreadFields([]table.Field{{Value: string(patterns().firstNumber.Find(cell))}})
+		r.noteUnreadFields([]table.Field{{Value: string(firstNumber.Find(cell))}})
 		return math.NaN(), nil
 	}
 	if unit == "" && c.unitInCells && d.name != "°C" && r.options.TemperatureUnit == "" {

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"regexp"
 	"strings"
-	"sync"
 	"unicode"
 
 	"github.com/lifebank/lifebank/internal/files/table"
@@ -29,7 +27,7 @@ func findNumericTime(t *table.Reader, columns []column, o *Options) *column {
 	var byName *column
 	for i := range columns {
 		c := &columns[i]
-		isNamed := o.TimeColumn != "" || patterns().time.MatchString(c.key)
+		isNamed := o.TimeColumn != "" || c.says.Has(vocabulary.Stamp)
 		isEpoch := c.median > 1e9 && (c.index == 0 || t.Sparse) && len(columns) > 1
 		switch {
 		case c.values == 0 || c.isTemperature(false) && o.TimeColumn == "":
@@ -68,7 +66,7 @@ func numericTime(c *column, mangoHud bool, o *Options) (*timeColumn, error) {
 
 // statedUnit returns the unit of time that any word of a column's header names, or nothing.
 func statedUnit(c *column) string {
-	words := strings.FieldsFunc(strings.ToLower(c.unit+" "+camelCase().ReplaceAllString(c.name, "$1 $2")), func(r rune) bool { return !unicode.IsLetter(r) })
+	words := strings.FieldsFunc(strings.ToLower(c.unit+" "+vocabulary.SplitCamelCase(c.name)), func(r rune) bool { return !unicode.IsLetter(r) })
 	for _, word := range words {
 		if u := vocabulary.UnitOf(word); u.Of == vocabulary.Time && word != "y" && !strings.Contains(c.key, "of day") {
 			return u.Name
@@ -79,8 +77,6 @@ func statedUnit(c *column) string {
 	}
 	return ""
 }
-
-var camelCase = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`([a-z]{2})([A-Z])`) })
 
 // rises reports whether a column goes up from row to row, but for a rare restart or stamps that are shared.
 func rises(t *table.Reader, c *column) bool {
@@ -100,7 +96,7 @@ func rises(t *table.Reader, c *column) bool {
 	if t.Header == nil {
 		return up > 0 && 20*(len(t.Head)-1-up) <= up // with no name to go by, it must do so nearly always
 	}
-	return up > 0 && 20*down <= up && (4*up >= c.values || patterns().time.MatchString(c.key))
+	return up > 0 && 20*down <= up && (4*up >= c.values || c.says.Has(vocabulary.Stamp))
 }
 
 // epochUnit returns the unit in which v is a Unix time of this century, or nothing.
@@ -123,7 +119,7 @@ func unitBySize(c *column) string {
 		return "us"
 	case c.median > 1e11:
 		return "ms"
-	case c.median > 30000 && c.median < 60000 && !patterns().running.MatchString(c.key) &&
+	case c.median > 30000 && c.median < 60000 && !c.says.Has(vocabulary.Running) &&
 		(c.jump < 0.05 || c.jump < 1 && strings.Contains(c.key, "stamp") || c.jump < 32 && strings.Contains(c.key, "date")):
 		return "excel"
 	}
@@ -137,7 +133,7 @@ func checkSeconds(c *column) error {
 	case c.median > 1e9 && c.median < 4e9 && c.jump < 40*86400:
 	case c.jump >= 200 && (minutes > 1440 || math.Abs(minutes-math.Round(minutes)) > 0.01*minutes || c.jump != 86400 && math.Mod(c.jump, 500) == 0):
 		return fmt.Errorf("%q names no unit, and as seconds its rows would be %.6g s apart; set --time-unit to s, ms, us or ns", c.name, c.jump)
-	case c.median > 30000 && c.median < 60000 && c.jump < 1 && c.jump > 0 && !patterns().running.MatchString(c.key):
+	case c.median > 30000 && c.median < 60000 && c.jump < 1 && c.jump > 0 && !c.says.Has(vocabulary.Running):
 		return fmt.Errorf("%q could count seconds or a spreadsheet's days; set --time-unit to s or excel", c.name)
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors/internal/prose"
 	"github.com/lifebank/lifebank/sensors/internal/stamp"
@@ -151,7 +152,7 @@ func alignHeader(t *table.Reader) {
 	date, clock := stamp.Calendar(first[0])
 	_, clockNext := stamp.Calendar(cellOf(first, 1))
 	v, _, _ := table.Number(first[0], t.Mark)
-	times := slices.DeleteFunc(slices.Clone(t.Header), func(name string) bool { return !patterns().time.MatchString(keyOf(name)) })
+	times := slices.DeleteFunc(slices.Clone(t.Header), func(name string) bool { return !vocabulary.Read(name).Has(vocabulary.Stamp) })
 	if len(times) == 0 && (date || clock || v > 1e9) || len(times) == 1 && date && !clock && clockNext {
 		t.Header = append([]string{"date"}, t.Header...)
 		if len(times) == 0 {
@@ -205,7 +206,7 @@ func (r *rowReader) checkTime(numeric []column) error {
 			if unit := statedUnit(&c); unit != "" && kind == Log && !c.isTemperature(true) && unit != "min" {
 				return fmt.Errorf("%q is a time, but no clock that runs on; set --step to the length of a row", c.name)
 			}
-			isCounter := c.jump == 1 && patterns().counter.MatchString(c.key)
+			isCounter := c.jump == 1 && (len(c.says.Words) == 0 || c.says.Has(vocabulary.Counter))
 			if len(r.t.Head) > 4 && rises(r.t, &c) && !isCounter && len(numeric) > 1 && !c.isTemperature(true) && !c.isLoad() && !allKelvins(numeric) {
 				return fmt.Errorf("%q only rises, and could be the time; set --time-column %[1]q and --time-unit, or --step to the length of a row", c.name)
 			}
@@ -232,14 +233,14 @@ func (r *rowReader) findTemperatures(columns, numeric []column) ([]column, error
 	if o.asksForLoad() || o.Kind == Power || o.Kind == Instructions {
 		return found, nil
 	}
-	values := filter(numeric, func(c *column) bool { return patterns().value.MatchString(c.key) })
+	values := filter(numeric, func(c *column) bool { return c.says.Has(vocabulary.Value) })
 	if found == nil && len(values) == 1 && (t.Sparse && len(numeric) == 1 || saidToBeTemperature(t, &values[0], r.summary)) {
 		found = values
 	}
 	if t.Sparse && slices.ContainsFunc(found, func(c column) bool { return c.values >= 10 }) {
 		found = filter(found, func(c *column) bool { return c.values > 1 }) // as in dropOneRowNames
 	}
-	label := slices.IndexFunc(columns, func(c column) bool { return c.values == 0 && patterns().label.MatchString(c.key) })
+	label := slices.IndexFunc(columns, func(c column) bool { return c.values == 0 && c.namesASensor(vocabulary.Label) })
 	if label >= 0 && len(numeric) == 1 && r.time != nil {
 		r.labels = labelColumns{columns[label]}
 		return numeric, nil

@@ -207,9 +207,7 @@ func (h *history) addSensors(machine labels, series []labels) []column {
 			shown["chip_name"] = known[[2]string{sensor["chip"], ""}]
 			shown["label"] = known[[2]string{sensor["chip"], sensor["sensor"]}]
 		}
-		c := column{index: len(h.sensors), name: shown.sensorName(), unit: "c"}
-		c.key = keyOf(c.name)
-		columns = append(columns, c)
+		columns = append(columns, shown.column(len(h.sensors), "c"))
 		maps.Copy(sensor, machine)
 		h.sensors = append(h.sensors, sensor)
 	}

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/sensors"
 )
 
@@ -39,6 +40,12 @@ func (l labels) sensorName() string {
 		}
 	}
 	return table.Text([]byte(cmp.Or(strings.Join(parts, "/"), l["__name__"], "value")))
+}
+
+// column returns the series that has these labels as a column.
+func (l labels) column(index int, unit string) column {
+	name := l.sensorName()
+	return column{index: index, name: name, key: keyOf(name), says: vocabulary.Read(name), unit: unit}
 }
 
 // resultReader walks a range query's answer, and stores each series' samples as they come.
@@ -160,8 +167,8 @@ func (r *resultReader) machines(s *Summary) (map[string][]column, error) {
 			machine = l.machineName(identity)
 			maps.DeleteFunc(l, func(name, _ string) bool { return slices.Contains(identity, name) })
 		}
-		c := column{index: i, name: l.sensorName(), unit: named(l["__name__"]).unit, median: series.typical}
-		c.key = keyOf(c.name)
+		c := l.column(i, named(l["__name__"]).unit)
+		c.median = series.typical
 		machines[machine] = append(machines[machine], c)
 	}
 	return machines, err

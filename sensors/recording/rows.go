@@ -80,10 +80,10 @@ func (r *rowReader) whyNoRow() string {
 	switch first := cellOf(t.Cells, 0); {
 	case r.perCPU(t.Cells):
 		return "for one CPU, and summed up in the machine's row"
-	case len(first) > 0 && first[0] > '9' && !t.Sparse && !r.labels.has(0) && !r.hasTime() && (patterns().footer.Match(first) || table.IsSum(first)):
+	case len(first) > 0 && first[0] > '9' && !t.Sparse && !r.labels.has(0) && !r.hasTime() && (footer.Match(first) || table.IsSum(first)):
 		return table.Sum
 	case t.Cut && r.cutShort():
-		return "cut short"
+		return cutShort
 	}
 	return ""
 }
@@ -148,7 +148,7 @@ func (r *rowReader) traceRow(p *point) (err error) {
 		case err == nil:
 		case !errors.Is(err, stamp.ErrNotTime):
 			return t.Errorf("%w", err)
-		case patterns().namesATemperature.Match(t.Text):
+		case namesATemperature.Match(t.Text):
 			return t.Errorf("the trace ends here, at a line that names a temperature; --kind log audits from here")
 		default:
 			return r.notATime()

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -95,7 +96,7 @@ func (s *Summary) accountForColumns(all, read []column) {
 		case s.Kind != Log:
 		case c.isLoad() && c.saysLoad():
 			reason = "load, which an audit does not need"
-		case patterns().anyClock.MatchString(c.key) || patterns().voltage.MatchString(c.key):
+		case c.says.Has(vocabulary.AnyClock) || c.isVoltage():
 			reason = "not surely the processor's clock or voltage"
 		default:
 			reason = "no temperature by name or unit"

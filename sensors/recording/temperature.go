@@ -10,7 +10,6 @@ import (
 	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
-	"github.com/lifebank/lifebank/sensors/internal/names"
 )
 
 // degrees is a unit of temperature.
@@ -22,54 +21,31 @@ type degrees struct {
 func (d degrees) celsius(v float64) float64 { return ramp.Kelvin(v*d.scale + d.offset).Celsius() }
 
 func degreesNamed(unit string) (d degrees, known bool) {
-	u := vocabulary.UnitOf(temperatureUnit(unit))
+	u := vocabulary.Degrees(unit)
 	return degrees{u.Name, u.Scale, u.Offset}, u.Of == vocabulary.Temperature
-}
-
-var degreeWords = strings.NewReplacer("℃", "c", "℉", "f", "degrees", "", "degree", "", "deg", "")
-
-// temperatureUnit reduces a unit to c, f, k or mc, or to nothing if it is none
-// of them. Code pages mangle the degree sign in many ways, so any is accepted.
-func temperatureUnit(unit string) string {
-	unit = degreeWords.Replace(unit)
-	if unit == "m" || unit == "millis" { // of mdeg and millidegrees
-		return "mc"
-	}
-	letters := strings.Map(func(r rune) rune {
-		if r < 'a' || r > 'z' {
-			return -1
-		}
-		return r
-	}, unit)
-	if u := vocabulary.UnitOf(letters); u.Of == vocabulary.Temperature {
-		return strings.ToLower(strings.Replace(u.Name, "°", "", 1))
-	}
-	return ""
 }
 
 // degreesOf settles a column's unit: by the flag, the file, or the size of its values.
 func degreesOf(c *column, o *Options) (degrees, error) {
-	unit := temperatureUnit(c.unit)
+	d, stated := degreesNamed(c.unit)
 	switch {
-	case o.TemperatureUnit != "":
-		unit = temperatureUnit(strings.ToLower(o.TemperatureUnit))
-		if unit == "" {
-			return degrees{}, fmt.Errorf("--temperature-unit: %q is not c, f, k or mc", o.TemperatureUnit)
+	case o.TemperatureUnit != "" && !(c.declared && stated):
+		d, stated = degreesNamed(strings.ToLower(o.TemperatureUnit))
+		if !stated {
+			return d, fmt.Errorf("--temperature-unit: %q is not c, f, k or mc", o.TemperatureUnit)
 		}
 	case c.divisor > 0:
-		d, _ := degreesNamed(unit)
-		return degrees{fmt.Sprintf("%g %s", 1/c.divisor, d.name), d.scale / c.divisor, d.offset}, nil
-	case math.Abs(c.median) >= 2000 && (unit == "" || unit == "c"):
-		unit = "mc"
-	case unit != "":
+		d = degrees{fmt.Sprintf("%g %s", 1/c.divisor, d.name), d.scale / c.divisor, d.offset}
+	case math.Abs(c.median) >= 2000 && (!stated || d.name == "°C"):
+		d, _ = degreesNamed("mc")
+	case stated:
 	case c.median >= 260 && c.median <= 434:
-		unit = "k"
+		d, _ = degreesNamed("k")
 	case c.median > 125:
-		return degrees{}, fmt.Errorf("%q holds values near %.4g, too hot for °C, and names no unit; set --temperature-unit to c, f, k or mc", c.name, c.median)
+		return d, fmt.Errorf("%q holds values near %.4g, too hot for °C, and names no unit; set --temperature-unit to c, f, k or mc", c.name, c.median)
 	default:
-		unit = "c"
+		d, _ = degreesNamed("c")
 	}
-	d, _ := degreesNamed(unit)
 	return d, nil
 }
 
@@ -104,7 +80,7 @@ func chooseSensors(all, temperatures []column, o *Options, s *Summary) (chosen [
 		found := matching(temperatures, want)
 		if want == Air {
 			found = airAmong(temperatures)
-			if found == nil && len(temperatures) == 1 && temperatures[0].rank() <= names.Unknown {
+			if found == nil && len(temperatures) == 1 && temperatures[0].rank() <= unnamed {
 				found = temperatures
 			}
 			if found == nil {
@@ -128,7 +104,7 @@ func chooseSensors(all, temperatures []column, o *Options, s *Summary) (chosen [
 		}
 	}
 	if o.Sensors == nil {
-		best := names.Unknown
+		best := unnamed
 		for i := range temperatures {
 			best = max(best, temperatures[i].rank())
 		}
@@ -138,7 +114,7 @@ func chooseSensors(all, temperatures []column, o *Options, s *Summary) (chosen [
 				listNames(slices.Concat(temperatures, without(all, temperatures))))
 		}
 		reason = (*column).whySkipped
-		if best == names.Unknown {
+		if best == unnamed {
 			if rest := filter(chosen, func(c *column) bool { return !o.isExtra(c) && !c.roomLike }); rest != nil {
 				chosen = rest
 			}
@@ -173,7 +149,7 @@ func chooseSensors(all, temperatures []column, o *Options, s *Summary) (chosen [
 func mostOftenRead(columns []column) []column {
 	most := slices.MaxFunc(columns, func(a, b column) int { return a.values - b.values }).values
 	columns = filter(columns, func(c *column) bool { return 4*c.values >= most })
-	if named := filter(columns, func(c *column) bool { return patterns().temperature.MatchString(c.key) }); named != nil {
+	if named := filter(columns, func(c *column) bool { return c.says.Has(vocabulary.Temperature) }); named != nil {
 		return named
 	}
 	return columns
@@ -187,20 +163,18 @@ func matching(columns []column, want string) []column {
 	}); exact != nil {
 		return exact
 	}
-	return filter(columns, func(c *column) bool { return strings.Contains(c.key, key) && c.rank() != names.NotTemperature })
+	return filter(columns, func(c *column) bool { return strings.Contains(c.key, key) && c.rank() != noReading })
 }
-
-func (c *column) rank() names.Rank { return names.Column(c.id + " " + c.name) }
 
 func (c *column) whySkipped() string {
 	switch c.rank() {
-	case names.NotTemperature:
+	case noReading:
 		return "a limit or a distance"
-	case names.Control:
+	case controlValue:
 		return "a control value that may carry an offset"
-	case names.Socket:
+	case atTheSocket:
 		return "a summary, or measured off the die"
-	case names.Unknown:
+	case unnamed:
 		return "not named as the processor's"
 	default:
 		return "not the processor's"

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/sensors/internal/stamp"
 )
 
@@ -84,7 +85,7 @@ func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error
 	if c := findNumericTime(t, columns, o); c != nil {
 		return numericTime(c, isMangoHud(columns), o)
 	}
-	if at := slices.IndexFunc(columns, func(c column) bool { return o.TimeColumn != "" || patterns().time.MatchString(c.key) }); at >= 0 {
+	if at := slices.IndexFunc(columns, func(c column) bool { return o.TimeColumn != "" || c.says.Has(vocabulary.Stamp) }); at >= 0 {
 		return unreadable(t, &columns[at], o)
 	}
 	if c := unreadClock(t, columns, -1); c != nil {

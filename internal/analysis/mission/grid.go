@@ -209,7 +209,7 @@ func (g *grid) readHeadings(o *Options) {
 		for _, line := range g.header {
 			switch part := strings.TrimSpace(line.written[i]); {
 			case strings.Trim(part, "-") == "", part == name: // a cell that is merged over two rows
-			case name != "" && vocabulary.UnitOf(strings.Trim(line.cells[i], "° ")).Of != 0:
+			case name != "" && vocabulary.UnitOf(strings.Trim(line.cells[i], "° ")).Of != "":
 				name += " (" + part + ")"
 			default:
 				name = strings.TrimSpace(name + " " + part)

@@ -176,7 +176,7 @@ func (h *heading) cutPeriod(text string) string {
 }
 
 func quantityOf(u vocabulary.Unit) quantity {
-	return map[vocabulary.Quantity]quantity{
+	return map[vocabulary.Term]quantity{
 		vocabulary.Time: duration, vocabulary.Share: duration, vocabulary.Temperature: temperature, vocabulary.Frequency: frequency, vocabulary.Voltage: voltage,
 	}[u.Of]
 }

@@ -1,26 +1,14 @@
 package vocabulary
 
 import (
+	"regexp"
 	"strings"
-	"sync"
 )
 
-// Quantity is what a unit measures.
-type Quantity int
-
-// The quantities. The zero value is that of a word that is no unit.
-const (
-	Time        Quantity = iota + 1 // in seconds
-	Share                           // of 1
-	Temperature                     // in kelvins
-	Frequency                       // in hertz
-	Voltage                         // in volts
-)
-
-// Unit turns a number into its quantity's base unit.
+// Unit turns a number into its quantity's base unit. The zero value is no unit.
 type Unit struct {
 	Name          string
-	Of            Quantity
+	Of            Term
 	Scale, Offset float64
 }
 
@@ -33,38 +21,54 @@ const (
 	zeroCelsius = 273.15
 )
 
-var units = sync.OnceValue(func() map[string]Unit {
-	each := map[string]Unit{}
-	for spellings, u := range map[string]Unit{
-		"ns nsec nanos nanoseconds":                        {"ns", Time, 1e-9, 0},
-		"us µs μs usec micros microseconds":                {"us", Time, 1e-6, 0},
-		"ms msec msecs millis milliseconds":                {"ms", Time, 1e-3, 0},
-		"s sec secs second seconds sek sekunden 秒":         {"s", Time, 1, 0},
-		"min mins minute minutes minuten 分钟":               {"min", Time, 60, 0},
-		"h hr hrs hour hours poh std stunden heures 小时":    {"h", Time, hour, 0},
-		"kh khr khrs khours kpoh":                          {"kh", Time, 1000 * hour, 0},
-		"d day days tag tage jour jours 天":                 {"days", Time, 24 * hour, 0},
-		"wk wks week weeks woche wochen":                   {"weeks", Time, 7 * 24 * hour, 0},
-		"mo month months monat monate":                     {"months", Time, year / 12, 0},
-		"y yr yrs year years annum jahr jahre ans 年":       {"years", Time, year, 0},
-		"% pct percent percentage prozent":                 {"%", Share, 0.01, 0},
-		"c ℃ degc celsius centigrade":                      {"°C", Temperature, 1, zeroCelsius},
-		"f ℉ degf fahrenheit":                              {"°F", Temperature, 5.0 / 9, zeroCelsius - 32*5.0/9},
-		"k degk kelvin kelvins":                            {"K", Temperature, 1, 0},
-		"mc mdeg mdegc milli millic millicelsius millideg": {"m°C", Temperature, 1e-3, zeroCelsius},
-		"hz hertz":      {"Hz", Frequency, 1, 0},
-		"khz":           {"kHz", Frequency, 1e3, 0},
-		"mhz":           {"MHz", Frequency, 1e6, 0},
-		"ghz":           {"GHz", Frequency, 1e9, 0},
-		"v volt volts":  {"V", Voltage, 1, 0},
-		"mv millivolts": {"mV", Voltage, 1e-3, 0},
-	} {
-		for spelling := range strings.FieldsSeq(spellings) {
-			each[spelling] = u
-		}
-	}
-	return each
-})
+var units = []Unit{
+	{"ns", Time, 1e-9, 0}, {"us", Time, 1e-6, 0}, {"ms", Time, 1e-3, 0}, {"s", Time, 1, 0}, {"min", Time, 60, 0},
+	{"h", Time, hour, 0}, {"kh", Time, 1000 * hour, 0}, {"days", Time, 24 * hour, 0}, {"weeks", Time, 7 * 24 * hour, 0},
+	{"months", Time, year / 12, 0}, {"years", Time, year, 0},
+	{"%", Share, 0.01, 0},
+	{"°C", Temperature, 1, zeroCelsius}, {"°F", Temperature, 5.0 / 9, zeroCelsius - 32*5.0/9},
+	{"K", Temperature, 1, 0}, {"m°C", Temperature, 1e-3, zeroCelsius},
+	{"Hz", Frequency, 1, 0}, {"kHz", Frequency, 1e3, 0}, {"MHz", Frequency, 1e6, 0}, {"GHz", Frequency, 1e9, 0},
+	{"V", Voltage, 1, 0}, {"mV", Voltage, 1e-3, 0},
+	{"of something else", OtherQuantity, 1, 0},
+}
 
 // UnitOf returns the unit that a word in lower case names, or the zero Unit.
-func UnitOf(word string) Unit { return units()[word] }
+func UnitOf(word string) Unit { return loaded().units[word] }
+
+var degreeWords = strings.NewReplacer("℃", "c", "℉", "f", "degrees", "", "degree", "", "deg", "")
+
+// Degrees returns the unit of temperature that some text in lower case names, or the zero Unit.
+// Code pages mangle the degree sign in many ways, so any is accepted.
+func Degrees(text string) Unit {
+	text = degreeWords.Replace(text)
+	if text == "m" { // of mdeg
+		text = "mc"
+	}
+	letters := strings.Map(func(r rune) rune {
+		if r < 'a' || r > 'z' {
+			return -1
+		}
+		return r
+	}, text)
+	if u := UnitOf(letters); u.Of == Temperature {
+		return u
+	}
+	return Unit{}
+}
+
+var (
+	tenths     = regexp.MustCompile(`(?i)[x×*] ?10\b|\b0[.,]1 ?([^\d ]|$)|tenths|deci[ _]?(deg|c)|\b1/10\b`)
+	hundredths = regexp.MustCompile(`(?i)[x×*] ?100\b|\b0[.,]01 ?([^\d ]|$)|hundredths|centi[ _]?(deg|c)|\b1/100\b`)
+)
+
+// Divisor is 10 or 100 if some text says that temperatures are in tenths or hundredths of a degree, and else zero.
+func Divisor(text string) float64 {
+	switch {
+	case hundredths.MatchString(text):
+		return 100
+	case tenths.MatchString(text):
+		return 10
+	}
+	return 0
+}

@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 )
 
 // rowsIn returns an object for each row of a table that a JSON value holds, at
@@ -54,7 +56,7 @@ func holdsTimedList(object map[string]any) bool {
 // timeKey returns the key of an object's time, or nothing.
 func timeKey(object map[string]any) string {
 	for _, key := range slices.Sorted(maps.Keys(object)) {
-		if patterns().timeKey.MatchString(key) {
+		if says := vocabulary.Read(key); key == "clock" || says.Has(vocabulary.Stamp) && !says.Has(vocabulary.TimeZone, vocabulary.Running) {
 			return key
 		}
 	}

@@ -8,14 +8,17 @@ import (
 	"unicode"
 
 	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 )
 
-// units are those that may follow a number, by their letters. Those of no
-// interest are empty, but still show the number to be a value.
-var units = map[string]string{
-	"c": "°C", "celsius": "°C", "℃": "°C", "f": "°F", "fahrenheit": "°F", "℉": "°F", "k": "K", "mc": "m°C",
-	"hz": "Hz", "khz": "kHz", "mhz": "MHz", "ghz": "GHz", "v": "V", "volts": "V", "mv": "mV",
-	"%": "%", "w": "", "mw": "", "watts": "", "a": "", "ma": "", "amps": "", "rpm": "", "kb": "", "mb": "", "gb": "", "ms": "", "s": "",
+// unitOf returns the unit that some letters after a number name. One of no interest is empty, but still shows the number to be a value.
+func unitOf(letters string) (unit string, known bool) {
+	switch u := vocabulary.UnitOf(letters); u.Of {
+	case vocabulary.Temperature, vocabulary.Frequency, vocabulary.Voltage, vocabulary.Share:
+		return u.Name, true
+	default:
+		return "", u.Of == vocabulary.OtherQuantity || slices.Contains([]string{"a", "ma", "kb", "mb", "gb", "ms", "s"}, letters)
+	}
 }
 
 // reading is a temperature, a frequency, a voltage or a load in a line.
@@ -35,11 +38,6 @@ func (r reading) field(fallback string) table.Field {
 
 func hasAny(text string, words ...string) bool {
 	return slices.ContainsFunc(words, func(w string) bool { return strings.Contains(text, w) })
-}
-
-func namesTemperature(label string) bool {
-	label = strings.ToLower(label)
-	return hasAny(label, "temp", "tctl", "tdie", "therm", "温度") && !hasAny(label, "attempt", "templat", "tempor", "throttl", "alarm", "pressure", "level")
 }
 
 func isDigit(text string, i int) bool { return i < len(text) && text[i]-'0' <= 9 }
@@ -77,7 +75,7 @@ func unitAt(rest string) (unit string, length int, known bool) {
 	}
 	after := strings.TrimLeftFunc(marked, func(r rune) bool { return r < 128 && unicode.IsLetter(r) || r == '%' || r == '℃' || r == '℉' })
 	letters := strings.ToLower(marked[:len(marked)-len(after)])
-	unit, known = units[letters]
+	unit, known = unitOf(letters)
 	if !known || isDigit(after, 0) || strings.HasPrefix(after, "=") || strings.HasPrefix(after, "_") {
 		return "", 0, false
 	}
@@ -175,10 +173,11 @@ func scan(found []reading, line string) []reading {
 			continue
 		}
 		r := reading{label: labelOf(before, sign), value: strings.Replace(strings.TrimPrefix(line[i:end], "+"), ",", ".", 1), unit: unit}
-		lower := strings.ToLower(r.label)
-		r.temperature = strings.Contains(unit, "°") || (unit == "K" || !known) && namesTemperature(lower)
-		isLoad := (unit == "%" || !known) && hasAny(lower, "load", "usage", "util", "busy", "idle") || unit == "%" && strings.HasSuffix(lower, "cpu")
-		if r.temperature || isLoad || strings.Contains(unit, "Hz") || strings.Contains(unit, "V") || !known && hasAny(lower, "freq", "clock", "mhz", "volt") {
+		says := vocabulary.Read(r.label)
+		namesATemperature := says.Has(vocabulary.Temperature) && !says.Has(vocabulary.Throttling, vocabulary.State)
+		r.temperature = strings.Contains(unit, "°") || (unit == "K" || !known) && namesATemperature
+		isLoad := (unit == "%" || !known) && says.Has(vocabulary.Load, vocabulary.Idle) || unit == "%" && strings.HasSuffix(strings.ToLower(r.label), "cpu")
+		if r.temperature || isLoad || strings.Contains(unit, "Hz") || strings.Contains(unit, "V") || !known && says.Has(vocabulary.AnyClock, vocabulary.AnyVoltage) {
 			found = append(found, r)
 		}
 		from, i = end+length, end+length-1

@@ -19,13 +19,12 @@ type Source = func() (table.Record, error)
 // TimeName names the field of a stamp.
 const TimeName = "time"
 
-var patterns = sync.OnceValue(func() (p struct{ chip, tag, host, raw, syslog, bare, keyValue, timeKey, notFinite *regexp.Regexp }) {
+var patterns = sync.OnceValue(func() (p struct{ chip, tag, host, raw, syslog, bare, keyValue, notFinite *regexp.Regexp }) {
 	p.chip = regexp.MustCompile(`^\S+-(isa|pci|acpi|i2c|virtual|spi|hid|mdio|scsi)-[0-9a-f-]+$`)
 	p.tag = regexp.MustCompile(`\b(?:sensor|chip|feature|label|name|zone|device|entity_id)="?([^\s,"]+)`)
 	p.host = regexp.MustCompile(`\b(?:host|hostname|instance)="?([^\s,"]+)`)
 	p.raw = regexp.MustCompile(`^temp\d+_(\w+)$`)
 	p.keyValue = regexp.MustCompile(`(\pL[\w]*)"? ?[=: ] *(\d+(?:\.\d+)?)(?:$|[,;}]| [^%\pL]| \w+[=:])`)
-	p.timeKey = regexp.MustCompile(`(?i)^_?(t|ts|times?|date|datetime|epoch|clock|last_changed|created_at)$|timestamp|^time_`)
 	p.notFinite = regexp.MustCompile(`([:,\[]\s*)-?(NaN|Infinity)\b`)
 	p.syslog = regexp.MustCompile(`^ ([a-z][\w.-]*) [\w./-]+(\[\d+\])?: `)
 	p.bare = regexp.MustCompile(`^[-+]?\d+([.,]\d+)?$`)
