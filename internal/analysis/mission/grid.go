@@ -43,9 +43,6 @@ func (r *gridRow) filled() int {
 	return len(slices.DeleteFunc(slices.Clone(r.cells), func(cell string) bool { return cell == "" }))
 }
 
-// aligned stands for cells that hold spaces and are set apart by two or more.
-const aligned = 0
-
 // grid is a table's header and rows, and the lines around them.
 type grid struct {
 	separator byte
@@ -61,17 +58,13 @@ func split(lines []table.Line, separator byte) (rows []gridRow) {
 	framed := separator == '|' && !slices.ContainsFunc(lines, func(l table.Line) bool { return bytes.IndexByte(bytes.TrimSpace(l.Text), '|') > 0 })
 	for _, l := range lines {
 		text := table.Text(l.Text)
+		line := l.Text
+		if framed {
+			line = []byte(strings.TrimPrefix(text, "|"))
+		}
 		var cells []string
-		if separator == aligned {
-			cells = table.SplitAligned(text)
-		} else {
-			line := l.Text
-			if framed {
-				line = []byte(strings.TrimPrefix(text, "|"))
-			}
-			for _, cell := range table.Split(nil, line, separator) {
-				cells = append(cells, strings.ReplaceAll(table.Text(cell), `""`, `"`))
-			}
+		for _, cell := range table.Split(nil, line, separator) {
+			cells = append(cells, strings.ReplaceAll(table.Text(cell), `""`, `"`))
 		}
 		rows = append(rows, newGridRow(l.Number, text, cells))
 	}
@@ -82,7 +75,7 @@ func split(lines []table.Line, separator byte) (rows []gridRow) {
 // It returns nil if none gives a header with a time and a temperature.
 func findGrid(lines []table.Line, o *Options) *grid {
 	const sample = 60
-	separators := slices.Insert(slices.Clone(table.Separators), len(table.Separators)-1, aligned)
+	separators := slices.Insert(slices.Clone(table.Separators), len(table.Separators)-1, table.Aligned)
 	score := map[byte]int{}
 	for _, separator := range separators {
 		for _, r := range split(lines[:min(len(lines), sample)], separator) {

@@ -73,22 +73,28 @@ func Decode(r io.Reader) (*bufio.Reader, error) {
 	case head[0] == 0xfe && head[1] == 0xff, head[0] == 0 && head[1] != 0 && head[2] == 0:
 		return wide(unicode.BigEndian)
 	}
-	if start, _ := b.Peek(b.Buffered()); isBinary(start) { // what is buffered is there
+	switch start, _ := b.Peek(b.Buffered()); { // what is buffered is there
+	case string(head) == "RRD\x00":
+		return nil, errors.New("this is not text, but a database of rrdtool's; save the output of `rrdtool fetch FILE AVERAGE`")
+	case isBinary(start):
 		return nil, errors.New("this is not text; of compressed files only gzip is read")
 	}
 	return b, nil
 }
 
-// isBinary tells packed data, in which one byte in ten is a control character,
-// from text with stray bytes, colours or the zeros that a crash leaves.
+// isBinary tells packed data, in which control characters or runs of zeros are strewn throughout,
+// from text with stray bytes, colours, a zero after each line or the zeros that a crash leaves.
 func isBinary(start []byte) bool {
-	controls := 0
-	for _, c := range start {
+	controls, runsOfZeros := 0, 0
+	for i, c := range start {
 		if c > 0 && c < ' ' && !strings.ContainsRune("\t\n\r\x1b", rune(c)) {
 			controls++
 		}
+		if i > 0 && start[i-1] == 0 && c != 0 && c != '\n' && c != '\r' && !bytes.HasSuffix(bytes.TrimRight(start[:i], "\x00"), []byte("\n")) {
+			runsOfZeros++
+		}
 	}
-	return controls > 8 && 30*controls > len(start)
+	return controls > 8 && 30*controls > len(start) || runsOfZeros > max(4, 2*bytes.Count(start, []byte("\n")))
 }
 
 // Text decodes one cell. Bytes that are not UTF-8 are read as Windows-1252,

@@ -77,6 +77,9 @@ func (t *Reader) findLayout(known func(string) bool) error {
 	} else {
 		t.Separator = t.findSeparator(known)
 	}
+	if (t.Separator == Spaces || t.Separator == ',') && t.isAligned(known) {
+		t.Separator = Aligned
+	}
 	rows := make([][][]byte, len(t.queue))
 	for i, l := range t.queue {
 		rows[i] = Split(nil, bytes.TrimLeft(l.Text, "#"), t.Separator)
@@ -129,6 +132,30 @@ func (t *Reader) findSeparator(known func(string) bool) byte {
 		}
 	}
 	return ';'
+}
+
+// isAligned reports whether wide gaps cut a header into names, of which one holds a space, and each row under it into
+// as many cells. Cut at every space, such names would no longer stand over their own columns.
+func (t *Reader) isAligned(known func(string) bool) bool {
+	const mostTitles = 50
+	for at, l := range t.queue[:min(len(t.queue), mostTitles)] {
+		header := Split(nil, l.Text, Aligned)
+		if len(header) < 2 || len(header) == len(Split(nil, l.Text, Spaces)) || slices.ContainsFunc(header, isValue) ||
+			bytes.ContainsRune(l.Text, ',') || !slices.ContainsFunc(texts(header), known) {
+			continue
+		}
+		rows, fitting := 0, 0
+		for _, row := range t.queue[at+1:] {
+			if cells := Split(nil, row.Text, Aligned); slices.ContainsFunc(cells, isValue) {
+				rows++
+				if len(cells) == len(header) {
+					fitting++
+				}
+			}
+		}
+		return fitting > 1 && fitting == rows
+	}
+	return false
 }
 
 func (t *Reader) oneNumberPerLine() bool {
@@ -211,7 +238,7 @@ func (t *Reader) findHeader(rows [][][]byte, known func(string) bool) (first, ne
 	}
 	first, t.Header = at, texts(rows[at])
 	if t.Separator == Spaces && len(t.Header) > t.Width {
-		t.Header = joinWords(Text(bytes.TrimLeft(bytes.ReplaceAll(t.queue[at].Text, []byte("\t"), []byte("  ")), "#")), t.Header, t.Width)
+		t.Header = joinWords(bytes.TrimLeft(t.queue[at].Text, "#"), t.Header, t.Width)
 	}
 	if at > 0 && len(rows[at-1]) == len(rows[at]) {
 		t.Above = texts(rows[at-1])
@@ -228,20 +255,14 @@ func (t *Reader) findHeader(rows [][][]byte, known func(string) bool) (first, ne
 	return first, at + 1
 }
 
-var (
-	wideGap      = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(` {2,}`) })
-	followsAName = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`(?i)^(te?mp(erature)?\.?|freq(uency)?|clock|speed|load|usage|util\w*|volt\w*|power|stamp|#?\d+) ?([(\[].*)?$`)
-	})
-)
-
-// SplitAligned cuts a line of a table whose cells hold spaces, at runs of two or more.
-func SplitAligned(line string) []string { return wideGap().Split(strings.TrimSpace(line), -1) }
+var followsAName = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?i)^(te?mp(erature)?\.?|freq(uency)?|clock|speed|load|usage|util\w*|volt\w*|power|stamp|#?\d+) ?([(\[].*)?$`)
+})
 
 // joinWords makes a header's words into as many names as the rows have cells: by
 // their spacing, or else by joining units, and then words like "Temp", to the word before.
-func joinWords(line string, words []string, width int) []string {
-	if names := SplitAligned(line); len(names) == width {
+func joinWords(line []byte, words []string, width int) []string {
+	if names := texts(Split(nil, line, Aligned)); len(names) == width {
 		return names
 	}
 	for _, joins := range []*regexp.Regexp{unitOnly(), followsAName()} {

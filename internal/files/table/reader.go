@@ -29,6 +29,8 @@ type Reader struct {
 	Width int
 	// Titles are the lines before the header. Whoever reads the table counts them as skipped, or reads them.
 	Titles []Line
+	// Legend holds what text that is no table says beside its records, in lines such as "longitude: 8".
+	Legend []Line
 
 	// The present row.
 	Text  []byte

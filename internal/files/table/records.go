@@ -35,6 +35,7 @@ type records struct {
 func FromRecords(text *Reader, next func() (Record, error)) (*Reader, error) {
 	r := &records{next: next, columns: map[string]int{}}
 	t := &Reader{Name: text.Name, Mark: '.', MarkKnown: true, Separator: ',', Sparse: true, Skipped: text.Skipped, records: r}
+	defer func() { t.Legend = text.Legend }() // which next adds to
 	for rows, size := 0, 0; rows < headRecords && size < headBytes; {
 		record, err := next()
 		if err != nil {

@@ -1,12 +1,20 @@
 package table
 
 import (
+	"bytes"
 	"encoding/binary"
 	"math/bits"
+	"regexp"
 )
 
-// Spaces is the separator that stands for any run of spaces and tabs.
-const Spaces = ' '
+const (
+	// Spaces is the separator that stands for any run of spaces and tabs.
+	Spaces = ' '
+	// Aligned is that of a table whose cells hold spaces, and are set apart by two or more.
+	Aligned = 1
+)
+
+var wideGap = regexp.MustCompile(`[ \t]{2,}|\t`)
 
 // Separators are those that tables use, the least likely to be part of a cell first.
 var Separators = []byte{'\t', ';', ',', '|', Spaces}
@@ -14,6 +22,14 @@ var Separators = []byte{'\t', ';', ',', '|', Spaces}
 // Split appends a line's cells to cells, without quotes and outer spaces. A
 // doubled quote inside a cell stays doubled. It stops just past MaxColumns.
 func Split(cells [][]byte, line []byte, separator byte) [][]byte {
+	if separator == Aligned {
+		line = bytes.Trim(line, " \t\x00")
+		from := 0
+		for _, gap := range wideGap.FindAllIndex(line, MaxColumns) {
+			cells, from = append(cells, line[from:gap[0]]), gap[1]
+		}
+		return append(cells, line[from:])
+	}
 	for i := 0; len(cells) <= MaxColumns; i++ {
 		// Nearly every cell has no quotes and no spaces around it.
 		if rest := line[i:]; len(rest) > 0 && rest[0] > '"' && separator != Spaces {
