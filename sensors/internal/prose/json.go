@@ -67,6 +67,9 @@ func (o *objects) read() error {
 		o.ready = append(o.ready, table.Record{Line: line, Fields: flatten(nil, "", row), Text: text[:min(len(text), 120)]})
 	}
 	if rows != nil {
+		for _, f := range flatten(nil, "", withoutLists(v)) {
+			o.addLegend(f.Name + ": " + f.Value)
+		}
 		return nil
 	}
 	record := table.Record{Line: line, Text: text, Fields: flatten(nil, "", v)}
@@ -76,6 +79,28 @@ func (o *objects) read() error {
 	}
 	o.ready, o.oldStamp = append(o.ready, record), true
 	return nil
+}
+
+func (o *objects) addLegend(text string) {
+	const most = 200
+	if len(o.t.Legend) < most {
+		o.t.Legend = append(o.t.Legend, table.Line{Text: []byte(text), Number: o.t.Line})
+	}
+}
+
+// withoutLists returns what an object says beside the table that it holds.
+func withoutLists(v any) any {
+	object, isObject := v.(map[string]any)
+	if !isObject {
+		return v
+	}
+	rest := map[string]any{}
+	for key, inner := range object {
+		if asList(inner) == nil {
+			rest[key] = withoutLists(inner)
+		}
+	}
+	return rest
 }
 
 // next returns an object and its first line, or nothing after a line that has none.
@@ -95,6 +120,11 @@ func (o *objects) next() (object []byte, line int, err error) {
 			}
 		}
 		from := 0
+		if fact, isFact := bytes.CutPrefix(o.rest, []byte(factMark)); isFact && depth == 0 {
+			o.addLegend(string(fact))
+			o.rest = nil
+			return nil, 0, nil
+		}
 		if depth == 0 {
 			between, _, opens := bytes.Cut(o.rest, []byte("{"))
 			start, end := o.finder.Find(string(between))

@@ -2,9 +2,6 @@ package prose
 
 import (
 	"bytes"
-	"cmp"
-	"errors"
-	"io"
 	"regexp"
 	"slices"
 	"strings"
@@ -23,8 +20,11 @@ var producers = []producer{
 	{"MSI Afterburner", `(?m)\A00, .*Hardware monitoring log`, afterburner},
 	{"sar", `(?m)^\d\d:\d\d:\d\d( [AP]M)? +TEMP +degC`, func(t *table.Reader) Source { return buildRecords(t, new(sarReport).parse) }},
 	{"armbianmonitor", `(?m)^Time .*%cpu +%sys +%usr +%nice +%io +%irq`, armbianmonitor},
-	{"YAML lists", `(?mi)^temp\w*:\n *- +[-\d]`, lists},
+	{"EPW", `(?m)^"?DATA PERIODS"?[,;\t]`, energyPlus},
+	{"TMY2", `\A\d{5} .* [NS] +\d+ +\d+ [EW] .*\n\d{20}.{100}`, tmy2},
+	{"YAML lists", `(?mi)^temp\w*:(\n *- +| *\[)[-\d]`, lists},
 	{"YAML lists", `\A(#.*\n)*(\w[\w ]*: .*\n)*\w[\w ]*:\n( *- .*\n){20}`, lists},
+	{"JSON lines", `\A` + factMark, JSON},
 	{"JSON lines", `\A(?:[^{}"\n]{0,60}\n){0,2}[^{}"\n=]{0,60}\{\s*"`, JSON},
 }
 
@@ -136,47 +136,4 @@ func armbianmonitor(t *table.Reader) Source {
 		}
 		return l
 	})
-}
-
-// lists reads columns that follow one another as YAML lists, as stressberry writes them.
-func lists(t *table.Reader) Source {
-	const most = 5_000_000
-	var rows []table.Record
-	load := func() error {
-		name, row := "", 0
-		for range most {
-			text, err := t.NextLine()
-			if err != nil {
-				return err
-			}
-			line := table.Text(text)
-			if value, item := strings.CutPrefix(line, "- "); !item {
-				if line != "" && !strings.HasSuffix(line, ":") {
-					t.Skip(NoReading)
-				}
-				name, row = cmp.Or(strings.TrimSuffix(line, ":"), name), 0
-			} else if !table.Blank([]byte(value)) || strings.Contains(name, "temp") {
-				for len(rows) <= row {
-					rows = append(rows, table.Record{Line: t.Line})
-				}
-				rows[row].Fields, row = append(rows[row].Fields, table.Field{Name: name, Value: value}), row+1
-			} else {
-				row++
-			}
-		}
-		return t.Errorf("lists are held in memory, and these are over the limit of %d lines", most)
-	}
-	var err error
-	return func() (table.Record, error) {
-		if err == nil {
-			err = load()
-			rows = slices.DeleteFunc(rows, func(r table.Record) bool { return r.Fields == nil })
-		}
-		if len(rows) == 0 || !errors.Is(err, io.EOF) {
-			return table.Record{}, err
-		}
-		row := rows[0]
-		rows = rows[1:]
-		return row, nil
-	}
 }

@@ -48,6 +48,9 @@ func (c *Clock) Start() (start time.Time, dated, guessed bool) {
 	return time.UnixMilli(int64(math.Round(seconds * 1000))).UTC(), c.first.year != 0, c.first.ambiguous && c.Order == ""
 }
 
+// Zone returns how many seconds east of UTC the first stamp was, if it said so.
+func (c *Clock) Zone() (east float64, zoned bool) { return c.first.offset, c.first.zoned }
+
 // Seconds reads the next stamp.
 func (c *Clock) Seconds(text []byte) (float64, error) {
 	clock, alike := c.sameDay(text)

@@ -2,6 +2,7 @@ package stamp
 
 import (
 	"bytes"
+	"fmt"
 	"regexp"
 	"sync"
 )
@@ -16,6 +17,8 @@ var spellings = sync.OnceValue(func() (all []spelling) {
 	for _, s := range [][2]string{
 		// 20240301_100000 and 2024-03-01_10-00-00
 		{`^(\d{4})-?(\d\d)-?(\d\d)[T_ -]?(\d\d)[-.]?(\d\d)[-.]?(\d\d)(\.\d+)?(Z?)$`, "$1-$2-$3 $4:$5:$6$7$8"},
+		// 20240301:1000, as PVGIS has it
+		{`^(\d{4})(\d\d)(\d\d):(\d\d)(\d\d)$`, "$1-$2-$3 $4:$5"},
 		// 1.3.2024 10.00.00, as in Finland and Denmark
 		{`^(\d{1,4}[-/.]\d\d?[-/.]\d{1,4},? +\d\d?)[-.](\d\d)[-.](\d\d)`, "$1:$2:$3"},
 		// 10h00m00s and 10: 00: 00
@@ -45,6 +48,18 @@ func respell(text []byte) []byte {
 		}
 	}
 	return text
+}
+
+// Expand puts dashes and a colon into 20240301, 2024030110 or 202403011000. It returns nil for anything else.
+func Expand(digits []byte) []byte {
+	if n := len(digits); n != 8 && n != 10 && n != 12 || len(bytes.Trim(digits, "0123456789")) > 0 {
+		return nil
+	}
+	date := fmt.Appendf(nil, "%s-%s-%s", digits[:4], digits[4:6], digits[6:8])
+	if len(digits) == 8 {
+		return date
+	}
+	return fmt.Appendf(date, " %s:%02s", digits[8:10], digits[10:])
 }
 
 var alike = sync.OnceValue(func() *regexp.Regexp {

@@ -1,0 +1,156 @@
+package prose
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/lifebank/lifebank/internal/files/table"
+)
+
+// A download may be one JSON object of many megabytes. It is turned into a line for each row as it is
+// read, so that [JSON] can take it like any other, in bounded memory.
+
+const (
+	// factMark begins a line with a value from outside the rows.
+	factMark = "#: "
+	// These bound the work, and the columns that must be held until the last has been read.
+	mostJSONBytes, mostColumnBytes, deepestJSON = 128 << 20, 16 << 20, 32
+)
+
+// Unfold returns the text as it is, unless it begins with an object that is too large for one line.
+func Unfold(text *bufio.Reader) io.Reader {
+	if start, _ := text.Peek(64); !bytes.HasPrefix(bytes.TrimSpace(start), []byte("{")) { // a fault shows again at the first read
+		return text
+	}
+	text = bufio.NewReaderSize(text, table.MaxLineBytes)
+	start, _ := text.Peek(table.MaxLineBytes)
+	if len(start) < table.MaxLineBytes || !errors.Is(json.NewDecoder(bytes.NewReader(start)).Decode(new(json.RawMessage)), io.ErrUnexpectedEOF) {
+		return text
+	}
+	u := &unfolder{allowance: io.LimitedReader{R: text}}
+	u.decoder = json.NewDecoder(&u.allowance)
+	u.decoder.UseNumber()
+	u.lines.WriteString(factMark + "\n")
+	return u
+}
+
+// unfolder walks a JSON value, a token or a row at a time.
+type unfolder struct {
+	allowance io.LimitedReader // of the next step
+	decoder   *json.Decoder
+	open      []*level
+	lines     bytes.Buffer // not yet read
+	held      int          // bytes in columns
+	done      bool
+}
+
+// level is an object or a list that is being read.
+type level struct {
+	path   string
+	isList bool
+	// columns holds an object's lists of plain values, each item ending in a line feed. A list has its own there.
+	columns []jsonColumn
+	closed  bool
+}
+
+type jsonColumn struct {
+	name  string
+	items []byte
+}
+
+func (u *unfolder) Read(p []byte) (int, error) {
+	for u.lines.Len() == 0 && !u.done {
+		u.allowance.N = table.MaxLineBytes
+		err := u.step()
+		switch {
+		case u.allowance.N == 0, u.held > mostColumnBytes, len(u.open) > deepestJSON, u.decoder.InputOffset() > mostJSONBytes:
+			return 0, fmt.Errorf("the JSON is over the limits of %d MiB in all, %d in columns, 1 to a row or %d levels; save it as CSV",
+				mostJSONBytes>>20, mostColumnBytes>>20, deepestJSON)
+		case err != nil:
+			return 0, fmt.Errorf("the JSON is damaged at byte %d: %s", u.decoder.InputOffset(), err.Error())
+		}
+	}
+	return u.lines.Read(p)
+}
+
+func (u *unfolder) step() error {
+	if len(u.open) == 0 {
+		return u.enter("")
+	}
+	l := u.open[len(u.open)-1]
+	switch {
+	case l.closed:
+		u.writeRow(l)
+	case !u.decoder.More():
+		l.closed = true
+		_, err := u.decoder.Token()
+		return err
+	case l.isList:
+		return u.item(l)
+	default:
+		key, err := u.decoder.Token()
+		if err != nil {
+			return err
+		}
+		return u.enter(strings.TrimPrefix(fmt.Sprint(l.path, ".", key), "."))
+	}
+	return nil
+}
+
+// enter begins a value outside any list.
+func (u *unfolder) enter(path string) error {
+	token, err := u.decoder.Token()
+	if opening, nests := token.(json.Delim); nests {
+		u.open = append(u.open, &level{path: path, isList: opening == '['})
+	} else if err == nil {
+		fmt.Fprintln(&u.lines, factMark+table.Text(fmt.Append(nil, path, ": ", token)))
+	}
+	return err
+}
+
+// item writes an object that has a time as a row, and holds a plain value for its column.
+func (u *unfolder) item(l *level) error {
+	var item json.RawMessage
+	if err := u.decoder.Decode(&item); err != nil {
+		return err
+	}
+	if item[0] == '{' || item[0] == '[' {
+		if bytes.Contains(bytes.ToLower(item), []byte("time")) || bytes.Contains(bytes.ToLower(item), []byte("date")) {
+			_ = json.Compact(&u.lines, item) // it was just decoded
+			u.lines.WriteByte('\n')
+		}
+		return nil
+	}
+	if l.columns == nil {
+		l.columns = []jsonColumn{{name: l.path[strings.LastIndexByte(l.path, '.')+1:]}}
+	}
+	l.columns[0].items = append(append(l.columns[0].items, item...), '\n')
+	u.held += len(item) + 1
+	return nil
+}
+
+// writeRow writes the next row of a closed object's columns, or leaves that level once there is none.
+func (u *unfolder) writeRow(l *level) {
+	l.columns = slices.DeleteFunc(l.columns, func(c jsonColumn) bool { return len(c.items) == 0 })
+	if l.isList || len(l.columns) < 2 {
+		u.open = u.open[:len(u.open)-1]
+		u.done = len(u.open) == 0
+		if l.isList && !u.done {
+			parent := u.open[len(u.open)-1]
+			parent.columns = append(parent.columns, l.columns...)
+		}
+		return
+	}
+	row := map[string]json.RawMessage{}
+	for i := range l.columns {
+		c := &l.columns[i]
+		row[c.name], c.items, _ = bytes.Cut(c.items, []byte("\n"))
+	}
+	_ = json.NewEncoder(&u.lines).Encode(row) // its items were decoded
+}
