@@ -89,7 +89,7 @@ func named(header string) column {
 
 func readColumns(t *table.Reader) []column {
 	columns := make([]column, max(t.Width, len(t.Header)))
-	records := t.HeadRecords()
+	records, titles := t.HeadRecords(), titlesWithUnits(t)
 	for i := range columns {
 		c := &columns[i]
 		c.name, c.says = fmt.Sprintf("column %d", i+1), vocabulary.Read("")
@@ -120,7 +120,7 @@ func readColumns(t *table.Reader) []column {
 			}
 		}
 		c.describe(values)
-		c.takeUnitFromTitles(t.Titles)
+		c.takeUnitFromTitles(titles)
 	}
 	markRooms(columns)
 	// So sar heads its columns.

@@ -49,32 +49,62 @@ func preferring(columns []column, pass func(*column) bool) []column {
 // namedDegrees finds a unit of temperature in a sentence. After a number it is that number's, unless that is 0.1.
 var namedDegrees = regexp.MustCompile(`(?i)(?:^|[^\d ] *|0[.,]0?1 *)(?:(?:°|\bdeg(?:rees?|\.)? ?)([cfk])\b|\b(celsius|fahrenheit|kelvins?)\b|(℃|℉))`)
 
-// takeUnitFromTitles gives a column with no unit that of a line above the table. The line must begin with the column's
-// name, as in a legend, or else speak of temperatures in general and be about a column that is named as one.
+// titlesWithUnits returns the lines beside a table that name a unit of temperature.
+func titlesWithUnits(t *table.Reader) (found []table.Line) {
+	const most = 100
+	for _, l := range factsOf(t) {
+		if text := table.Text(l.Text); len(found) < most && namedDegrees.MatchString(text) {
+			found = append(found, l)
+		}
+	}
+	return found
+}
+
+// factsOf returns the lines beside a table. Where a row of names stands over a row of values, as in NSRDB's
+// files, each pair becomes a line such as "Time Zone: -7".
+func factsOf(t *table.Reader) []table.Line {
+	facts := slices.Concat(t.Legend, t.Titles)
+	for i := 1; i < len(t.Titles) && t.Separator != table.Spaces; i++ {
+		names, values := table.Split(nil, t.Titles[i-1].Text, t.Separator), table.Split(nil, t.Titles[i].Text, t.Separator)
+		for n := 0; n < min(len(names), len(values)) && len(names) > 1; n++ {
+			value := table.Text(values[n])
+			if vocabulary.Degrees(strings.ToLower(value)).Of != "" && strings.HasSuffix(keyOf(table.Text(names[n])), "units") {
+				value = "°" + value[len(value)-1:]
+			}
+			facts = append(facts, table.Line{Text: []byte(table.Text(names[n]) + ": " + value), Number: t.Titles[i].Number})
+		}
+	}
+	return facts
+}
+
+// cutFact splits a line such as "# TX = highest" or "inputs.location.longitude: 8" into its subject and the rest.
+func cutFact(l table.Line) (subject, rest string) {
+	subject, rest, _ = strings.Cut(strings.NewReplacer("=", ":", "  ", ":").Replace(strings.TrimLeft(table.Text(l.Text), "#\" ")), ":")
+	return strings.TrimSpace(subject[strings.LastIndexByte(subject, '.')+1:]), strings.Trim(rest, `: "`)
+}
+
+// takeUnitFromTitles gives a column with no unit that of a line beside the table. The line must begin with the column's
+// name, as in a legend, or else speak of temperatures in general and the column be named as one.
 func (c *column) takeUnitFromTitles(titles []table.Line) {
-	for _, l := range titles[:min(len(titles), mostTitles)] {
-		text := strings.TrimLeft(table.Text(l.Text), "#\" ")
-		m := namedDegrees.FindStringSubmatch(text)
-		if m == nil || c.unit != "" || c.key == "" {
-			continue
-		}
-		subject, _, _ := strings.Cut(strings.NewReplacer("=", ":", "  ", ":").Replace(text), ":")
-		subject = keyOf(subject[strings.LastIndexByte(subject, '.')+1:])
-		isGeneral := c.says.Has(vocabulary.Temperature) && speaksOfAll(text)
-		if subject == c.key || isGeneral {
-			c.unit, c.divisor, c.unitLine = strings.ToLower(m[1]+m[2]+m[3]), vocabulary.Divisor(text), l.Number
-		}
+	if c.unit != "" || c.key == "" {
+		return
+	}
+	at := slices.IndexFunc(titles, func(l table.Line) bool { subject, _ := cutFact(l); return keyOf(subject) == c.key })
+	if at < 0 && c.says.Has(vocabulary.Temperature, vocabulary.WeatherAir) {
+		at = slices.IndexFunc(titles, speaksOfAll)
+	}
+	if at >= 0 {
+		text := table.Text(titles[at].Text)
+		c.unit = strings.ToLower(strings.Join(namedDegrees.FindStringSubmatch(text)[1:], ""))
+		c.divisor, c.unitLine = vocabulary.Divisor(text), titles[at].Number
 	}
 }
 
-// mostTitles bounds the lines above a table that are searched for what they say of it.
-const mostTitles = 100
-
 // speaksOfAll reports whether a title is about all temperatures, as in "Temperatures are in °F", and not about some device's.
-func speaksOfAll(title string) bool {
-	says := vocabulary.Read(title)
+func speaksOfAll(title table.Line) bool {
+	says := vocabulary.Read(table.Text(title.Text))
 	isGeneral := slices.ContainsFunc(says.Words, func(w vocabulary.Word) bool { return w.Text == "in" || w.Text == "unit" || w.Text == "units" })
-	return isGeneral && !says.Has(vocabulary.Air, vocabulary.Elsewhere, vocabulary.GPU, vocabulary.NotTheAir, vocabulary.Limit)
+	return isGeneral && !says.Has(vocabulary.Air, vocabulary.Elsewhere, vocabulary.GPU, vocabulary.NotTheAir, vocabulary.Limit, vocabulary.WeatherAir)
 }
 
 // noteTitles says which columns took their unit from a title.

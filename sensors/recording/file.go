@@ -13,6 +13,7 @@ import (
 	"github.com/lifebank/lifebank/internal/files/table"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
+	"github.com/lifebank/lifebank/sensors/internal/prose"
 )
 
 // Kind is what a recording holds.
@@ -104,7 +105,7 @@ func Open(r io.Reader, name string, o Options) ([]*File, error) {
 	if start, _ := text.Peek(256); isRangeResult(start) { // a short file is no fault here
 		return openRangeResult(text, name, o)
 	}
-	t, err := table.Open(text, name)
+	t, err := table.Open(prose.Unfold(text), name)
 	if err != nil {
 		return nil, err
 	}

@@ -93,7 +93,7 @@ func (r *logReader) parseHeader(cells [][]byte, separator byte) *laterHeader {
 			h.order[i], places[c.key] = at[0], at[1:]
 		}
 	}
-	sameTime := !slices.ContainsFunc(r.timeCells(), func(i int) bool { return i != zeroCell && h.order[i] < 0 })
+	sameTime := !slices.ContainsFunc(r.timeCells(), func(i int) bool { return h.order[i] < 0 })
 	if !sameTime {
 		at := slices.IndexFunc(later, func(c column) bool { return c.says.Has(vocabulary.Stamp) })
 		if at < 0 || len(r.time.cells) > 1 {

@@ -25,10 +25,13 @@ func secondsIn(unit string) float64 {
 // findNumericTime prefers a column that only rises and is named or sized as a time to one that is only named so.
 func findNumericTime(t *table.Reader, columns []column, o *Options) *column {
 	var byName *column
+	// A column that only has a unit of time, such as Zabbix's ns, comes after any other.
+	isJustAUnit := func(c *column) bool { return c.key == c.unit }
+	columns = append(filter(columns, func(c *column) bool { return !isJustAUnit(c) }), filter(columns, isJustAUnit)...)
 	for i := range columns {
 		c := &columns[i]
 		isNamed := o.TimeColumn != "" || c.says.Has(vocabulary.Stamp)
-		isEpoch := c.median > 1e9 && (c.index == 0 || t.Sparse) && len(columns) > 1
+		isEpoch := c.median > 1e9 && (c.index == 0 || t.Sparse || c.key == "clock") && t.Width > 1
 		switch {
 		case c.values == 0 || c.isTemperature(false) && o.TimeColumn == "":
 		case t.Header == nil && (isEpoch || c.index == 0 && t.Width > 1 && len(t.Head) > 2 && rises(t, c)):

@@ -12,12 +12,14 @@ import (
 
 // Summary says what was read from a recording, and what was not.
 type Summary struct {
-	Name    string   `json:"name"`
-	Machine string   `json:"machine,omitempty"`
-	Format  string   `json:"format"`
-	Kind    Kind     `json:"kind"`
-	Time    string   `json:"time"` // where the time came from
-	Used    []Column `json:"used"`
+	Name    string `json:"name"`
+	Machine string `json:"machine,omitempty"`
+	Format  string `json:"format"`
+	Kind    Kind   `json:"kind"`
+	Time    string `json:"time"` // where the time came from
+	// TimeZone is that of the stamps, or empty if nothing names one.
+	TimeZone string   `json:"time_zone,omitempty"`
+	Used     []Column `json:"used"`
 	// Frequency and Voltage name the columns of a log that give them.
 	Frequency []string `json:"frequency_columns,omitempty"`
 	Voltage   string   `json:"voltage_column,omitempty"`

@@ -5,14 +5,13 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/lifebank/lifebank/internal/files/table"
 	"github.com/lifebank/lifebank/internal/files/vocabulary"
+	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors/internal/stamp"
 )
 
@@ -22,28 +21,28 @@ const excelEpoch = -25569 * 86400
 // stopwatch is the unit of minutes and seconds, which may start again each hour.
 const stopwatch = "mm:ss"
 
-// zeroCell stands for the seconds of a time that has no column for them.
-const zeroCell = -1
-
 // timeColumn reads the time of each row from one column, or from several that
 // together spell a stamp.
 type timeColumn struct {
-	cells  []int
-	name   string
-	unit   string // of a number, or stopwatch; empty for calendar stamps
-	scale  float64
-	clock  stamp.Clock
-	joined []byte
+	cells []int
+	// spelling puts several cells together as a stamp. Each ? stands for the next of them.
+	spelling string
+	name     string
+	unit     string // of a number, or stopwatch; empty for calendar stamps
+	scale    float64
+	clock    stamp.Clock
+	joined   []byte
 
 	last, hours float64 // of a stopwatch: its last time, and the seconds that its restarts took off
 
-	parts    bool  // the cells are a year, a month, a day, an hour, a minute and a second, or the last three
-	unitErr  error // its unit is in doubt
-	assumed  bool  // nothing shows its unit
-	dated    bool  // its stamps have a date
-	dateOnly bool
-	bare     bool // it is like 12:30, and taken for hours and minutes
-	unread   bool // its spelling is unknown, and --step stands in for it
+	compact   bool  // its first cell is all digits, as in 20240301 or 2024030110
+	dayOfYear int   // the column of the days to add to its stamp, counted from 1; zero for none
+	unitErr   error // its unit is in doubt
+	assumed   bool  // nothing shows its unit
+	dated     bool  // its stamps have a date
+	dateOnly  bool
+	bare      bool // it is like 12:30, and taken for hours and minutes
+	unread    bool // its spelling is unknown, and --step stands in for it
 
 	first float64
 	begun bool
@@ -58,8 +57,8 @@ func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error
 		}
 		columns = []column{*c}
 	}
-	if tc := findParts(columns); tc != nil {
-		return tc, nil
+	if tc := findParts(t, columns); tc != nil {
+		return tc.setClock(t, o), nil
 	}
 	// The first row may be spoilt.
 	pair := slices.IndexFunc(columns, func(c column) bool { return isPair(t.Head[len(t.Head)/2], c.index) })
@@ -75,12 +74,7 @@ func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error
 	}
 	if tc != nil {
 		tc.bare = pair >= 0 && slices.Equal(tc.cells, []int{columns[pair].index})
-		tc.dated, _ = stamp.Calendar(tc.text(t.Head[len(t.Head)/2]))
-		tc.clock.Order, tc.clock.Location = stamp.Order(o.DateOrder), o.Location
-		for _, row := range t.Head {
-			tc.clock.Learn(tc.text(row))
-		}
-		return tc, nil
+		return tc.setClock(t, o), nil
 	}
 	if c := findNumericTime(t, columns, o); c != nil {
 		return numericTime(c, isMangoHud(columns), o)
@@ -94,32 +88,15 @@ func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error
 	return nil, nil
 }
 
-var timeParts = sync.OnceValue(func() (all []*regexp.Regexp) {
-	for _, part := range []string{"year|yr|yyyy", "month|mon", "day|dd", "hours?|hr|hh?", "minutes?|min|mm?", "seconds?|sec|ss?"} {
-		all = append(all, regexp.MustCompile(`^(\w+ )?(`+part+`)$`))
+// setClock readies a column of calendar stamps for reading.
+func (tc *timeColumn) setClock(t *table.Reader, o *Options) *timeColumn {
+	tc.dated, _ = stamp.Calendar(tc.text(t.Head[len(t.Head)/2]))
+	tc.clock.Order, tc.clock.Location = stamp.Order(o.DateOrder), o.Location
+	for _, row := range t.Head {
+		tc.clock.Learn(tc.text(row))
 	}
-	return all
-})
-
-// findParts finds a time that is spelt by a column for each of its parts.
-func findParts(columns []column) *timeColumn {
-	tc := &timeColumn{parts: true}
-	var names []string
-	for i, named := range timeParts() {
-		if at := slices.IndexFunc(columns, func(c column) bool { return c.values > 0 && c.most < 3000 && named.MatchString(c.key) }); at >= 0 {
-			tc.cells, names = append(tc.cells, columns[at].index), append(names, columns[at].name)
-		} else if i == len(timeParts())-1 && len(tc.cells) == 5 {
-			tc.cells = append(tc.cells, zeroCell)
-		} else {
-			tc.cells, names = nil, nil
-		}
-	}
-	tc.name = strings.Join(names, ", ")
-	if len(tc.cells) < 3 {
-		return nil
-	}
-	if len(tc.cells) < 6 {
-		tc.cells = tc.cells[len(tc.cells)-3:]
+	if lower := strings.ToLower(tc.name); tc.clock.Order == "" && strings.Contains(lower, "mm/dd") {
+		tc.clock.Order = stamp.MonthFirst
 	}
 	return tc
 }
@@ -170,7 +147,7 @@ func findCalendar(t *table.Reader, row [][]byte, columns []column) *timeColumn {
 		// The output of date(1) is several cells.
 		for n := min(len(row)-1, 7); n > 2; n-- {
 			if date, clock := stamp.Calendar(bytes.Join(row[:n], []byte(" "))); date && clock {
-				return &timeColumn{cells: []int{0, 1, 2, 3, 4, 5, 6}[:n], name: fmt.Sprintf("columns 1 to %d", n)}
+				return &timeColumn{cells: []int{0, 1, 2, 3, 4, 5, 6}[:n], spelling: strings.Repeat(" ?", n)[1:], name: fmt.Sprintf("columns 1 to %d", n)}
 			}
 		}
 	}
@@ -193,41 +170,46 @@ func findCalendar(t *table.Reader, row [][]byte, columns []column) *timeColumn {
 	case 1:
 		return &timeColumn{cells: []int{parts[0].index}, name: parts[0].name, dateOnly: clocks == nil}
 	case 2:
-		return &timeColumn{cells: []int{parts[0].index, parts[1].index}, name: parts[0].name + " and " + parts[1].name}
+		return &timeColumn{cells: []int{parts[0].index, parts[1].index}, spelling: "? ?", name: parts[0].name + " and " + parts[1].name}
 	}
 	return nil
 }
 
+// text returns a row's stamp, or nil if the row is too short to have one.
 func (tc *timeColumn) text(row [][]byte) []byte {
-	if len(tc.cells) == 1 && tc.cells[0] < len(row) {
-		return row[tc.cells[0]]
+	if tc.spelling == "" {
+		return cellOf(row, tc.cells[0])
 	}
 	tc.joined = tc.joined[:0]
-	for n, i := range tc.cells {
-		if i >= len(row) {
+	next := 0
+	for _, c := range []byte(tc.spelling) {
+		if c != '?' {
+			tc.joined = append(tc.joined, c)
+			continue
+		}
+		if tc.cells[next] >= len(row) {
 			return nil
 		}
-		cell := []byte("0")
-		if i != zeroCell {
-			cell = row[i]
+		cell := bytes.TrimSuffix(row[tc.cells[next]], []byte(".0"))
+		if tc.compact && next == 0 {
+			cell = stamp.Expand(cell)
 		}
-		if tc.parts {
-			cell = bytes.TrimSuffix(cell, []byte(".0"))
-		}
-		tc.joined = append(append(tc.joined, cell...), ' ')
-		if tc.parts {
-			tc.joined[len(tc.joined)-1] = "-- :: "[n+6-len(tc.cells)]
-		}
+		tc.joined = append(tc.joined, cell...)
+		next++
 	}
-	return tc.joined[:len(tc.joined)-1]
+	return tc.joined
 }
 
 func (tc *timeColumn) seconds(row [][]byte, mark byte) (float64, error) {
 	switch tc.unit {
 	case "":
 		seconds, err := tc.clock.Seconds(tc.text(row))
-		if err == stamp.ErrNotTime && len(tc.cells) == 1 { //nolint:errorlint // never wrapped
+		if err == stamp.ErrNotTime && tc.spelling == "" { //nolint:errorlint // never wrapped
 			return tc.otherFormat(tc.text(row))
+		}
+		if tc.dayOfYear > 0 {
+			day, _, _ := table.Number(cellOf(row, tc.dayOfYear-1), mark)
+			seconds += (day - 1) * 86400
 		}
 		return seconds, err
 	case stopwatch:
@@ -273,8 +255,30 @@ func (tc *timeColumn) minutesAndSeconds(text []byte) (float64, error) {
 	return v + tc.hours, nil
 }
 
+// zone returns how far east of UTC the stamps say that they are, once one has been read.
+func (tc *timeColumn) zone() (east ramp.Seconds, stated bool) {
+	offset, zoned := tc.clock.Zone()
+	isUnixTime := tc.unit != "" && tc.unit != "excel" && tc.first > 1e8
+	return ramp.Seconds(offset), zoned || isUnixTime || vocabulary.Read(tc.name).Has(vocabulary.UTC)
+}
+
+func (tc *timeColumn) zoneWords() string {
+	switch east, stated := tc.zone(); {
+	case stated:
+		return zoneName(east)
+	case tc.clock.Location != nil:
+		return tc.clock.Location.String()
+	}
+	return ""
+}
+
+// zoneName words an offset, as in UTC-7.
+func zoneName(east ramp.Seconds) string {
+	return strings.TrimSuffix(fmt.Sprintf("UTC%+g", east/ramp.Hour), "+0")
+}
+
 func (tc *timeColumn) summarise(s *Summary) {
-	s.Time = tc.name
+	s.Time, s.TimeZone = tc.name, tc.zoneWords()
 	if tc.unit != "" {
 		if tc.assumed {
 			s.notef("%q names no unit, and is taken to count %s; --time-unit changes that", tc.name,

@@ -35,7 +35,7 @@ func (r *rowReader) outOfOrder() bool {
 
 // probe calls f with each of the first rows that has a time, on a clock of its own.
 func (r *rowReader) probe(f func(row [][]byte, at float64)) {
-	probe := timeColumn{cells: r.time.cells, parts: r.time.parts, unit: r.time.unit, scale: r.time.scale}
+	probe := timeColumn{cells: r.time.cells, spelling: r.time.spelling, compact: r.time.compact, dayOfYear: r.time.dayOfYear, unit: r.time.unit, scale: r.time.scale}
 	probe.clock.Order = r.time.clock.Order
 	for _, row := range r.t.Head {
 		if at, err := probe.seconds(row, r.t.Mark); err == nil && !r.perCPU(row) {
