@@ -187,7 +187,10 @@ func (t *Reader) firstData(rows [][][]byte) int {
 		}
 	}
 	for i, row := range rows {
-		if !slices.Contains(values[i], true) {
+		// A short table about the site or the machine may stand above the header.
+		usual := len(rows[len(rows)/2])
+		isAboveHeader := len(row) != usual && usual > 1 && i+1 < len(rows) && len(rows[i+1]) == usual && values[i+1] != nil && !slices.Contains(values[i+1], true)
+		if !slices.Contains(values[i], true) || isAboveHeader {
 			continue
 		}
 		wrong, right := 0, 0

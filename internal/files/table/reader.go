@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 )
 
 // The layout is told from this much of the start of a file.
@@ -73,7 +74,7 @@ func Open(r io.Reader, name string) (*Reader, error) {
 }
 
 func (t *Reader) fillQueue() error {
-	for size := 0; len(t.queue) < headLines && size < headBytes; {
+	for size, unrecorded := 0, 0; len(t.queue) < headLines+unrecorded && size < headBytes; {
 		text, err := t.lines.Next()
 		if errors.Is(err, io.EOF) {
 			break
@@ -85,9 +86,22 @@ func (t *Reader) fillQueue() error {
 		if !IsEmpty(text) {
 			t.queue = append(t.queue, Line{bytes.Clone(text), t.Line, t.lines.Cut})
 			size += len(text)
+			if isUnrecorded(text) {
+				unrecorded++
+			}
 		}
 	}
 	return nil
+}
+
+// isUnrecorded reports whether a line has one value and then only signs for "no value", as the rows
+// from before a record began have. They show nothing of the columns, so the head goes on past them.
+func isUnrecorded(line []byte) bool {
+	if last := line[len(line)-1]; last-'0' <= 9 {
+		return false
+	}
+	cells := bytes.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(" \t,;", r) })
+	return len(cells) > 1 && !slices.ContainsFunc(cells[1:], func(cell []byte) bool { return !Blank(cell) })
 }
 
 // SkipTo leaves out the start of the file and all up to the next line that

@@ -36,7 +36,7 @@ func Unfold(text *bufio.Reader) io.Reader {
 	u := &unfolder{allowance: io.LimitedReader{R: text}}
 	u.decoder = json.NewDecoder(&u.allowance)
 	u.decoder.UseNumber()
-	u.lines.WriteString(factMark + "\n")
+	u.lines.WriteString(factMark + "unfolded\n") // the signature by which [BySignature] knows it
 	return u
 }
 
