@@ -47,10 +47,7 @@ func (r *rowReader) readByLabel(f *File) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", r.t.Name, err)
 	}
-	f.columns = nil
-	for _, c := range chosen {
-		f.columns = append(f.columns, c.name)
-	}
+	f.setColumns(chosen)
 	s.accountForColumns(columns, slices.Concat(chosen, columnsOf(beside)))
 	var series [][]timed
 	for _, c := range channels {
@@ -116,6 +113,9 @@ func (r *rowReader) collectSeries(f *File) (*labelledSeries, error) {
 		all.columns[i].describe(head)
 	}
 	markRooms(all.columns)
+	if err == nil {
+		all.columns, err = r.declareLast(all.columns)
+	}
 	return all, err
 }
 

@@ -102,7 +102,8 @@ func throttling(cell []byte) float64 {
 type companions struct {
 	channels []channel
 	extras   []float64
-	peakLoad float64
+	load     loadPeak
+	cores    int
 }
 
 // fill moves their values from the end of a row's Values to its other fields.
@@ -110,7 +111,7 @@ type companions struct {
 func (c *companions) fill(row *Row) {
 	first := len(row.Values) - len(c.channels)
 	values := row.Values[first:]
-	*row = Row{Line: row.Line, Span: row.Span, Unobserved: row.Unobserved, Values: row.Values[:first], Extras: c.extras}
+	*row = Row{Line: row.Line, Time: row.Time, Span: row.Span, Unobserved: row.Unobserved, Values: row.Values[:first], Extras: c.extras}
 	for i := range c.extras {
 		c.extras[i] = math.NaN()
 	}
@@ -127,7 +128,7 @@ func (c *companions) fill(row *Row) {
 		case asLoad, asIdle:
 			row.Load += v
 			loads++
-			c.peakLoad = max(c.peakLoad, v)
+			c.load.add(v, row.Line)
 		case asThrottling:
 			row.Throttled = row.Throttled || v > 0
 		case asClock:

@@ -53,11 +53,11 @@ var (
 	lastWord   = regexp.MustCompile(`(?:[ /]|^)((?:deg )?[^ /]+)$|(%|°[cf]|℃|℉)$`)
 )
 
-// isUnit reports whether some text in lower case is a unit. In a temperature's name, "min" is none.
+// isUnit reports whether some text in lower case is a unit. The "min" of a temperature is none, nor is the h of the sun's G(h).
 func isUnit(text string, of *vocabulary.Name) bool {
 	u := vocabulary.UnitOf(text)
 	if u.Of == vocabulary.Time {
-		return u.Scale <= 3600 && !(text == "min" && of.Has(vocabulary.Temperature))
+		return u.Scale <= 3600 && !(text == "min" && of.Has(vocabulary.Temperature, vocabulary.WeatherAir)) && !of.Has(vocabulary.Sun)
 	}
 	return u.Of != "" || text == "fraction" || len(text) > 1 && !strings.ContainsAny(text, "0123456789.") && vocabulary.Degrees(text).Of != ""
 }

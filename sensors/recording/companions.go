@@ -2,6 +2,7 @@ package recording
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -41,13 +42,16 @@ func findExtras(all []column, o *Options, s *Summary) (found []channel, err erro
 		number, notNumber := strconv.Atoi(want)
 		switch {
 		case want == Air:
-			columns = airAmong(temperatures)
+			columns, err = airAmong(temperatures)
 		case notNumber == nil:
 			columns = filter(all, func(c *column) bool { return c.index+1 == number })
 		case matching(temperatures, want) != nil:
 			columns = matching(temperatures, want)
 		default:
 			columns = matching(filter(all, func(c *column) bool { return c.unit == "" && !c.says.Has(otherQuantities...) }), want)
+		}
+		if err != nil {
+			return nil, err
 		}
 		var used Column
 		for _, c := range columns {
@@ -68,15 +72,17 @@ func (o *Options) isExtra(c *column) bool {
 }
 
 // airAmong returns the temperature that is most surely that of the air around the machine, or nil.
-func airAmong(temperatures []column) []column {
+func airAmong(temperatures []column) ([]column, error) {
+	const alike = 2 // degrees
 	air := filter(temperatures, func(c *column) bool { return c.says.Has(vocabulary.Air) && c.rank() != noReading })
-	if near := filter(air, func(c *column) bool { return !c.says.Has(vocabulary.Outdoors) }); near != nil {
-		air = near
-	}
+	air = preferring(preferDeclared(air), func(c *column) bool { return !c.says.Has(vocabulary.Outdoors) })
 	if air == nil {
 		air = filter(temperatures, func(c *column) bool { return c.roomLike })
 	}
-	return air[:min(1, len(air))]
+	if slices.ContainsFunc(air, func(c column) bool { return c.unit == air[0].unit && math.Abs(c.median-air[0].median) > alike }) {
+		return nil, equallyFit(air, "the air", "air")
+	}
+	return air[:min(1, len(air))], nil
 }
 
 func joinedName(how string, columns []column) string {
@@ -86,97 +92,12 @@ func joinedName(how string, columns []column) string {
 	return fmt.Sprintf("%s of %s and %d more", how, columns[0].name, len(columns)-1)
 }
 
-// findLoads prefers the whole processor's use to its cores', then its idle time, then a load average.
-func findLoads(columns []column, o *Options, s *Summary) (found []channel, err error) {
-	numeric := filter(columns, func(c *column) bool { return c.values > 0 })
-	loads := wholeLoad(filter(numeric, (*column).isLoad))
-	if percent := filter(loads, (*column).isPercent); percent != nil {
-		loads = percent
-	}
-	for _, fallback := range []func(*column) bool{(*column).isIdle, (*column).isLoadAverage} {
-		if own := filter(numeric, fallback); loads == nil && own != nil {
-			loads = own[:1]
-		}
-	}
-	if o.LoadColumn != "" {
-		c, err := findColumn(columns, o.LoadColumn, "--load-column")
-		if err != nil {
-			return nil, err
-		}
-		loads = []column{*c}
-	}
-	if loads == nil {
-		return nil, nil
-	}
-	s.Load.Name = joinedName("the mean", loads)
-	s.Load.Unit, err = loadUnitOf(&loads[0], o)
-	role := asLoad
-	if loads[0].isIdle() {
-		role, s.Load.Unit = asIdle, "percent"
-	} else if loads[0].isLoadAverage() && o.LoadUnit == "" {
-		s.Load.Unit = LoadAverage
-	}
-	for _, c := range loads {
-		found = append(found, channel{column: c, role: role})
-	}
-	return found, err
-}
-
-// wholeLoad returns the column of the whole processor's load if there is one, and else them all.
-func wholeLoad(loads []column) []column {
-	if whole := filter(loads, func(c *column) bool { return c.says.Has(vocabulary.Whole) }); whole != nil {
-		return whole[:1]
-	}
-	return loads
-}
-
-// loadUnitOf is empty if only the values can tell.
-func loadUnitOf(c *column, o *Options) (string, error) {
-	switch {
-	case o.LoadUnit == "percent" || o.LoadUnit == "fraction":
-		return o.LoadUnit, nil
-	case o.LoadUnit != "":
-		return "", fmt.Errorf("--load-unit: %q is not percent or fraction", o.LoadUnit)
-	case c.isPercent():
-		return "percent", nil
-	case c.unit == "fraction":
-		return c.unit, nil
-	}
-	return "", nil
-}
-
-// finish tells the unit of a log's load from its highest value, if nothing else did.
-func (c *companions) finish(s *Summary) {
-	const highestUsualAverage = 16
-	if s.Load.Name == "" {
-		return
-	}
-	if s.Load.Unit == "" {
-		s.Load.Unit, s.Load.Assumed = "percent", true
-		if c.peakLoad <= fullShare {
-			s.Load.Unit = "fraction"
-		} else if c.peakLoad < highestUsualAverage && strings.Contains(keyOf(s.Load.Name), "load") {
-			s.Load.Unit = LoadAverage
-		}
-		s.notef("%q names no unit and reaches %.4g, so it is taken as a %s; --load-unit changes that", s.Load.Name, c.peakLoad,
-			strings.Replace(s.Load.Unit, "percent", "percentage", 1))
-	}
-	s.LoadScale = loadScale(s.Load.Unit)
-}
-
-func loadScale(unit string) float64 {
-	if unit == "percent" {
-		return 0.01
-	}
-	return 1
-}
-
 // findSupply finds the processor's clocks and voltage by their names. Their sizes
 // give the scale, since scripts often name the wrong one.
 func findSupply(columns []column, s *Summary) []channel {
 	var clocks, volts []channel
 	for _, c := range columns {
-		if c.median <= 0 || c.isPercent() || names.OtherDevice(c.key) || c.says.Has(vocabulary.NotTheSupply, vocabulary.GPU) || strings.Contains(c.key, "(core)") {
+		if c.median <= 0 || c.isPercent() || names.OtherDevice(c.key) && !c.declared || c.says.Has(vocabulary.NotTheSupply, vocabulary.GPU) || strings.Contains(c.key, "(core)") {
 			continue
 		}
 		isClock, isVoltage := c.isClock(), c.isVoltage()
@@ -219,6 +140,9 @@ func findSupply(columns []column, s *Summary) []channel {
 // "core" too. One whose name does not say counts only if no other's does, and
 // if the log has no GPU or names that one's separately.
 func processorsOwn(found []channel, all []column) []channel {
+	if declared := slices.DeleteFunc(slices.Clone(found), func(c channel) bool { return !c.declared }); len(declared) > 0 {
+		return declared
+	}
 	unsure := func(c channel) bool { return c.id == "" && !c.says.Has(vocabulary.CPUSupply) }
 	if sure := slices.DeleteFunc(slices.Clone(found), unsure); len(sure) > 0 || len(found) == 0 {
 		return sure

@@ -2,7 +2,6 @@ package recording
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -12,8 +11,10 @@ import (
 
 // A header need not say all of a column. This file adds what the titles above it say, and what the user does.
 
-// declare gives columns the meanings of [Options.Columns], and returns those that name none of them.
-func declare(columns []column, declarations []string) (unmatched []string, err error) {
+// declare gives columns the meanings of [Options.Columns], and keeps those that name none of them for later.
+// It returns the columns that are not to be ignored.
+func (r *rowReader) declare(columns []column, declarations []string) ([]column, error) {
+	r.undeclared = nil
 	for _, declaration := range declarations {
 		want, words, err := vocabulary.ParseDeclaration(declaration)
 		if err != nil {
@@ -21,7 +22,7 @@ func declare(columns []column, declarations []string) (unmatched []string, err e
 		}
 		c, err := findColumn(columns, want, "")
 		if err != nil {
-			unmatched = append(unmatched, declaration)
+			r.undeclared = append(r.undeclared, declaration)
 			continue
 		}
 		meant := named(words)
@@ -30,7 +31,24 @@ func declare(columns []column, declarations []string) (unmatched []string, err e
 		}
 		c.says, c.declared, c.roomLike, c.ordinal, c.id = meant.says, true, false, false, ""
 	}
-	return unmatched, nil
+	for _, c := range filter(columns, func(c *column) bool { return c.declared && c.says.Has(vocabulary.Ignore) }) {
+		r.summary.Unused = append(r.summary.Unused, c.skipped("left out by --column"))
+	}
+	return filter(columns, func(c *column) bool { return !c.declared || !c.says.Has(vocabulary.Ignore) }), nil
+}
+
+// declareLast is declare for the last columns that a declaration could name.
+func (r *rowReader) declareLast(columns []column) ([]column, error) {
+	columns, err := r.declare(columns, r.undeclared)
+	if err == nil && r.undeclared != nil {
+		err = fmt.Errorf("--column %q names no column; there are %s", r.undeclared[0], listNames(columns))
+	}
+	return columns, err
+}
+
+// equallyFit is the error of several columns that could each have one role. words are those that declare it.
+func equallyFit(columns []column, role, words string) error {
+	return fmt.Errorf("%s could each be %s; choose one, as with --column %q", listNames(columns), role, columns[0].name+"="+words)
 }
 
 // preferDeclared returns the columns whose meaning the user gave, or all of them if there is none.
@@ -46,14 +64,11 @@ func preferring(columns []column, pass func(*column) bool) []column {
 	return columns
 }
 
-// namedDegrees finds a unit of temperature in a sentence. After a number it is that number's, unless that is 0.1.
-var namedDegrees = regexp.MustCompile(`(?i)(?:^|[^\d ] *|0[.,]0?1 *)(?:(?:°|\bdeg(?:rees?|\.)? ?)([cfk])\b|\b(celsius|fahrenheit|kelvins?)\b|(℃|℉))`)
-
 // titlesWithUnits returns the lines beside a table that name a unit of temperature.
 func titlesWithUnits(t *table.Reader) (found []table.Line) {
 	const most = 100
 	for _, l := range factsOf(t) {
-		if text := table.Text(l.Text); len(found) < most && namedDegrees.MatchString(text) {
+		if text := table.Text(l.Text); len(found) < most && vocabulary.DegreesIn(text) != "" {
 			found = append(found, l)
 		}
 	}
@@ -95,7 +110,7 @@ func (c *column) takeUnitFromTitles(titles []table.Line) {
 	}
 	if at >= 0 {
 		text := table.Text(titles[at].Text)
-		c.unit = strings.ToLower(strings.Join(namedDegrees.FindStringSubmatch(text)[1:], ""))
+		c.unit = vocabulary.DegreesIn(text)
 		c.divisor, c.unitLine = vocabulary.Divisor(text), titles[at].Number
 	}
 }
@@ -107,14 +122,9 @@ func speaksOfAll(title table.Line) bool {
 	return isGeneral && !says.Has(vocabulary.Air, vocabulary.Elsewhere, vocabulary.GPU, vocabulary.NotTheAir, vocabulary.Limit, vocabulary.WeatherAir)
 }
 
-// noteTitles says which columns took their unit from a title.
+// noteTitles says which columns took their unit from a title. In weather that is the usual place for it.
 func (s *Summary) noteTitles(used []column) {
-	if at := slices.IndexFunc(used, func(c column) bool { return c.unitLine > 0 }); at >= 0 {
+	if at := slices.IndexFunc(used, func(c column) bool { return c.unitLine > 0 }); at >= 0 && s.Kind != Weather {
 		s.notef("the unit of %q is taken from line %d", used[at].name, used[at].unitLine)
 	}
-}
-
-// noSuchColumn is the error of a declaration that names no column.
-func noSuchColumn(declaration string, columns []column) error {
-	return fmt.Errorf("--column %q names no column; there are %s", declaration, listNames(columns))
 }

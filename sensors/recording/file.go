@@ -25,6 +25,7 @@ const (
 	Load         Kind = "load"         // one value; see [Summary.LoadScale]
 	Power        Kind = "power"        // watts, by block
 	Instructions Kind = "instructions" // counts and rates, by their column's name
+	Weather      Kind = "weather"      // the air, the day's highest and its lowest in kelvins, and the sun in W/m²
 )
 
 // ErrEmpty is the error of a recording with nothing to book.
@@ -38,7 +39,7 @@ type Options struct {
 	Sensors []string
 	// TimeColumn and LoadColumn are names, or numbers counted from 1.
 	TimeColumn, LoadColumn string
-	TemperatureUnit        string // c, f, k or mc
+	TemperatureUnit        string // c, f, k, mc or tenths
 	LoadUnit               string // percent or fraction
 	TimeUnit               string // of a numeric time: s, ms, us, ns, min, h or excel; min also reads mm:ss
 	DateOrder              string // dmy or mdy
@@ -60,6 +61,16 @@ type Options struct {
 	Extras []string
 	// WithLoad reads a log's load too, and whether the firmware was throttling.
 	WithLoad bool
+
+	// Columns say what some columns hold, in place of their headers. Each is a name or a
+	// number, =, and the words of a header, as in "T3=cpu temperature °F" or "T4=ignore".
+	Columns []string
+	// Cores is how many a load counts 100% for, if it passes 100% as top's does.
+	Cores int
+	// OnlyCPUs leaves out a log's GPU, NPU and other logic.
+	OnlyCPUs bool
+	// Site is the zone that the times of [Weather] are turned into, if the file's own is not to be.
+	Site *time.Location
 }
 
 // Air stands for the air around the machine, in [Options.Extras] or [Options.Sensors].
@@ -81,6 +92,9 @@ type Row struct {
 	// With [Options.WithLoad]: the load in the unit of [Summary.Load], or NaN.
 	Load      float64
 	Throttled bool
+
+	// Time is the row's own, in seconds. With dates it is a Unix time, which for [Weather] is by the site's clock.
+	Time float64
 }
 
 // File is one machine's recording.
@@ -103,6 +117,9 @@ func Open(r io.Reader, name string, o Options) ([]*File, error) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	if start, _ := text.Peek(256); isRangeResult(start) { // a short file is no fault here
+		if o.Kind == Weather {
+			o.Sensors = []string{Air}
+		}
 		return openRangeResult(text, name, o)
 	}
 	t, err := table.Open(prose.Unfold(text), name)
@@ -143,7 +160,7 @@ func EachLine(r io.Reader, name string, f func(line string) error) error {
 // readBeside makes the last values of each point those of the channels.
 func (f *File) readBeside(channels []channel, o *Options) {
 	if len(channels)+len(o.Extras) > 0 || o.WithLoad {
-		f.beside = &companions{channels: channels, extras: make([]float64, len(o.Extras))}
+		f.beside = &companions{channels: channels, extras: make([]float64, len(o.Extras)), cores: o.Cores}
 	}
 }
 
@@ -168,7 +185,9 @@ func (f *File) Next() (*Row, error) {
 	f.done = true
 	f.spans.summarise(&f.summary)
 	if f.beside != nil {
-		f.beside.finish(&f.summary)
+		if err := f.beside.finish(&f.summary); err != nil {
+			return nil, err
+		}
 	}
 	if f.finish != nil {
 		if err := f.finish(); err != nil {
@@ -195,14 +214,15 @@ func (f *File) Read(s *sensors.Sample) error {
 }
 
 // Layout names a log's sensors. It has no frequency domains.
-func (f *File) Layout() *sensors.Layout {
-	if f.layout == nil {
-		f.layout = &sensors.Layout{Unrelated: true}
-		for _, name := range f.columns {
-			f.layout.Sensors = append(f.layout.Sensors, sensors.Sensor{Name: name})
-		}
+func (f *File) Layout() *sensors.Layout { return f.layout }
+
+// setColumns names the values of a row.
+func (f *File) setColumns(columns []column) {
+	f.columns, f.layout = nil, &sensors.Layout{Unrelated: true}
+	for _, c := range columns {
+		f.columns = append(f.columns, c.name)
+		f.layout.Sensors = append(f.layout.Sensors, sensors.Sensor{Name: c.name, Critical: c.critical, Block: c.block, Gated: c.block != sensors.BlockCPU})
 	}
-	return f.layout
 }
 
 // Fill overwrites a sample with a row of a log that has the given layout.

@@ -38,6 +38,9 @@ func (r *logReader) foreignLine(p *point, reason string) error {
 	if r.readHeader() {
 		return errSkip
 	}
+	if r.summary.Kind == Weather {
+		return r.foreignWeather(reason)
+	}
 	line := prose.ReadLine(string(t.Text))
 	if line.Stamp == "" && (footer.Match(t.Text) || table.IsSum(t.Text)) {
 		return r.skip(table.Sum)
@@ -118,7 +121,7 @@ func (r *logReader) isLoneReading(line *prose.Line, candidates []table.Field) bo
 	}
 	// A bare number is the temperature only if the table's rows hold no other.
 	others := filter(r.columns, func(c *column) bool { return 4*c.values > len(r.t.Head) && !slices.Contains(r.timeCells(), c.index) })
-	return candidates[0].Name == "" && len(without(others, columnsOf(r.sensors))) == 0
+	return candidates[0].Name == "" && len(without(others, append(columnsOf(r.sensors), r.renamed...))) == 0
 }
 
 // recurs reports whether a skipped line is more than a remark: it has bare

@@ -58,7 +58,7 @@ func findFormat(text *table.Reader, o *Options) (t *table.Reader, form string, e
 		}
 		lines := text.Start()
 		t, err = text.FindTable(knownName)
-		if labelled := prose.CountLabelled(lines); labelled == 0 || o.Kind != "" && o.Kind != Log ||
+		if labelled := prose.CountLabelled(lines); labelled == 0 || o.Kind != "" && o.Kind != Log && o.Kind != Weather ||
 			err == nil && (namesColumns(o) && labelsFitCells(t) || isHeaded(t, labelled)) {
 			return t, "", err
 		}

@@ -18,7 +18,7 @@ var forms = map[string]struct{ head, round, foot string }{
 	"sensors on one line":  {"", "<2006-01-02 15:04:05> Core 0:  +{c}°C  (high = +84.0°C, crit = +100.0°C)\n", ""},
 	"vcgencmd":             {"", "<Mon _2 Jan 15:04:05 MST 2006>\ntemp={c}'C\nthrottled=0x0\n", ""},
 	"a bare number":        {"", "<Mon Jan _2 15:04:05 MST 2006>\n{m}\n", ""},
-	"tegrastats":           {"", "<01-02-2006 15:04:05> RAM 15/70MB (lfb 20x4MB) CPU [4%@1400,off] APE 150 AO@49C cpu@{c}C GPU@50C VDD_IN 48mW/48mW\n", ""},
+	"tegrastats":           {"", "<01-02-2006 15:04:05> RAM 15/70MB (lfb 20x4MB) CPU [4%@1400,off] APE 150 AO@49C cpu@{c}C PMIC@50C VDD_IN 48mW/48mW\n", ""},
 	"ipmitool sdr":         {"", "{epoch}\nInlet Temp | 04h | ok  |  7.1 | 22 degrees C\nTemp | 0Eh | ok  |  3.1 | {c} degrees C\n", ""},
 	"ipmitool sensor":      {"", "<2006/01/02 15:04:05>\nCPU Temp | {c}00 | degrees C | ok | na | 5.000 | 95.000\nFAN1 | 900.000 | RPM | ok\n", ""},
 	"key=value":            {"", "{epoch} state=ok GPU_TEMP=99 F CPU_TEMP={f} F\n", ""},

@@ -25,7 +25,7 @@ type laterHeader struct {
 // readHeader reports whether the present line is a header, and then reads the rows after it by its names.
 func (r *logReader) readHeader() bool {
 	t := r.t
-	if t.Sparse || r.labels != nil || len(t.Text) == 0 || t.Text[0]-'0' <= 9 || t.Text[0] == '[' { // these begin a time stamp
+	if t.Sparse || r.sensors == nil || len(t.Text) == 0 || t.Text[0]-'0' <= 9 || t.Text[0] == '[' { // these begin a time stamp
 		return false
 	}
 	h, seen := r.headers[string(t.Text)]

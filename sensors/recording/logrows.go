@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/internal/prose"
@@ -65,7 +66,7 @@ func newLogReader(r *rowReader) *logReader {
 	if r.t.Sparse {
 		l.standIns = append(filter(r.columns, func(c *column) bool { return c.isWarning() && c.least < c.most }), r.renamed...)
 	}
-	if r.time != nil && r.labels == nil && !r.outOfOrder() {
+	if r.time != nil && r.sensors != nil && !r.outOfOrder() {
 		l.findTurns()
 	}
 	return l
@@ -201,7 +202,7 @@ func (r *logReader) untimed(p *point, err error) error {
 // values reads the cells of a row whose time is known.
 func (r *logReader) values(p *point) error {
 	t := r.t
-	if r.labels != nil {
+	if r.sensors == nil {
 		r.rawValues(p)
 		return nil
 	}
@@ -245,7 +246,7 @@ func (r *logReader) values(p *point) error {
 	return nil
 }
 
-// rawValues leaves the numbers of a labelled row as they are, since each label has its own unit.
+// rawValues leaves the numbers of a row as they are, for a file that is read whole before its units are settled.
 func (r *logReader) rawValues(p *point) {
 	for i, index := range r.cells {
 		v, _, ok := table.Number(r.cell(index), r.t.Mark)
@@ -264,11 +265,16 @@ func (r *logReader) unusualValue(c *channel, cell []byte) (kelvins float64, err 
 	d := c.meter.degrees
 	if unit != "" && ok {
 		d, ok = degreesNamed(unit)
+		if !ok && r.options.TemperatureUnit != "" && vocabulary.UnitOf(unit).Of != "" {
+			d, ok = c.meter.degrees, true
+		}
 	}
 	switch {
 	case !ok && table.Blank(cell):
 		r.flaws.blank.add(t.Line, text)
 		return math.NaN(), nil
+	case !ok && vocabulary.UnitOf(unit).Of != "" && r.flaws.unreadable.count >= 2:
+		return 0, t.Errorf("%q holds the likes of %s, and %s is no unit of temperature; if that sign is stray, set --temperature-unit", c.name, text(), unit)
 	case !ok:
 		r.flaws.unreadable.add(t.Line, text)
 		r.noteUnreadFields([]table.Field{{Value: string(firstNumber.Find(cell))}})

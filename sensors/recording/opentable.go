@@ -11,6 +11,7 @@ import (
 	"github.com/lifebank/lifebank/internal/files/table"
 	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/internal/prose"
 	"github.com/lifebank/lifebank/sensors/internal/stamp"
 )
@@ -47,7 +48,7 @@ func openTable(t *table.Reader, format string, o Options) (*File, error) {
 		name: t.Name, read: r.readTrace, width: len(r.cells) + len(r.beside), trace: f.summary.Kind != Log,
 		fixed: r.time == nil, step: float64(o.Step), maxGap: float64(o.Gap),
 	}
-	if t.Sparse && r.time == nil && o.Step == 0 {
+	if (t.Sparse || o.Kind == Weather) && r.time == nil && o.Step == 0 {
 		return nil, fmt.Errorf("%s: its readings have no time stamps of their own; set --step to the time between them, such as 10s", t.Name)
 	}
 	if r.time != nil && o.Step > 0 {
@@ -62,12 +63,15 @@ func openTable(t *table.Reader, format string, o Options) (*File, error) {
 			f.summary.notef("there is no time column, so each row is taken to last %g s; --step changes that", f.spans.step)
 		}
 	}
-	if f.summary.Kind == Log {
+	if f.summary.Kind == Log || f.summary.Kind == Weather {
 		f.spans.read = newLogReader(r).read
 	} else {
 		for _, l := range t.Titles {
 			t.Skipped.Add(table.Title, l.Number, l.Text)
 		}
+	}
+	if f.summary.Kind == Weather {
+		return f, r.readWeather(f)
 	}
 	if r.labels != nil {
 		return f, r.readByLabel(f)
@@ -84,11 +88,10 @@ func (r *rowReader) plan(f *File) error {
 	o := r.options
 	alignHeader(r.t)
 	r.columns = readColumns(r.t)
-	if t := r.t; t.Separator == table.Spaces && len(t.Header) > t.Width {
-		r.summary.notef("the header has %d words and the rows %d cells, so check that the names fit the columns; --sensor takes a column's number",
-			len(t.Header), t.Width)
+	columns, err := r.declare(r.columns, o.Columns)
+	if err == nil {
+		columns, err = r.planTime(columns)
 	}
-	columns, err := r.planTime()
 	if err != nil {
 		return err
 	}
@@ -106,10 +109,17 @@ func (r *rowReader) plan(f *File) error {
 		return fmt.Errorf("line %d: there is no column of numbers besides the time", r.t.FirstLine())
 	}
 
+	if r.labels == nil && r.undeclared != nil {
+		_, err := r.declareLast(r.columns)
+		return err
+	}
+
 	var chosen []column
 	switch {
-	case f.summary.Kind == Log && r.labels != nil:
+	case r.labels != nil:
 		chosen = r.planLabelled(numeric, temperatures)
+	case f.summary.Kind == Weather:
+		chosen, err = r.planWeather(numeric)
 	case f.summary.Kind == Log:
 		chosen, err = r.planLog(columns, numeric, temperatures)
 	case f.summary.Kind == Load:
@@ -127,12 +137,33 @@ func (r *rowReader) plan(f *File) error {
 	}
 	for _, c := range chosen {
 		r.cells = append(r.cells, c.index)
-		f.columns = append(f.columns, c.name)
 	}
+	f.setColumns(chosen)
+	f.summary.noteTitles(chosen)
 	r.names = f.columns
 	r.everyCell = f.summary.Kind == Power && len(r.cells) == len(r.t.Header)
 	f.summary.accountForColumns(columns, slices.Concat(chosen, columnsOf(r.beside), r.labels, r.renamed))
-	return nil
+	return r.checkWordsFitCells(chosen)
+}
+
+// checkWordsFitCells fails if spaces cut the header into more names than the rows have cells, and a
+// name before a chosen column may be a part of another. The names would then stand over the wrong columns.
+func (r *rowReader) checkWordsFitCells(chosen []column) error {
+	t := r.t
+	if t.Separator != table.Spaces || len(t.Header) <= t.Width || namesColumns(r.options) {
+		return nil
+	}
+	last := slices.MaxFunc(chosen, func(a, b column) int { return a.index - b.index })
+	isFragment := func(c column) bool {
+		return len(c.says.Words) == 0 || c.says.Words[0].IsNumber() || c.says.Unknown() != nil
+	}
+	if !slices.ContainsFunc(r.columns[:last.index], isFragment) {
+		r.summary.notef("the header has %d words and the rows %d cells, so check that the names fit the columns; --sensor takes a column's number",
+			len(t.Header), t.Width)
+		return nil
+	}
+	return fmt.Errorf("line %d: the header has %d words and the rows %d cells, so %q may not stand over its own column; "+
+		"set --sensor to the number of the temperature's cell", t.FirstLine(), len(t.Header), t.Width, last.name)
 }
 
 func columnsOf(channels []channel) (columns []column) {
@@ -162,17 +193,17 @@ func alignHeader(t *table.Reader) {
 }
 
 // planTime finds the time, and returns the other columns.
-func (r *rowReader) planTime() (columns []column, err error) {
+func (r *rowReader) planTime(all []column) (columns []column, err error) {
 	o := r.options
 	r.summary.Time = "none"
-	if o.Kind == Power && !slices.ContainsFunc(r.columns, func(c column) bool { return strings.HasPrefix(c.key, "time") }) {
-		return r.columns, nil
+	if o.Kind == Power && !slices.ContainsFunc(all, func(c column) bool { return strings.HasPrefix(c.key, "time") }) {
+		return all, nil
 	}
-	r.time, err = findTime(r.t, r.columns, o)
+	r.time, err = findTime(r.t, all, o)
 	if r.time == nil {
-		return r.columns, err
+		return all, err
 	}
-	columns = filter(r.columns, func(c *column) bool { return !slices.Contains(r.time.cells, c.index) })
+	columns = filter(all, func(c *column) bool { return !slices.Contains(r.time.cells, c.index) })
 	if r.time.name == prose.TimeName && o.TimeColumn == "" && r.stampsAreStray() {
 		if o.Step > 0 {
 			r.summary.notef("most readings have no time stamp of their own, so the stamps are not used, and --step gives the time")
@@ -212,13 +243,13 @@ func (r *rowReader) checkTime(numeric []column) error {
 			}
 		}
 	case r.time == nil:
-	case r.time.unitErr != nil && kind == Log:
+	case r.time.unitErr != nil && (kind == Log || kind == Weather):
 		return r.time.unitErr
 	case r.time.unread && r.labels != nil:
 		return errors.New("a table with one row for each sensor and time needs time stamps that can be read")
 	case r.time.unread:
 		r.time = nil
-	case kind == Log && r.summaryRow < 0:
+	case (kind == Log || kind == Weather) && r.summaryRow < 0:
 		if found := r.findLabels(filter(r.columns, func(c *column) bool { return !slices.Contains(r.time.cells, c.index) })); found != nil {
 			r.labels = found
 		}
@@ -245,7 +276,7 @@ func (r *rowReader) findTemperatures(columns, numeric []column) ([]column, error
 		r.labels = labelColumns{columns[label]}
 		return numeric, nil
 	}
-	if o.Sensors != nil || r.summaryRow >= 0 || slices.ContainsFunc(numeric, o.isBlock) {
+	if o.Sensors != nil || o.Kind == Weather || r.summaryRow >= 0 || slices.ContainsFunc(numeric, o.isBlock) {
 		return found, nil
 	}
 	if t.Sparse {
@@ -297,7 +328,7 @@ func allKelvins(columns []column) bool {
 func (r *rowReader) planLog(columns, numeric, temperatures []column) (chosen []column, err error) {
 	o := r.options
 	if temperatures == nil {
-		temperatures = filter(numeric, func(c *column) bool { return !c.saysLoad() })
+		temperatures = filter(numeric, func(c *column) bool { return !c.saysLoad() && c.couldHold(vocabulary.Temperature) })
 		if r.t.Header == nil && len(numeric) > 1 && o.Sensors == nil && numeric[0].median < 250 {
 			return nil, errors.New("there is no header to say which column is the temperature; set --sensor to its number")
 		}
@@ -317,6 +348,9 @@ func (r *rowReader) planLog(columns, numeric, temperatures []column) (chosen []c
 		return nil, err
 	}
 	for _, c := range r.sensors {
+		if c.block != sensors.BlockCPU {
+			continue
+		}
 		if c.values > 4 && c.meter.celsius(c.most) < 10 && o.TemperatureUnit == "" && o.Sensors == nil {
 			return nil, fmt.Errorf("%q, read in %s, would never pass 10 °C; if that is so, set --temperature-unit", c.name, c.meter.name)
 		}
@@ -337,7 +371,7 @@ func sensorChannels(chosen []column, o *Options, s *Summary) (channels []channel
 			return nil, err
 		}
 		channels = append(channels, channel{column: c, meter: thermometer{degrees: d}})
-		s.Used = append(s.Used, Column{Name: c.name, Unit: d.name, Assumed: c.unit+c.id+o.TemperatureUnit == ""})
+		s.Used = append(s.Used, Column{Name: c.name, Unit: d.name, Assumed: c.unit+c.id+o.TemperatureUnit == "", Unknown: strings.Join(c.says.Unknown(), " ")})
 	}
 	return channels, nil
 }
@@ -352,19 +386,32 @@ func (r *rowReader) planLoad(columns, numeric []column) (loads []column, err err
 		loads = numeric
 	}
 	if o.LoadColumn != "" {
-		c, err := findColumn(r.columns, o.LoadColumn, "--load-column")
+		loads, err = loadByColumn(r.columns, o)
 		if err != nil {
 			return nil, err
 		}
-		loads = []column{*c}
 	}
-	if len(loads) != 1 || o.LoadColumn == "" && o.Kind == "" && loads[0].key != "" && !loads[0].isLoad() && !loads[0].isPercent() {
-		return nil, fmt.Errorf("line %d: cannot tell which column is a temperature or the processor's load; set --sensor or --load-column to one of %s",
-			r.t.FirstLine(), listNames(r.columns))
+	if len(loads) != 1 || o.LoadColumn == "" && (o.Kind == "" || !loads[0].couldHold(vocabulary.Share)) && loads[0].key != "" && !loads[0].isLoad() && !loads[0].isPercent() {
+		return nil, fmt.Errorf("line %d: %w", r.t.FirstLine(), noTemperatureOrLoad(numeric))
 	}
 	r.beside = findSupply(without(numeric, loads), r.summary)
 	r.loadUnit, err = loadUnitOf(&loads[0], o)
 	return loads, err
+}
+
+// noTemperatureOrLoad is the error of a table in which nothing shows which column to read. It offers only those whose units allow it.
+func noTemperatureOrLoad(numeric []column) error {
+	var remedies []string
+	if some := thatCouldHold(vocabulary.Temperature, numeric); some != nil {
+		remedies = append(remedies, "--sensor to one of "+listNames(some))
+	}
+	if some := thatCouldHold(vocabulary.Share, numeric); some != nil {
+		remedies = append(remedies, "--load-column to one of "+listNames(some))
+	}
+	if remedies == nil {
+		return fmt.Errorf("by their units, none of %s is a temperature or the processor's load", listNames(numeric))
+	}
+	return fmt.Errorf("cannot tell which column is a temperature or the processor's load; set %s", strings.Join(remedies, ", or "))
 }
 
 // planNamed takes every column of a power trace, and the numeric ones of an

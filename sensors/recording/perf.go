@@ -64,9 +64,11 @@ type perfReader struct {
 
 func openPerf(t *table.Reader) *File {
 	f := &File{summary: Summary{Name: t.Name, Format: "perf stat", Kind: Instructions, Time: "column 1 (s)"}}
+	var columns []column
 	for _, c := range perfColumns {
-		f.columns = append(f.columns, c.name)
+		columns = append(columns, column{name: c.name})
 	}
+	f.setColumns(columns)
 	for _, row := range t.Head {
 		if cell, _ := perfCell(row); cell >= 0 && !slices.Contains(f.summary.Used, Column{Name: perfEvent(row[cell])}) {
 			f.summary.Used = append(f.summary.Used, Column{Name: perfEvent(row[cell])})

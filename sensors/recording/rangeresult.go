@@ -15,7 +15,6 @@ import (
 
 	"github.com/lifebank/lifebank/internal/files/table"
 	"github.com/lifebank/lifebank/internal/files/vocabulary"
-	"github.com/lifebank/lifebank/sensors"
 )
 
 // UnmarshalJSON reads Prometheus's [time, "value"].
@@ -209,7 +208,7 @@ func withWarnings(err error, s *Summary) error {
 }
 
 func openMachine(name, machine string, all []column, o *Options, pages pager) (*File, error) {
-	f := &File{summary: Summary{Name: name, Machine: table.Text([]byte(machine)), Format: "Prometheus", Kind: Log, Time: "the samples' stamps"}}
+	f := &File{summary: Summary{Name: name, Machine: table.Text([]byte(machine)), Format: "Prometheus", Kind: Log, Time: "the samples' stamps", TimeZone: "UTC"}}
 	if len(all) > table.MaxColumns {
 		return nil, fmt.Errorf("more series than the limit of %d", table.MaxColumns)
 	}
@@ -218,14 +217,12 @@ func openMachine(name, machine string, all []column, o *Options, pages pager) (*
 		return nil, err
 	}
 	thermometers := make([]thermometer, len(chosen))
-	f.layout = &sensors.Layout{Unrelated: true}
+	f.setColumns(chosen)
 	for i := range chosen {
 		thermometers[i].degrees, err = degreesOf(&chosen[i], o)
 		if err != nil {
 			return nil, err
 		}
-		f.columns = append(f.columns, chosen[i].name)
-		f.layout.Sensors = append(f.layout.Sensors, sensors.Sensor{Name: chosen[i].name, Critical: chosen[i].critical})
 		f.summary.Used = append(f.summary.Used, Column{Name: chosen[i].name, Unit: thermometers[i].name})
 	}
 	beside, err := findExtras(all, o, &f.summary)

@@ -1,6 +1,8 @@
 package recording
 
 import (
+	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -49,6 +51,16 @@ func (c *column) couldHold(quantity vocabulary.Term) bool {
 	return of == "" || of == quantity || len(c.unit) == 1 && c.unit != "%" && c.says.Has(quantity)
 }
 
+// thatCouldHold returns the columns of numbers that may be offered to the user for a quantity.
+func thatCouldHold(quantity vocabulary.Term, columns []column) []column {
+	return filter(columns, func(c *column) bool { return c.couldHold(quantity) && (c.values > 0 || c.says.Has(quantity)) })
+}
+
+// contradicts is the error of a flag that names a column whose unit does not fit.
+func (c *column) contradicts(flag, quantity string) error {
+	return fmt.Errorf("%s: %q is in %q, and so is no %s", flag, c.name, c.unit, quantity)
+}
+
 // rank says how surely a column of temperatures is the CPUs'. A log's accounts are those of the highest rank that it has.
 type rank int
 
@@ -66,7 +78,6 @@ func (c *column) rank() rank {
 	if c.id != "" && !c.declared {
 		says = vocabulary.Read(c.id + " " + c.name)
 	}
-	isZone := strings.Contains(lower, "therm") && names.ProcessorZone(lower[strings.LastIndexAny(lower, ":/ ")+1:])
 	switch {
 	case says.Has(vocabulary.Limit):
 		return noReading
@@ -76,13 +87,18 @@ func (c *column) rank() rank {
 		return onTheDie
 	case says.Has(vocabulary.Control) && !strings.Contains(lower, "tdie"):
 		return controlValue
-	case (says.Has(vocabulary.Die) || isZone) && !says.Has(vocabulary.Summary):
+	case (says.Has(vocabulary.Die) || names.ProcessorZone(c.zone())) && !says.Has(vocabulary.Summary):
 		return onTheDie
 	case says.Has(vocabulary.CPU, vocabulary.Die):
 		return atTheSocket
 	}
 	return unnamed
 }
+
+var zoneType = regexp.MustCompile(`[\w-]+[_-]therm[\w-]*`)
+
+// zone returns the type of the kernel's thermal zone that the name holds, such as gpu-thermal, or "".
+func (c *column) zone() string { return zoneType.FindString(strings.ToLower(c.name)) }
 
 // isBareProcessor is true of a name such as "cpu", which could be that of a temperature or of a load.
 func (c *column) isBareProcessor() bool {

@@ -10,9 +10,6 @@ import (
 	"github.com/lifebank/lifebank/sensors/internal/stamp"
 )
 
-// fullShare is the highest fraction that passes for 1, as a logger rounds it.
-const fullShare = 1.005
-
 // errSkip passes over a line that was counted as skipped.
 var errSkip = errors.New("row skipped")
 
@@ -38,13 +35,17 @@ type rowReader struct {
 	// roundSeconds is how long the labels take to come round, if each row has a stamp of its own.
 	roundSeconds float64
 
+	weather weatherPlan
+	site    site
+
 	readings int // of a log
 	flaws    logFlaws
 
 	loadUnit string
 	load     behaviour
-	peak     float64
-	peakLine int
+	peak     loadPeak
+	// undeclared are those of [Options.Columns] that name no column of the table, and so must name a label's series.
+	undeclared []string
 }
 
 func (r *rowReader) readTrace(p *point) error {
@@ -182,14 +183,12 @@ func (r *rowReader) traceValues(p *point) error {
 			return t.Errorf("the comma in %q could mark decimals or thousands; set --decimal to comma or point", cell)
 		case kind == Instructions && unit == "%":
 			v /= 100
-		case kind == Load && (v > 100.5 || r.loadUnit == "fraction" && v > fullShare):
-			return t.Errorf("a load of %s is over 100%%; see --load-unit and --load-column", table.Text(cell))
+		case kind == Load && r.options.Cores == 0 && (v > 100.5 || r.loadUnit == "fraction" && v > fullShare):
+			return t.Errorf("a load of %s is over 100%%; if it counts each busy core in full, set --cores, and else see --load-unit and --load-column", table.Text(cell))
 		}
 		p.values[i] = v
 		r.load.add(v)
-		if v > r.peak {
-			r.peak, r.peakLine = v, t.Line
-		}
+		r.peak.add(v, t.Line)
 	}
 	return nil
 }
@@ -200,6 +199,7 @@ func (r *rowReader) finish() error {
 		r.time.summarise(s)
 	}
 	s.SkippedLines = r.t.Skipped.List()
+	s.noteSkippedRows()
 	r.flaws.report(s)
 	if s.Kind == Log && r.readings == 0 {
 		return fmt.Errorf("%s: %q holds no temperature between -60 and 160 °C; see --sensor and --temperature-unit", s.Name, r.names[0])
@@ -211,7 +211,7 @@ func (r *rowReader) finish() error {
 }
 
 // finishLoad settles what only all of a load trace's values show.
-func (r *rowReader) finishLoad() error {
+func (r *rowReader) finishLoad() (err error) {
 	s := r.summary
 	if c := &r.columns[r.cells[0]]; !r.options.asksForLoad() && !c.saysLoad() {
 		if err := r.checkLoad(c, r.columns); err != nil {
@@ -221,15 +221,15 @@ func (r *rowReader) finishLoad() error {
 	assumed := r.loadUnit == ""
 	switch {
 	case !assumed:
-	case r.peak <= fullShare:
+	case r.peak.highest <= fullShare:
 		r.loadUnit = "fraction"
 		s.notef("no load is over 1, so they are taken for fractions; --load-unit percent reads them as percent")
-	case r.peak < 2:
-		return fmt.Errorf("%s: line %d: the highest load, %g, could be a fraction or percent; set --load-unit", s.Name, r.peakLine, r.peak)
+	case r.peak.highest < 2:
+		return fmt.Errorf("%s: line %d: the highest load, %g, could be a fraction or percent; set --load-unit", s.Name, r.peak.line, r.peak.highest)
 	default:
 		r.loadUnit = "percent"
 	}
-	s.LoadScale = loadScale(r.loadUnit)
 	s.Used = []Column{{Name: r.names[0], Unit: r.loadUnit, Assumed: assumed}}
-	return nil
+	s.LoadScale, err = r.peak.scale(s, r.names[0], r.loadUnit, r.options.Cores)
+	return err
 }

@@ -68,11 +68,11 @@ func (r *logReader) oddRow(p *point) (done bool, err error) {
 	if r.header != nil || t.Sparse {
 		return false, nil
 	}
-	if len(t.Header) <= narrowTable && (width == s.width || r.labels != nil) {
+	if len(t.Header) <= narrowTable && (width == s.width || r.sensors == nil) {
 		err = r.checkWidth()
 		return err != nil, err
 	}
-	if width == s.width || r.labels != nil {
+	if width == s.width || r.sensors == nil {
 		return false, nil
 	}
 	if width != s.oddWidth {

@@ -97,7 +97,7 @@ func (s *spanReader) next(r *Row) error {
 			return err
 		}
 	}
-	r.Line, r.Span, r.Values = p.line, ramp.Seconds(s.share), p.values
+	r.Line, r.Time, r.Span, r.Values = p.line, p.at, ramp.Seconds(s.share), p.values
 	s.sharing--
 	s.rows++
 	s.first, s.held = (s.first+1)%lookahead, s.held-1

@@ -3,6 +3,7 @@ package recording
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/lifebank/lifebank/internal/files/table"
@@ -18,8 +19,10 @@ type Summary struct {
 	Kind    Kind   `json:"kind"`
 	Time    string `json:"time"` // where the time came from
 	// TimeZone is that of the stamps, or empty if nothing names one.
-	TimeZone string   `json:"time_zone,omitempty"`
-	Used     []Column `json:"used"`
+	TimeZone string `json:"time_zone,omitempty"`
+	// SiteTimeZone is the one that the times of [Weather] were turned into, and how it is known. It is empty if it is not.
+	SiteTimeZone string   `json:"site_time_zone,omitempty"`
+	Used         []Column `json:"used"`
 	// Frequency and Voltage name the columns of a log that give them.
 	Frequency []string `json:"frequency_columns,omitempty"`
 	Voltage   string   `json:"voltage_column,omitempty"`
@@ -58,9 +61,28 @@ type Column struct {
 	Reason string `json:"reason,omitempty"`
 	// Assumed is true if the file names no unit, and the values' size told it.
 	Assumed bool `json:"unit_assumed,omitempty"`
+	// Role says what a column of [Weather] is used as.
+	Role string `json:"role,omitempty"`
+	// Unknown holds the words of a used column's name that are not understood, and are taken to change nothing.
+	Unknown string `json:"words_not_understood,omitempty"`
 	// A skipped column has its Number in a table, counted from 1, or else the Line where it first occurs.
 	Number int `json:"column,omitempty"`
 	Line   int `json:"first_line,omitempty"`
+}
+
+// String names a column that was used, with its unit and whatever in its name is not understood.
+func (c Column) String() string {
+	text := strconv.Quote(c.Name)
+	if c.Unit != "" {
+		text += " in " + c.Unit
+	}
+	if c.Assumed {
+		text += " (assumed)"
+	}
+	if c.Unknown != "" {
+		text += " (not understood in it: " + c.Unknown + ")"
+	}
+	return text
 }
 
 // LoadAverage is the unit of a load that counts runnable tasks, as Linux's does.
@@ -105,6 +127,18 @@ func (s *Summary) accountForColumns(all, read []column) {
 		}
 		s.Unused = append(s.Unused, c.skipped(reason))
 	}
+}
+
+// noteSkippedRows sums up the skipped lines that lay among the rows and had no time to book.
+func (s *Summary) noteSkippedRows() {
+	var rows flawCount
+	for _, skipped := range s.SkippedLines {
+		if slices.Contains([]string{table.Sum, cutShort, noTime, anotherFormat}, skipped.Reason) {
+			rows.add(skipped.Line, func() string { return skipped.Text })
+			rows.count += skipped.Count - 1
+		}
+	}
+	rows.report(s, "rows skipped as footers, cut short or without a time")
 }
 
 func (s *Summary) notef(format string, args ...any) {

@@ -278,7 +278,7 @@ func zoneName(east ramp.Seconds) string {
 }
 
 func (tc *timeColumn) summarise(s *Summary) {
-	s.Time, s.TimeZone = tc.name, tc.zoneWords()
+	s.Time, s.TimeZone = tc.name, cmp.Or(s.TimeZone, tc.zoneWords())
 	if tc.unit != "" {
 		if tc.assumed {
 			s.notef("%q names no unit, and is taken to count %s; --time-unit changes that", tc.name,

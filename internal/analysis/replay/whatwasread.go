@@ -51,11 +51,17 @@ func WhatWasRead(s recording.Summary) (lines []string) {
 		if s.Gaps > 0 {
 			gaps = fmt.Sprintf("gaps: %d, %s in all", s.Gaps, status.Span(s.Unobserved))
 		}
-		say("A row about every %s; %s. Source of the time: %s.", status.Span(s.Step), gaps, s.Time)
+		zone := ""
+		if s.Time != "none" {
+			zone = ", in " + cmp.Or(s.TimeZone, "no named zone")
+		}
+		say("A row about every %s; %s. Source of the time: %s%s.", status.Span(s.Step), gaps, s.Time, zone)
 		say("Used: %s.", listColumns(s.Used)+besideWords(&s))
 	}
 	for _, note := range s.Notes {
-		say("Note: %s.", note)
+		if !strings.HasPrefix(note, "rows skipped as") { // the lines below give each reason
+			say("Note: %s.", note)
+		}
 	}
 	for _, skipped := range s.SkippedLines {
 		say("Skipped %s.", skipped)
@@ -110,12 +116,8 @@ func listColumns(columns []recording.Column) string { return listWithin(columns,
 func listWithin(columns []recording.Column, width int) string {
 	text := ""
 	for i, c := range columns {
-		item := strconv.Quote(c.Name)
+		item := c.String()
 		switch {
-		case c.Assumed:
-			item += " in " + c.Unit + " (assumed)"
-		case c.Unit != "":
-			item += " in " + c.Unit
 		case c.Line > 0:
 			item += fmt.Sprintf(" (line %d)", c.Line)
 		case c.Number > 0 && !strings.HasPrefix(c.Name, "column "):

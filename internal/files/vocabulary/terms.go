@@ -57,22 +57,24 @@ const (
 
 // Whose a temperature is, and whether it is a reading at all.
 const (
-	Limit       Term = "limit"         // a limit, a distance or a prediction
-	MaybeALimit Term = "maybe a limit" // a limit if it never moves
-	Warning     Term = "warning"       // what a script prints before a high reading
-	Die         Term = "die"           // a sensor on the CPUs' die
-	Control     Term = "control"       // AMD's Tctl
-	CPU         Term = "cpu"           // the processor's, measured somewhere
-	BareCPU     Term = "bare cpu"      // alone, could be its temperature or its load
-	Cluster     Term = "cluster"       // tells one group of cores from another
-	GPU         Term = "gpu"
-	NPU         Term = "npu"
-	Zone        Term = "zone"      // a thermal zone of the kernel
-	Elsewhere   Term = "elsewhere" // any other device
-	Air         Term = "air"
-	BareAir     Term = "bare air" // alone, is the air's temperature
-	Outdoors    Term = "outdoors"
-	Summary     Term = "summary" // of several sensors
+	Limit         Term = "limit"         // a limit, a distance or a prediction
+	MaybeALimit   Term = "maybe a limit" // a limit if it never moves
+	Warning       Term = "warning"       // what a script prints before a high reading
+	Die           Term = "die"           // a sensor on the CPUs' die
+	Control       Term = "control"       // AMD's Tctl
+	CPU           Term = "cpu"           // the processor's, measured somewhere
+	BareCPU       Term = "bare cpu"      // alone, could be its temperature or its load
+	Cluster       Term = "cluster"       // tells one group of cores from another
+	GPU           Term = "gpu"
+	Discrete      Term = "discrete"         // a GPU that may be a chip of its own
+	SystemOnAChip Term = "system on a chip" // a sensor that only those have
+	NPU           Term = "npu"
+	Zone          Term = "zone"      // a thermal zone of the kernel
+	Elsewhere     Term = "elsewhere" // any other device
+	Air           Term = "air"
+	BareAir       Term = "bare air" // alone, is the air's temperature
+	Outdoors      Term = "outdoors"
+	Summary       Term = "summary" // of several sensors
 )
 
 // What a column of weather holds.
@@ -109,6 +111,8 @@ const (
 	Hotter           Term = "hotter"      // compares one temperature with another
 	Margin           Term = "margin"      // asks for something to be added
 	Included         Term = "included"    // says that it has been
+	APlace           Term = "a place"     // in a sentence, is where temperatures were measured
+	Occasion         Term = "occasion"    // as in "per trip"
 	Repeats          Term = "repeats"
 	TheRest          Term = "the rest" // speaks of time that has no figure
 	While            Term = "while"    // begins a row's label

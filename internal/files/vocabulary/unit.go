@@ -57,6 +57,17 @@ func Degrees(text string) Unit {
 	return Unit{}
 }
 
+var namedDegrees = regexp.MustCompile(`(?i)(?:^|[^\d ] *|0[.,]0?1 *)(?:(?:°|\bdeg(?:rees?|\.)? ?)([cfk])\b|\b(celsius|fahrenheit|kelvins?)\b|(℃|℉))`)
+
+// DegreesIn returns the unit of temperature that a sentence names, in lower case, or "". One that
+// follows a number is that number's own, and does not count, unless the number is 0.1 or 0.01.
+func DegreesIn(sentence string) string {
+	if m := namedDegrees.FindStringSubmatch(sentence); m != nil {
+		return strings.ToLower(strings.Join(m[1:], ""))
+	}
+	return ""
+}
+
 var (
 	tenths     = regexp.MustCompile(`(?i)[x×*] ?10\b|\b0[.,]1 ?([^\d ]|$)|tenths|deci[ _]?(deg|c)|\b1/10\b`)
 	hundredths = regexp.MustCompile(`(?i)[x×*] ?100\b|\b0[.,]01 ?([^\d ]|$)|hundredths|centi[ _]?(deg|c)|\b1/100\b`)

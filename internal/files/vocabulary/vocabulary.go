@@ -35,9 +35,18 @@ func hasAny(have, want []Term) bool {
 // Has reports whether any of the name's words says any of some terms.
 func (n *Name) Has(terms ...Term) bool { return hasAny(n.terms, terms) }
 
-// Only reports whether the name has words, and says nothing but some terms and numbers.
+// Only reports whether the name has words, and says nothing but some terms, numbers and a unit of temperature.
 func (n *Name) Only(terms ...Term) bool {
-	return n.Has(terms...) && !slices.ContainsFunc(n.Words, func(w Word) bool { return !w.IsNumber() && !w.Is(terms...) })
+	return n.Has(terms...) && !slices.ContainsFunc(n.Words, func(w Word) bool {
+		return !w.IsNumber() && !w.Is(terms...) && UnitOf(w.Text).Of != Temperature
+	})
+}
+
+// Includes reports whether the name has every word of another.
+func (n *Name) Includes(other *Name) bool {
+	return !slices.ContainsFunc(other.Words, func(theirs Word) bool {
+		return !slices.ContainsFunc(n.Words, func(own Word) bool { return own.Text == theirs.Text })
+	})
 }
 
 // Unknown lists the words that are neither in the vocabulary nor a unit, a number or a lone letter.

@@ -1,0 +1,222 @@
+package recording
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
+	"github.com/lifebank/lifebank/sensors"
+	"github.com/lifebank/lifebank/sensors/internal/names"
+)
+
+// chooseSensors picks a log's accounts, and lists the other temperatures as skipped.
+func chooseSensors(all, temperatures []column, o *Options, s *Summary) (chosen []column, err error) {
+	reason := (*column).whySkipped
+	if o.Sensors != nil {
+		reason = func(*column) string { return "not named by --sensor" }
+		chosen, err = namedSensors(all, temperatures, o)
+	} else {
+		chosen, err = sensorsOfCPUs(all, temperatures, o, s)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range without(temperatures, chosen) {
+		c.block = blockBesideCPUs(&c, temperatures)
+		if c.block != sensors.BlockCPU && o.Sensors == nil && !o.OnlyCPUs {
+			chosen = append(chosen, c)
+		} else {
+			s.Skipped = append(s.Skipped, c.skipped(reason(&c)))
+		}
+	}
+	seen := map[string]int{}
+	for i := range chosen {
+		name := chosen[i].name
+		seen[name]++
+		if seen[name] > 1 {
+			chosen[i].name = fmt.Sprintf("%s #%d", name, seen[name])
+		}
+	}
+	return chosen, nil
+}
+
+// namedSensors returns those of [Options.Sensors].
+func namedSensors(all, temperatures []column, o *Options) (chosen []column, err error) {
+	for _, want := range o.Sensors {
+		found := matching(temperatures, want)
+		if want == Air {
+			found, err = chooseAir(temperatures)
+		} else if _, notNumber := strconv.Atoi(want); found == nil || notNumber == nil {
+			found, err = sensorByColumn(all, temperatures, want, o)
+		}
+		if err != nil {
+			return nil, err
+		}
+		for _, c := range without(found, chosen) {
+			c.block = c.namedBlock()
+			chosen = append(chosen, c)
+		}
+	}
+	return chosen, nil
+}
+
+// sensorByColumn takes a column for a temperature because the user says so, unless its unit says otherwise.
+func sensorByColumn(all, temperatures []column, want string, o *Options) ([]column, error) {
+	c, err := findColumn(all, want, "--sensor")
+	switch {
+	case err != nil && temperatures != nil:
+		return nil, fmt.Errorf("--sensor: no sensor is named %q; there are %s", want, listNames(temperatures))
+	case err != nil:
+		return nil, err
+	case !c.couldHold(vocabulary.Temperature) && o.TemperatureUnit == "":
+		return nil, c.contradicts("--sensor", "temperature")
+	}
+	return []column{*c}, nil
+}
+
+// sensorsOfCPUs returns the temperatures that are most surely those of the CPUs.
+func sensorsOfCPUs(all, temperatures []column, o *Options, s *Summary) ([]column, error) {
+	candidates := filter(temperatures, func(c *column) bool { return c.rank() >= unnamed })
+	candidates, err := withoutLikelyLimits(candidates, o)
+	if err != nil {
+		return nil, err
+	}
+	if candidates == nil {
+		return nil, fmt.Errorf("none of the temperatures is a processor's; choose with --sensor from %s",
+			listNames(thatCouldHold(vocabulary.Temperature, slices.Concat(temperatures, without(all, temperatures)))))
+	}
+	best := new(slices.MaxFunc(candidates, func(a, b column) int { return int(a.rank() - b.rank()) })).rank()
+	chosen := filter(candidates, func(c *column) bool { return c.rank() == best })
+	if best > unnamed {
+		return chosen, nil
+	}
+	chosen = preferring(chosen, func(c *column) bool { return !o.isExtra(c) && !c.roomLike })
+	chosen = filter(mostOftenRead(chosen), func(c *column) bool { return !c.roomLike || o.TemperatureUnit != "" })
+	if chosen == nil {
+		return nil, fmt.Errorf("by its values or the columns beside it, the temperature could be a room's; if it is the processor's, "+
+			"choose it with --sensor from %s", listNames(thatCouldHold(vocabulary.Temperature, all)))
+	}
+	if len(temperatures) > 1 || chosen[0].isTemperature(false) {
+		s.notef("%s is taken for the processor's temperature, though the name does not say whose it is; see --sensor", listNames(chosen))
+	}
+	return chosen, nil
+}
+
+// withoutLikelyLimits deals with a column that is hotter than a reading beside it, and may be no reading
+// itself. If it never moves and a word such as "max" says so, it is left out. If it never moves, or has that
+// reading's name, and a word of its own is not understood, nothing tells what it is.
+func withoutLikelyLimits(candidates []column, o *Options) (kept []column, err error) {
+	const hotterBy, mostCompared = 2, 64 // kelvins and columns
+	celsius := func(c *column) float64 {
+		d, _ := degreesOf(c, o) // a fault in it shows if the column is used
+		return d.celsius(c.median)
+	}
+	readings := filter(candidates, func(c *column) bool { return c.least < c.most })
+	for _, c := range candidates {
+		isLimit := false
+		for _, reading := range readings[:min(len(readings), mostCompared)] {
+			unknown := slices.DeleteFunc(c.says.Unknown(), func(w string) bool { return strings.Contains(reading.key, w) })
+			switch {
+			case c.declared, !c.standsStill() && !c.says.Includes(reading.says), celsius(&c) <= celsius(&reading)+hotterBy:
+			case c.standsStill() && c.says.Has(vocabulary.MaybeALimit):
+				isLimit = true
+			case len(unknown) > 0:
+				return nil, fmt.Errorf("%q is hotter than %q, and %q in its name is not understood, so it may be a limit or be worked out. "+
+					"If so, pass --column %q, and if it is a reading, --column %q",
+					c.name, reading.name, unknown[0], c.name+"=ignore", c.name+"=cpu temperature")
+			}
+		}
+		if !isLimit {
+			kept = append(kept, c)
+		}
+	}
+	return kept, nil
+}
+
+func (c *column) standsStill() bool { return c.values > 2 && c.least == c.most }
+
+func (c *column) namedBlock() sensors.BlockKind {
+	switch {
+	case c.says.Has(vocabulary.GPU):
+		return sensors.BlockGPU
+	case c.says.Has(vocabulary.NPU):
+		return sensors.BlockNPU
+	}
+	return sensors.BlockCPU
+}
+
+// blockBesideCPUs returns the block of a temperature that is on the processor's die but not on its CPUs, or else
+// [sensors.BlockCPU]. A GPU may be a chip of its own, so it counts only as a thermal zone or in the log of a system on a chip.
+func blockBesideCPUs(c *column, temperatures []column) sensors.BlockKind {
+	showsOneChip := func(other column) bool {
+		return other.zone() != "" && other.rank() == onTheDie || other.says.Has(vocabulary.NPU) ||
+			other.says.Has(vocabulary.SystemOnAChip) && other.says.Only(vocabulary.SystemOnAChip, vocabulary.Temperature, vocabulary.Zone)
+	}
+	isOff := c.values > 0 && c.most <= 0
+	switch block := c.namedBlock(); {
+	case isOff, c.says.Has(vocabulary.Limit, vocabulary.Elsewhere, vocabulary.Air, vocabulary.Discrete), c.standsStill() && c.says.Has(vocabulary.MaybeALimit):
+	case c.declared:
+		return block
+	case c.zone() != "":
+		return cmp.Or(block, names.BlockOfZone(c.zone()))
+	case c.says.Unknown() == nil && block != sensors.BlockCPU && slices.ContainsFunc(temperatures, showsOneChip):
+		return block
+	}
+	return sensors.BlockCPU
+}
+
+// mostOftenRead narrows down temperatures of which no name shows whose they are. A
+// program's log also mentions some in passing, as when it starts a fan.
+func mostOftenRead(columns []column) []column {
+	most := slices.MaxFunc(columns, func(a, b column) int { return a.values - b.values }).values
+	columns = filter(columns, func(c *column) bool { return 4*c.values >= most })
+	if named := filter(columns, func(c *column) bool { return c.says.Has(vocabulary.Temperature) }); named != nil {
+		return named
+	}
+	return columns
+}
+
+// matching returns the columns with this very name, or else those that contain it.
+func matching(columns []column, want string) []column {
+	key := named(want).key
+	if exact := filter(columns, func(c *column) bool {
+		return c.key == key || strings.HasSuffix(c.key, "/"+key) || c.id == strings.ToLower(want)
+	}); exact != nil {
+		return exact
+	}
+	return filter(columns, func(c *column) bool { return strings.Contains(c.key, key) && c.rank() != noReading })
+}
+
+func (c *column) whySkipped() string {
+	if c.block != sensors.BlockCPU {
+		return "on the processor's die, but not on its CPUs"
+	}
+	if c.standsStill() && c.says.Has(vocabulary.MaybeALimit) && c.rank() >= unnamed {
+		return "taken for a limit, since it is named like one and never moves"
+	}
+	if c.says.Has(vocabulary.GPU) && c.rank() == anothers {
+		return "of a GPU that may be a chip of its own; --sensor adds it"
+	}
+	switch c.rank() {
+	case noReading:
+		return "a limit or a distance"
+	case controlValue:
+		return "a control value that may carry an offset"
+	case atTheSocket:
+		return "a summary, or measured off the die"
+	case unnamed:
+		return "not named as the processor's"
+	default:
+		return "not the processor's"
+	}
+}
+
+func (c *column) skipped(reason string) Column {
+	if c.line > 0 {
+		return Column{Name: c.name, Reason: reason, Line: c.line}
+	}
+	return Column{Name: c.name, Reason: reason, Number: c.index + 1}
+}
