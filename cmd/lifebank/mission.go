@@ -20,6 +20,7 @@ type missionCommand struct {
 	Rise  *float64 `placeholder:"K" help:"Kelvins by which the junction is hotter than the table's case or air temperatures."`
 
 	TimeColumn []string `group:"Reading a file" sep:"none" placeholder:"NAME" help:"Column of the mission's time: a name or a number. Several are added up."`
+	Column     []string `group:"Reading a file" sep:"none" placeholder:"NAME=WORDS" help:"Read a column as if WORDS were its header, such as 'T=junction temperature °F', 't=minutes per day', 'f=MHz' or 'x=ignore'. Can be repeated."`
 	Decimal    string   `group:"Reading a file" enum:",point,comma" default:"" placeholder:"MARK" help:"Decimal mark: point or comma."`
 	Sheet      string   `group:"Reading a file" placeholder:"NAME" help:"Sheet to read in an .xlsx workbook."`
 	SkipUnread bool     `group:"Reading a file" help:"Go on even if a line or a column that cannot be read could change the verdict."`
@@ -32,7 +33,7 @@ func (c *missionCommand) Run() error {
 	if err := report.CheckOutput(c.Report, c.File, c.Config, c.Profile); err != nil {
 		return err
 	}
-	options := mission.Options{TimeColumns: c.TimeColumn, Decimal: c.Decimal, Sheet: c.Sheet, SkipUnread: c.SkipUnread}
+	options := mission.Options{TimeColumns: c.TimeColumn, Columns: c.Column, Decimal: c.Decimal, Sheet: c.Sheet, SkipUnread: c.SkipUnread}
 	if c.Rise != nil {
 		if !(*c.Rise >= 0 && *c.Rise <= highestRise) {
 			return flags.Usagef("--rise must be between 0 and %d K", highestRise)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -96,6 +97,9 @@ func ownUnit(text string) heading { return readHeading("(" + text + ")") }
 
 // isValue reports whether a cell is a number or a band, with or without a unit.
 func isValue(cell string) bool {
+	if _, isPlain := table.Plain([]byte(cell), '.'); isPlain {
+		return true
+	}
 	if !number.MatchString(cell) {
 		return false
 	}
@@ -114,6 +118,9 @@ func (h heading) isJustAUnit() bool { return h.stated && h.unknownWords == nil }
 func (h *heading) read(cell string, f numberFormat) (value, error) {
 	if cell == "" {
 		return value{}, errors.New("is empty")
+	}
+	if n, isPlain := table.Plain([]byte(cell), '.'); isPlain && !table.Grouped(cell) && h.unit.Scale > 0 && n == math.Trunc(n) {
+		return value{h.unit.Convert(n), h.unit, h.period}, nil
 	}
 	if h.of == temperature {
 		return h.band(cell, f)

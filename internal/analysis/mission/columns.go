@@ -47,7 +47,11 @@ func (p *columnPlan) keep(columns []heading, pass func(*heading) bool, reason st
 }
 
 func (p *columnPlan) holding(q quantity) []heading {
-	return slices.DeleteFunc(slices.Clone(p.headings), func(h heading) bool { return h.of != q })
+	all := slices.DeleteFunc(slices.Clone(p.headings), func(h heading) bool { return h.of != q })
+	if q == duration {
+		return all // several may be added up
+	}
+	return p.keep(all, func(h *heading) bool { return h.declared }, "another was named by --column")
 }
 
 // amounts returns a column's values, with zero for a cell that has none.
@@ -63,6 +67,11 @@ func (p *columnPlan) amounts(h heading) (amounts []float64, sum float64) {
 }
 
 func (p *columnPlan) choose() error {
+	for _, declaration := range p.options.Columns {
+		if want, _, _ := vocabulary.ParseDeclaration(declaration); !slices.ContainsFunc(p.headings, func(h heading) bool { return h.isNamed(want) }) {
+			return fmt.Errorf("--column %q names no column; there are %s", declaration, names(p.headings))
+		}
+	}
 	p.temperatures = p.keep(p.holding(temperature), func(h *heading) bool { return !h.derived }, "a rise, a limit or a reference")
 	p.temperatures = p.keep(p.temperatures, func(h *heading) bool { return !h.doubtful }, "that of a test, or worked out from the mission")
 	p.temperatures = p.keep(p.temperatures, func(h *heading) bool { return h.junction && h.elsewhere == "" }, "not the junction's temperature")
@@ -85,9 +94,15 @@ func (p *columnPlan) choose() error {
 	for _, q := range []quantity{frequency, voltage, activity} {
 		own := p.keep(p.holding(q), func(h *heading) bool { return !h.derived }, "a limit or a reference")
 		if len(own) > 1 {
-			return fmt.Errorf("%q and %q hold the same quantity; keep one", own[0].name, own[1].name)
+			return fmt.Errorf("%q and %q hold the same quantity; leave one out, as with --column %q", own[0].name, own[1].name, own[1].name+"=ignore")
 		}
 		p.conditions = append(p.conditions, own...)
+	}
+	for _, h := range slices.Concat(p.times, p.temperatures, p.conditions) {
+		if h.factor != "" {
+			return fmt.Errorf("%q in %q may scale its values; write them out, or say what they are in, as with --column %q",
+				strings.Trim(h.factor, "()[]°"), h.name, h.name+"="+h.unit.Name)
+		}
 	}
 	return p.sortOutTheRest()
 }

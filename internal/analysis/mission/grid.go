@@ -43,6 +43,9 @@ func (r *gridRow) filled() int {
 	return len(slices.DeleteFunc(slices.Clone(r.cells), func(cell string) bool { return cell == "" }))
 }
 
+// mostTitles is how many lines may stand over a header.
+const mostTitles = 200
+
 // grid is a table's header and rows, and the lines around them.
 type grid struct {
 	separator byte
@@ -68,6 +71,9 @@ func split(lines []table.Line, separator byte) (rows []gridRow) {
 		}
 		rows = append(rows, newGridRow(l.Number, text, cells))
 	}
+	if separator == table.Spaces {
+		return joinUnits(rows)
+	}
 	return rows
 }
 
@@ -90,12 +96,11 @@ func findGrid(lines []table.Line, o *Options) *grid {
 		if score[separator] == 0 && score[separators[0]] > 0 {
 			continue
 		}
-		rows := split(lines, separator)
-		if separator == table.Spaces {
-			rows = joinUnits(rows)
-		}
+		rows := split(lines[:min(len(lines), 2*mostTitles)], separator)
 		g := findHeader(rows, o)
-		if g == nil {
+		if g != nil {
+			g.rows = append(g.rows, split(lines[len(rows):], separator)...)
+		} else if len(rows) == len(lines) {
 			g = findSideways(rows, o)
 		}
 		if g != nil {
@@ -126,7 +131,7 @@ func joinUnits(rows []gridRow) []gridRow {
 
 // findHeader looks for lines of names, directly over a row with a number.
 func findHeader(rows []gridRow, o *Options) *grid {
-	const mostHeaderLines, mostTitles = 3, 200
+	const mostHeaderLines = 3
 	for first := 1; first < min(len(rows), mostTitles); first++ {
 		last := rows[first-1]
 		if last.values > 0 || last.filled() == 0 || len(last.cells) < 2 || rows[first].values == 0 {
@@ -210,6 +215,7 @@ func (g *grid) readHeadings(o *Options) {
 		}
 		h := readHeading(name)
 		h.index = i
+		h = o.declared(h)
 		g.takeCellsUnit(&h)
 		if o.names(&h) && h.of != duration {
 			h.of, h.stated = duration, false

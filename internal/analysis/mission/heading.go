@@ -48,47 +48,31 @@ type heading struct {
 	total, off             bool
 	unknownWords           []string
 	unknownUnit            string
+	// factor is a multiplier in its name that is not understood, such as "x10".
+	factor string
+	// declared is true if the user gave its meaning.
+	declared bool
 }
 
-func wordSet(words string) map[string]bool {
-	set := map[string]bool{}
-	for word := range strings.FieldsSeq(words) {
-		set[word] = true
+// quantityTerms are what a word must say, to name each quantity.
+var quantityTerms = [...][]vocabulary.Term{
+	duration: {vocabulary.Time}, temperature: {vocabulary.Temperature, vocabulary.ShortTemperature}, frequency: {vocabulary.Frequency},
+	voltage: {vocabulary.Voltage}, activity: {vocabulary.Activity}, powered: {vocabulary.Powered}, mode: {vocabulary.Mode},
+	count: {vocabulary.Count}, other: {vocabulary.OtherQuantity, vocabulary.BesideThePoint},
+}
+
+// quantityNamed returns the quantity that a word names. "Thermal" names none, as in "thermal cycles".
+func quantityNamed(word string) quantity {
+	says := vocabulary.Read(word)
+	at := slices.IndexFunc(quantityTerms[:], func(terms []vocabulary.Term) bool { return says.Has(terms...) })
+	if at < 0 || says.Has(vocabulary.Zone) {
+		return unknown
 	}
-	return set
+	return quantity(at)
 }
 
 var (
-	shareWords = wordSet("share fraction ratio proportion portion duty distribution weight weighting probability occurrence anteil verteilung 占比")
-	kindWords  = map[quantity]map[string]bool{
-		duration:    wordSet("time duration ton runtime uptime dwell exposure zeit dauer betriebsstunden betriebsdauer durée 时间"),
-		temperature: wordSet("t temp temps temperature temperatures temperatur température tmin tmax 温度"),
-		frequency:   wordSet("freq frequency clock fclk takt frequenz 频率"),
-		voltage:     wordSet("voltage vdd vcc vcore vddcore vddcpu spannung 电压"),
-		activity:    wordSet("activity load"),
-		powered:     wordSet("powered energized energised"),
-		mode:        wordSet("mode state status power phase use condition description scenario modus zustand"),
-		count:       wordSet("count cycles repeats repetitions times occurrences trips starts events qty quantity anzahl"),
-		other: wordSet("humidity rh efficiency w mw watts ma current rpm speed altitude af vaf dr factor acceleration derating fit ea ev " +
-			"comment comments remark remarks note notes point mp id no nr step bin index vddio io vin vbat battery ddr gpu fan km"),
-	}
-	junctionWords  = wordSet("tj tjunction junction tvj tjmax tjmin tdie die silicon sperrschicht sperrschichttemperatur 结温")
-	elsewhereWords = wordSet("ambient ta tamb tambient amb air tair room outdoor outside environment environmental tenv case tc tcase " +
-		"board tb tboard pcb tpcb heatsink sink ths coolant water oil housing enclosure cabinet chassis plate baseplate surface skin inlet " +
-		"lid top external exterior cabin hood underhood ecu module umgebung umgebungstemperatur gehäuse gehäusetemperatur ambiante 环境温度 壳温")
-	derivedWords = wordSet("equivalent equiv eq eqv mttf mtbf derated accelerated weighted normalized normalised cumulative cum accumulated " +
-		"rated allowed allowable limit qualified pohq damage consumed remaining htol reference ref tref tstress")
-	riseWords = wordSet("rise delta δt dt heating")
-	// doubtfulWords may name a mode of the mission, or a test that it is compared with.
-	doubtfulWords    = wordSet("stress test effective")
-	weakWords        = wordSet("life lifetime lifespan")
-	alternativeWords = wordSet("min max minimum maximum typ typical nominal worst best profile variant option grade version customer alt a b c d")
-	// fillerWords add nothing to a header, and so are not shown as unknown.
-	fillerWords = wordSet("the of in at on for and spent operating operation operational power use usage u deg degrees degree total target " +
-		"range band from to low high upper lower cpu core chip soc off unpowered storage non not device mission active cycle avg average mean")
-
 	word      = regexp.MustCompile(`\pL+|[%℃℉]`)
-	camelCase = regexp.MustCompile(`([a-z]{2})([A-Z])`)
 	subscript = regexp.MustCompile(`\bt (j|a|vj)\b`)
 	signs     = strings.NewReplacer("−", "-", "–", "-", "—", "-", "…", "..", "\u00a0", " ", "\u202f", " ", "º", "°", "˚", "°", "**", "", "’", "'")
 	notAPlace = regexp.MustCompile(`(worst|best|use|test|load)[ -]case|of (the |a |each )?(day|week|year)|per (life ?time|life|mission|row|` +
@@ -99,6 +83,7 @@ var (
 	condition = regexp.MustCompile(`\d ?(?:°|℃|deg|c\b)`)
 	span      = regexp.MustCompile(`\b(?:over|in|for|of) (?:[2-9]|\d[\d.]+) ?(?:years?|yrs?|y)\b`)
 	offWords  = regexp.MustCompile(`\b(?:off|unpowered|not powered|storage|non[ -]?operating)\b`)
+	timesOver = regexp.MustCompile(`(?:^|[ (\[])(?:[x×*] ?\d+|\d+ ?[x×]|1/\d+|0[.,]0?1)(?:$|[ )\]°])`)
 	bracketed = regexp.MustCompile(`[(\[]\s*([^()\[\]]*?)\s*[)\]]`)
 )
 
@@ -111,7 +96,7 @@ func plain(cell string) string {
 // "Hours at Tj" is a time, and the rest of the words for what qualifies it.
 func readHeading(name string) heading {
 	h := heading{name: strings.TrimSpace(name)}
-	text := strings.ReplaceAll(plain(camelCase.ReplaceAllString(name, "$1 $2")), "_", " ")
+	text := strings.ReplaceAll(plain(vocabulary.SplitCamelCase(name)), "_", " ")
 	text = span.ReplaceAllString(notAPlace.ReplaceAllString(text, " "), " ")
 	text = " " + subscript.ReplaceAllString(text, "t$1") + " "
 	text = h.cutPeriod(text)
@@ -120,18 +105,19 @@ func readHeading(name string) heading {
 		factor = 1000
 		text = strings.Replace(text, strings.TrimRight(m, "poh"), " ", 1)
 	}
+	h.factor = strings.TrimSpace(timesOver.FindString(text))
 	for _, at := range word.FindAllStringIndex(text, -1) {
 		w := text[at[0]:at[1]]
 		marked := strings.HasSuffix(strings.TrimSpace(text[:at[0]]), " in") || strings.ContainsAny(lastRune(text[:at[0]]), "°([/,") ||
 			strings.TrimSpace(text) == w || w == "h" && strings.TrimSpace(text[at[1]:]) == ""
-		if !h.readUnit(w, marked) && !h.readWord(w) && !fillerWords[w] {
+		if !h.readUnit(w, marked) && !h.readWord(w) && !vocabulary.Read(w).Has(vocabulary.Filler) {
 			h.unknownWords = append(h.unknownWords, w)
 		}
 	}
 	h.derived = h.derived || h.of == duration && condition.MatchString(text)
 	// "Off-road" and "Fan off" are time in which the chip runs.
 	h.off = offWords.MatchString(text) && h.unknownWords == nil &&
-		!slices.ContainsFunc(word.FindAllString(text, -1), func(w string) bool { return kindWords[other][w] })
+		!slices.ContainsFunc(word.FindAllString(text, -1), func(w string) bool { return quantityNamed(w) == other })
 	h.total = table.IsSum([]byte(text))
 	if m := bracketed.FindStringSubmatch(text); m != nil && h.of == duration && !h.stated && slices.Contains(h.unknownWords, m[1]) {
 		h.unknownUnit = m[1]
@@ -167,7 +153,7 @@ func (h *heading) cutPeriod(text string) string {
 		case u.Of == vocabulary.Time:
 			h.period = u
 			return before + " " + text[m[1]:]
-		case link == "per" || link == "/" && !junctionWords[after] && !kindWords[temperature][after]:
+		case link == "per" || link == "/" && !vocabulary.Read(after).Has(vocabulary.Junction) && quantityNamed(after) != temperature:
 			h.per = after
 			return before + " " + text[m[1]:]
 		}
@@ -210,35 +196,30 @@ func (h *heading) readUnit(w string, marked bool) bool {
 
 // readWord reports whether a word is known.
 func (h *heading) readWord(w string) bool {
-	of := unknown
-	for q, words := range kindWords {
-		if words[w] {
-			of = q
-		}
-	}
+	of, says := quantityNamed(w), vocabulary.Read(w)
 	switch {
-	case junctionWords[w]:
+	case says.Has(vocabulary.Junction):
 		of, h.junction = temperature, true
-	case elsewhereWords[w]:
+	case says.Has(vocabulary.OffTheDie):
 		of, h.elsewhere = temperature, w
-	case shareWords[w]:
+	case says.Has(vocabulary.Share):
 		if h.of == duration && !h.stated || h.of == unknown || h.of == mode || h.of == temperature && !h.stated {
 			h.of, h.unit = duration, vocabulary.Unit{Name: "shares", Of: vocabulary.Share, Scale: 1}
 		}
 		return true
-	case derivedWords[w]:
+	case says.Has(vocabulary.Derived):
 		h.derived = true
 		return true
-	case riseWords[w]:
+	case says.Has(vocabulary.Rise):
 		h.derived, h.rise = true, true
 		return true
-	case doubtfulWords[w]:
+	case says.Has(vocabulary.Doubtful):
 		h.doubtful = true
 		return true
-	case weakWords[w]:
+	case says.Has(vocabulary.Life):
 		h.weaklyDerived = true
 		return true
-	case alternativeWords[w]:
+	case says.Has(vocabulary.Alternative):
 		h.alternative = true
 		return true
 	}

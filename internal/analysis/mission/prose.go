@@ -17,7 +17,7 @@ var (
 	bandLink   = regexp.MustCompile(`^\s*(?:-|to|\.\.+|~|and|±|\+/-|[<≤]=? ?t\w* ?[<≤]=?)\s*$`)
 	clauseEnd  = regexp.MustCompile(`[,;|]|\b(?:and|plus|then)\b|\. `)
 	notAboutIt = regexp.MustCompile(`\b(?:assum\w*|stress|tested|htol|rated|rating|qualifi\w*|equivalent|datasheet|limit)\b`)
-	multiplier = regexp.MustCompile(`\d ?(?:[x×*] ?\d|times\b|(?:cycles|trips|runs) of)|\s[x×*] ?\d|\btwice\b`)
+	multiplier = regexp.MustCompile(`\d ?(?:times\b|(?:cycles|trips|runs) of)|\b\d+ ?[x×](?:$|[^ \w]| (?:per|an?|over|in)\b)|(?:^|[ (])[x×] ?\d+(?:$|[^ \w])`)
 	aboutLife  = regexp.MustCompile(`life|target|total|overall|mission|profile`)
 )
 
@@ -181,14 +181,15 @@ func (t *Table) readProse(lines []gridRow, format numberFormat) error {
 		clauses, words := findClauses(text), len(word.FindAllString(text, -1))
 		isRows := clauses != nil && !slices.ContainsFunc(clauses, func(c clause) bool { return !c.isRow() })
 		switch {
-		case isRows && multiplier.MatchString(text) && !t.options.SkipUnread:
-			return fmt.Errorf("line %d: %.60q repeats a time; write the product", l.line, l.text)
 		case table.IsSum([]byte(text)):
 			t.skipRemark(table.Sum, l.line, l.text, format)
 			continue
 		case notAboutIt.MatchString(text) || words > mostWordsToARow*max(1, len(clauses)):
 			t.skipRemark("a remark", l.line, l.text, format)
 			continue
+		case isRows && !t.options.SkipUnread && notUnderstood(text) != "":
+			return fmt.Errorf("line %d: %q in %.80q is not understood, and may change what the row means. Write only each time and its temperature, "+
+				"with any label before a colon, or pass --skip-unread to take them as they stand", l.line, notUnderstood(text), l.text)
 		case isRows:
 		case t.options.SkipUnread || clauses == nil || len(clauses) == 1 &&
 			(words > mostInAFragment || aboutLife.MatchString(text) || t.rows == nil && clauses[0].time == nil):

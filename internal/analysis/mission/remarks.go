@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/lifebank/lifebank/internal/files/vocabulary"
+	"github.com/lifebank/lifebank/ramp"
 )
 
 // remark is a line beside the rows, which may say how to read them.
@@ -47,25 +48,28 @@ func (t *Table) addUnreadOff(r row, kelvins float64) {
 var (
 	statesARating = regexp.MustCompile(`^\W*(?:\w+ ){0,3}(?:rating|rated for|datasheet|equivalent)\b`)
 	// aboutUse tells "annual profile" from "annual report".
-	aboutUse      = regexp.MustCompile(`hours|profile|\bus(e|age)\b|time|duty|operat|mission|cycle|repeat|\bper\b`)
-	namesAPlace   = regexp.MustCompile(`\b(?:ambient|t_?amb|t_?case|t_?a)\b|\b(?:case|board|air|room|coolant|housing|heatsink) temp`)
-	namesJunction = regexp.MustCompile(`\b(?:junction|t_?j|die)\b`)
+	aboutUse = regexp.MustCompile(`hours|profile|\bus(e|age)\b|time|duty|operat|mission|cycle|repeat|\bper\b`)
+	// degreesFigure finds the likes of "30 K", and the word after it.
+	degreesFigure = regexp.MustCompile(`\d ?(?:° ?[cfk]?|℃|℉|(?:[cfk]|kelvins?|deg\w*(?: [cf])?)\b) ?(\pL*)`)
+	inAUnit       = regexp.MustCompile(`\b(?:in|units?:?) (thousands|seconds|minutes|days|weeks|months|years)\b`)
 )
 
-// applyRemarks lets a title or a note say what the header does not: that the
-// times are for each day or year, or that the temperatures are not the junction's.
-func (t *Table) applyRemarks() {
+// applyRemarks lets a title or a note say what the header does not: that the times are for each day or year, or
+// that the temperatures are not the junction's. One that would change the rows in any other way is a stop.
+func (t *Table) applyRemarks() error {
 	sum := 0.0
 	for _, r := range t.rows {
 		sum += r.amount
 	}
-	saysJunction := t.temperature.junction || slices.ContainsFunc(t.remarks, func(r remark) bool { return namesJunction.MatchString(r.text) })
 	for _, r := range t.remarks {
-		if place := namesAPlace.FindString(r.text); place != "" && !saysJunction && t.temperature.elsewhere == "" {
+		if place := t.placeIn(r); place != "" && t.temperature.elsewhere == "" {
 			t.temperature.elsewhere = place
 			t.temperature.name = fmt.Sprintf("%s (%s, by %s)", t.temperature.name, place, r.where)
 		}
 		period := periodIn(r.text, sum)
+		if why, remedy := t.doubtIn(r.text, period); why != "" && !t.options.SkipUnread {
+			return fmt.Errorf("%s: %.80q %s; %s, or pass --skip-unread to take the rows as they stand", r.where, r.text, why, remedy)
+		}
 		if period.Scale == 0 || sum > periodSlack*period.Scale || t.rows[0].share || slices.ContainsFunc(t.rows, func(r row) bool { return r.period.Scale > 0 }) {
 			continue
 		}
@@ -76,6 +80,65 @@ func (t *Table) applyRemarks() {
 		}
 		t.notef("The times are taken to be for each %s, since %s says so and they fit in one.", singular(period), r.where)
 	}
+	return nil
+}
+
+// indexOf returns the place of the first word that says a term, or the number of words.
+func indexOf(says *vocabulary.Name, term vocabulary.Term) int {
+	if at := slices.IndexFunc(says.Words, func(w vocabulary.Word) bool { return w.Is(term) }); at >= 0 {
+		return at
+	}
+	return len(says.Words)
+}
+
+// titlesTheJunction is true of a remark such as "Junction temperatures, not ambient".
+func titlesTheJunction(r remark) bool {
+	says := vocabulary.Read(r.text)
+	return indexOf(says, vocabulary.Junction) < indexOf(says, vocabulary.APlace) && (!number.MatchString(r.text) || says.Has(vocabulary.Included))
+}
+
+// placeIn returns the words by which a remark shows that the temperatures may not be the junction's, or "".
+func (t *Table) placeIn(r remark) string {
+	says := vocabulary.Read(r.text)
+	switch {
+	case t.temperature.junction, titlesTheJunction(r):
+	case says.Has(vocabulary.APlace) && !(number.MatchString(r.text) && slices.ContainsFunc(t.remarks, titlesTheJunction)):
+		return says.Words[indexOf(says, vocabulary.APlace)].Text
+	case says.Has(vocabulary.Included):
+	case degreesFigure.MatchString(r.text) && says.Has(vocabulary.Rise):
+		return "with a rise"
+	default:
+		for _, m := range degreesFigure.FindAllStringSubmatch(r.text, -1) {
+			if vocabulary.Read(m[1]).Has(vocabulary.Hotter) {
+				return m[0]
+			}
+		}
+	}
+	return ""
+}
+
+// doubtIn says how a remark could change what the rows mean, and what to do then. period is the one that it names.
+func (t *Table) doubtIn(text string, period vocabulary.Unit) (why, remedy string) {
+	says := vocabulary.Read(text)
+	var around heading
+	around.cutPeriod(text)
+	inUnit := inAUnit.FindStringSubmatch(text)
+	switch degrees := vocabulary.Degrees(vocabulary.DegreesIn(text)); {
+	case multiplier.MatchString(text), says.Has(vocabulary.Repeats) && period.Scale == 0, vocabulary.Read(around.per).Has(vocabulary.Occasion):
+		return "may repeat the rows", "write out their whole times"
+	case says.Has(vocabulary.Margin) && !says.Has(vocabulary.Included) && degreesFigure.MatchString(text) && t.options.Rise == nil:
+		return "may add to the temperatures", "write out the sums, or set --rise"
+	case says.Has(vocabulary.TheRest) && degreesFigure.MatchString(text) && t.unread == nil:
+		return "may be another row, with no time", "give it its hours"
+	case degrees.Of != "" && degrees != t.temperature.unit && !t.temperature.stated:
+		return "may give the temperatures' unit", fmt.Sprintf("state it, as with --column %q", t.temperature.name+"=temperature "+degrees.Name)
+	case inUnit == nil || t.time.declared || t.time.name == "":
+	case inUnit[1] == "thousands" && t.time.unit.Scale <= float64(ramp.Hour):
+		return "may give the times' unit", fmt.Sprintf("state it, as with --column %q", t.time.name+"=thousands of hours")
+	case vocabulary.UnitOf(inUnit[1]).Of == vocabulary.Time && !t.time.stated && vocabulary.UnitOf(inUnit[1]) != t.time.unit:
+		return "may give the times' unit", fmt.Sprintf("state it, as with --column %q", t.time.name+"="+inUnit[1])
+	}
+	return "", ""
 }
 
 // periodIn returns the period that a remark names. If it gives a time for each, that must be the rows' sum.

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/lifebank/lifebank/internal/files/table"
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -38,7 +39,7 @@ func (t *Table) readGrid(g *grid, format numberFormat) error {
 	first := p.times[0]
 	t.origin.couldBeLog = !first.isShare() && first.unit.Scale < float64(ramp.Hour) && first.period.Scale == 0 ||
 		slices.ContainsFunc(g.headings, func(h heading) bool { return logWords.MatchString(plain(h.name)) })
-	t.temperature, t.headerLine = p.temperatures[0], g.header[0].line
+	t.time, t.temperature, t.headerLine = first, p.temperatures[0], g.header[0].line
 	subtotalFrom := 0
 	for i, r := range g.rows {
 		var err error
@@ -112,7 +113,7 @@ func (t *Table) checkSum(p *columnPlan, r *gridRow, subtotalFrom int) error {
 	if at := number.FindStringIndex(cell); at != nil && table.IsSum([]byte(cell)) {
 		cell = cell[at[0]:]
 	}
-	isDerived := slices.ContainsFunc(word.FindAllString(plain(r.text), -1), func(w string) bool { return derivedWords[w] || w == "years" })
+	isDerived := vocabulary.Read(r.text).Has(vocabulary.Derived) || strings.Contains(plain(r.text), "years")
 	if !isValue(cell) || len(t.rows) == 0 || isDerived || t.options.SkipUnread || p.times[0].isShare() || t.addsUpTo(p, cell, subtotalFrom) {
 		return nil
 	}
@@ -127,7 +128,7 @@ func (t *Table) addRow(p *columnPlan, g *gridRow) error {
 	for _, h := range slices.Backward(p.labels) {
 		if g.cell(h.index) != "" && h.of != powered {
 			r.label = strings.TrimSpace(g.written[h.index])
-			if place := readHeading(r.label); place.elsewhere != "" && place.unknownWords == nil && namesAPlace.MatchString(g.cell(h.index)+" temp") {
+			if place := readHeading(r.label); place.elsewhere != "" && place.unknownWords == nil && vocabulary.Read(g.cell(h.index)+" temp").Has(vocabulary.APlace) {
 				t.remarks = append(t.remarks, remark{fmt.Sprintf("line %d", g.line), place.elsewhere + " temp"})
 			}
 		}

@@ -33,13 +33,30 @@ type Options struct {
 	Rise *ramp.Kelvin
 	// TimeColumns are the names or numbers of the columns whose times are added up.
 	TimeColumns []string
-	Decimal     string // point or comma
-	Sheet       string
+	// Columns say what some columns hold, in place of their headers, as in "T=junction temperature °F".
+	Columns []string
+	Decimal string // point or comma
+	Sheet   string
 	// SkipUnread goes on where what cannot be read could change the verdict.
 	SkipUnread bool
 }
 
 func (o *Options) names(h *heading) bool { return slices.ContainsFunc(o.TimeColumns, h.isNamed) }
+
+// declared returns a heading as the user has given it, or as it is.
+func (o *Options) declared(h heading) heading {
+	for _, declaration := range o.Columns {
+		if want, words, _ := vocabulary.ParseDeclaration(declaration); h.isNamed(want) { // it has been checked
+			meant := readHeading(words)
+			meant.name, meant.index, meant.declared = h.name, h.index, true
+			if vocabulary.Read(words).Has(vocabulary.Ignore) {
+				meant.of = other
+			}
+			return meant
+		}
+	}
+	return h
+}
 
 func (h *heading) isNamed(want string) bool {
 	short, _, _ := strings.Cut(h.name, " (")
@@ -70,12 +87,12 @@ type Table struct {
 	Name  string
 	Input Input
 
-	options     *Options
-	rows        []row
-	temperature heading     // that of the column
-	rise        ramp.Kelvin // was added to it
-	headerLine  int         // zero in prose
-	origin      origin
+	options           *Options
+	rows              []row
+	time, temperature heading     // those of the columns
+	rise              ramp.Kelvin // was added to it
+	headerLine        int         // zero in prose
+	origin            origin
 
 	skipped table.Tally
 	remarks []remark
@@ -107,6 +124,11 @@ func singular(period vocabulary.Unit) string { return strings.TrimSuffix(period.
 // Read reads a mission as people type it, or save it from a spreadsheet.
 func (o Options) Read(r io.Reader, name string) (*Table, error) {
 	t := &Table{Name: name, options: &o}
+	for _, declaration := range o.Columns {
+		if _, _, err := vocabulary.ParseDeclaration(declaration); err != nil {
+			return nil, err
+		}
+	}
 	lines, err := t.readLines(r)
 	if err != nil {
 		return nil, err
@@ -203,7 +225,9 @@ func (t *Table) parse(lines []table.Line) error {
 	if !slices.ContainsFunc(t.rows, func(r row) bool { return !r.off && r.amount > 0 }) {
 		return errors.New("no row has any powered-on time")
 	}
-	t.applyRemarks()
+	if err := t.applyRemarks(); err != nil {
+		return err
+	}
 	t.Input.Rows, t.Input.SkippedLines = len(t.rows), t.skipped.List()
 	if t.rows[0].share {
 		return cmp.Or(t.addRise(), t.checkShares())

@@ -1,0 +1,52 @@
+package mission
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/lifebank/lifebank/internal/files/vocabulary"
+)
+
+// harmless are the terms that a sentence may hold beside its figures. Each is either read with them, or changes nothing.
+var harmless = []vocabulary.Term{
+	vocabulary.Filler, vocabulary.SentenceFiller, vocabulary.While, vocabulary.ActivityName, vocabulary.Mode, vocabulary.Alternative, vocabulary.TheRest,
+	vocabulary.Time, vocabulary.Share, vocabulary.Life, vocabulary.Powered, vocabulary.Activity, vocabulary.Frequency, vocabulary.Voltage,
+	vocabulary.Temperature, vocabulary.ShortTemperature, vocabulary.Junction, vocabulary.OffTheDie,
+}
+
+// changesARow are the terms that are not understood anywhere in a sentence, not even in its label.
+var changesARow = []vocabulary.Term{vocabulary.Repeats, vocabulary.Margin, vocabulary.Rise}
+
+var (
+	// labelBefore is what may name the next row: the start of its line or its clause, up to a colon if it has numbers.
+	labelBefore = regexp.MustCompile(`(?:^|[,;|]|\b(?:and|then)\b|\. )(?:[^:,;]*:)?[^\d,;]*$`)
+	// labelAfter is a few words in brackets, or after the likes of "during".
+	labelAfter = regexp.MustCompile(`\((?:\pL+[ -]?){1,3}\)|\b(?:during|while|when)(?: \pL+){1,2}|\b(?:phase|mode|step) \d+`)
+)
+
+// notUnderstood returns the first word or number of a row's sentence that is no part of a figure, of a label or of the vocabulary, or "".
+func notUnderstood(text string) string {
+	for _, w := range vocabulary.Read(text).Words {
+		if w.Is(changesARow...) {
+			return w.Text
+		}
+	}
+	if m := multiplier.FindString(text); m != "" {
+		return strings.Trim(m, " (),.:")
+	}
+	var rest []string
+	for i, p := range findPhrases(text) {
+		var before string
+		before, text, _ = strings.Cut(text, p.cell)
+		if at := labelBefore.FindStringIndex(before); at != nil && (i == 0 || at[0] > 0 || strings.ContainsAny(before[:min(1, len(before))], ",;|")) {
+			before = before[:at[0]]
+		}
+		rest = append(rest, before)
+	}
+	for _, w := range vocabulary.Read(labelAfter.ReplaceAllString(strings.Join(append(rest, text), " ; "), " ")).Words {
+		if !w.Is(harmless...) && vocabulary.UnitOf(w.Text).Of == "" {
+			return w.Text
+		}
+	}
+	return ""
+}
