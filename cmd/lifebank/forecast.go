@@ -33,7 +33,7 @@ type forecastCommand struct {
 	Demo bool   `help:"Forecast a synthetic board at full load in a synthetic desert, in place of a file."`
 
 	Air     *float64 `placeholder:"CELSIUS" help:"The air around the box while the log was taken, if it has no column for that."`
-	Weather []string `sep:"none" placeholder:"FILE" help:"The air where it will live: EPW, TMY3, NSRDB, SAM, PVGIS, or a log. Can be repeated."`
+	Weather []string `sep:"none" placeholder:"FILE" help:"The air where it will live: hourly or daily weather, or a log. Can be repeated."`
 	Warmer  float64  `placeholder:"K" help:"What the cabinet adds to that air."`
 	Sun     float64  `placeholder:"K" help:"What it adds beyond that in sun of 1000 W/m²."`
 	Load    string   `placeholder:"60%|FILE" help:"The work, as a share of the top speed or a trace. By default the log's own."`
@@ -48,12 +48,14 @@ type forecastCommand struct {
 	reportFlags `embed:""`
 	flags.Bank  `embed:""`
 
-	Cores        int     `group:"Reading a file" placeholder:"N" help:"The load average at full load, for a log that has only that."`
-	TopMHz       float64 `group:"Reading a file" name:"top-mhz" placeholder:"MHZ" help:"The top clock, for a log that has none."`
-	WeatherUnit  string  `group:"Reading a file" enum:",c,f,k,C,F,K" default:"" placeholder:"UNIT" help:"Of the weather's temperatures: c, f or k."`
-	TraceColumn  string  `group:"Reading a file" placeholder:"NAME" help:"Column of the load in the file of --load or --predict."`
-	TraceUnit    string  `group:"Reading a file" enum:",percent,fraction" default:"" placeholder:"UNIT" help:"Its unit: percent or fraction."`
-	readingFlags `group:"Reading a file" embed:""`
+	TopMHz          float64  `group:"Reading a file" name:"top-mhz" placeholder:"MHZ" help:"The top clock, for a log that has none."`
+	WeatherUnit     string   `group:"Reading a file" enum:",c,f,k,tenths,C,F,K" default:"" placeholder:"UNIT" help:"Of the weather's temperatures: c, f, k, or tenths of a °C."`
+	WeatherColumn   []string `group:"Reading a file" sep:"none" placeholder:"NAME=WORDS" help:"As --column, for the weather: 'T=air °F', 'TX=air highest', 'TN=air lowest', 'G=ghi', 'when=time'. NAME alone is the air."`
+	WeatherTimezone string   `group:"Reading a file" placeholder:"ZONE" help:"Zone of the weather's stamps, if the file names none, such as UTC."`
+	SiteTimezone    string   `group:"Reading a file" placeholder:"ZONE" help:"The site's zone, which the load's hours go by: a name, or hours east of UTC."`
+	TraceColumn     string   `group:"Reading a file" placeholder:"NAME" help:"Column of the load in the file of --load or --predict."`
+	TraceUnit       string   `group:"Reading a file" enum:",percent,fraction" default:"" placeholder:"UNIT" help:"Its unit: percent or fraction."`
+	readingFlags    `group:"Reading a file" embed:""`
 
 	Source      string `group:"Forecasting this host" enum:",host,sim" default:"" placeholder:"host" help:"Whose accounts to use: host or sim."`
 	Address     string `group:"Forecasting this host" name:"web.listen-address" placeholder:"${address}" help:"Ask the daemon that listens there."`
@@ -72,8 +74,8 @@ func (c *forecastCommand) check() error {
 		return flags.Usagef("--sun needs --weather, for the sun's irradiance")
 	case c.ThrottlesAt != nil && *c.ThrottlesAt != 0 && !(*c.ThrottlesAt >= 40 && *c.ThrottlesAt <= 160):
 		return flags.Usagef("--throttles-at must be 0, or between 40 and 160 °C")
-	case c.Cores < 0 || c.TopMHz != 0 && !(c.TopMHz >= 50 && c.TopMHz <= 1e4):
-		return flags.Usagef("--cores must be positive, and --top-mhz between 50 and 10000")
+	case c.TopMHz != 0 && !(c.TopMHz >= 50 && c.TopMHz <= 1e4):
+		return flags.Usagef("--top-mhz must be between 50 and 10000")
 	case c.Predict != "" && (c.Report != "" || c.Mission != "" || c.Check || c.JSON):
 		return flags.Usagef("--predict only prints temperatures, so it cannot go with --report, --mission, --check or --json")
 	}
@@ -127,7 +129,12 @@ func (c *forecastCommand) Run(given *flags.Given) error {
 	return errors.New("unmanaged, the box does not last its target life")
 }
 
-var traceFlags = []string{"--sensor or --load-column", "--trace-column", "--load-column", "--trace-column", "--load-unit", "--trace-unit"}
+var weatherFlags = []string{
+	"--temperature-unit", "--weather-unit", "--column", "--weather-column", "--time-column", "--weather-column 'NAME=time'",
+	"--time-unit to", "--weather-column 'NAME=time UNIT', with",
+}
+
+var traceFlags = []string{"--load-column", "--trace-column", "--load-unit", "--trace-unit"}
 
 // reflag makes a reader's advice name the flags that reach this file. It takes pairs of old and new.
 func reflag(err error, pairs ...string) error {
@@ -211,15 +218,34 @@ func (c *forecastCommand) isBoard(head []byte) bool {
 		bytes.Contains(head, []byte("_rise_kelvins:")) || bytes.Contains(head, []byte("kelvins_per_watt:"))
 }
 
+// weatherOptions are those of the weather's own flags, and such of the others as could hold for it.
+func (c *forecastCommand) weatherOptions(others *recording.Options) (recording.Options, error) {
+	stamps, err := parseZone("--weather-timezone", c.WeatherTimezone)
+	site, siteErr := parseZone("--site-timezone", c.SiteTimezone)
+	o := recording.Options{
+		DateOrder: others.DateOrder, Location: cmp.Or(stamps, others.Location), Site: site, Step: others.Step, Sheet: others.Sheet, Decimal: others.Decimal,
+		TemperatureUnit: cmp.Or(c.WeatherUnit, others.TemperatureUnit),
+	}
+	for _, declaration := range c.WeatherColumn {
+		if !strings.Contains(declaration, "=") {
+			declaration += "=air"
+		}
+		o.Columns = append(o.Columns, declaration)
+	}
+	return o, cmp.Or(err, siteErr)
+}
+
 // readSite fills in the request's weather and load.
 func (c *forecastCommand) readSite(q *forecast.Request, options recording.Options) error {
+	ofWeather, err := c.weatherOptions(&options)
+	if err != nil {
+		return err
+	}
 	for _, path := range c.Weather {
 		err := readInput(path, func(r io.Reader, name string) error {
-			site, err := forecast.ReadWeather(r, name, recording.Options{
-				DateOrder: options.DateOrder, Location: options.Location, Step: options.Step, TemperatureUnit: cmp.Or(c.WeatherUnit, options.TemperatureUnit),
-			})
+			site, err := forecast.ReadWeather(r, name, ofWeather)
 			q.Sites = append(q.Sites, site)
-			return reflag(err, "--temperature-unit", "--weather-unit")
+			return reflag(err, weatherFlags...)
 		})
 		if err != nil {
 			return err

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"fmt"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 	_ "time/tzdata" // --timezone must work where the system has no zone files
 
@@ -14,11 +17,13 @@ import (
 type readingFlags struct {
 	Kind            string            `enum:",log,load,power,instructions" default:"" placeholder:"KIND" help:"What the file is: log, load, power or instructions. load simulates a log's load."`
 	Sensor          []string          `sep:"none" placeholder:"NAME" help:"Temperature column to audit: a name, a part of one, or a number. Can be repeated."`
+	Column          []string          `sep:"none" placeholder:"NAME=WORDS" help:"Read a column as if WORDS were its header, such as 'T3=cpu temperature °F', 'f=cpu clock MHz', 'T1=air' or 'T4=ignore'. Can be repeated."`
+	Cores           int               `placeholder:"N" help:"The number of cores, for a load that passes 100% or is a load average."`
 	Step            *configs.Duration `placeholder:"5m" help:"Length of a row in a file with no time column; with --prometheus, the resolution (1m)."`
 	Gap             configs.Duration  `placeholder:"10m" help:"Longest time between rows that counts as observed. By default five usual steps, and at least 10s."`
 	TimeColumn      string            `placeholder:"NAME" help:"Column of the time: a name or a number."`
 	LoadColumn      string            `placeholder:"NAME" help:"Column of the load: a name or a number."`
-	TemperatureUnit string            `enum:",c,f,k,mc,C,F,K" default:"" placeholder:"UNIT" help:"c, f, k, or mc for millidegrees."`
+	TemperatureUnit string            `enum:",c,f,k,mc,tenths,C,F,K" default:"" placeholder:"UNIT" help:"c, f, k, mc for millidegrees, or tenths of a °C."`
 	LoadUnit        string            `enum:",percent,fraction" default:"" placeholder:"UNIT" help:"percent or fraction."`
 	TimeUnit        string            `enum:",s,ms,us,ns,min,h,excel" default:"" placeholder:"UNIT" help:"Of a numeric time: s, ms, us, ns, min, h or excel. With min, 12:30 is minutes and seconds."`
 	DateOrder       string            `enum:",dmy,mdy" default:"" placeholder:"ORDER" help:"Of dates like 01/02/2024: dmy or mdy."`
@@ -32,7 +37,10 @@ func (f *readingFlags) options() (o recording.Options, err error) {
 	o = recording.Options{
 		Kind: recording.Kind(f.Kind), Sensors: f.Sensor, Gap: f.Gap.Seconds(), TimeColumn: f.TimeColumn, LoadColumn: f.LoadColumn,
 		TemperatureUnit: f.TemperatureUnit, LoadUnit: f.LoadUnit, TimeUnit: f.TimeUnit, DateOrder: f.DateOrder, Decimal: f.Decimal,
-		Sheet: f.Sheet, SkipUnread: f.SkipUnread,
+		Sheet: f.Sheet, SkipUnread: f.SkipUnread, Columns: f.Column, Cores: f.Cores,
+	}
+	if f.Cores < 0 {
+		return o, flags.Usagef("--cores must be positive")
 	}
 	if f.Step != nil {
 		o.Step = f.Step.Seconds()
@@ -40,13 +48,23 @@ func (f *readingFlags) options() (o recording.Options, err error) {
 			return o, flags.Usagef("--step must be positive, and at most 1y")
 		}
 	}
-	if f.Timezone != "" {
-		o.Location, err = time.LoadLocation(f.Timezone)
-		if err != nil {
-			return o, flags.Usagef("--timezone: %w", err)
-		}
+	o.Location, err = parseZone("--timezone", f.Timezone)
+	return o, err
+}
+
+// parseZone reads a zone's name, or its hours east of UTC. It returns nil for none.
+func parseZone(flag, text string) (*time.Location, error) {
+	if text == "" {
+		return nil, nil
 	}
-	return o, nil
+	if hours, err := strconv.ParseFloat(strings.TrimPrefix(text, "UTC"), 64); err == nil && hours >= -12 && hours <= 14 {
+		return time.FixedZone(fmt.Sprintf("UTC%+g", hours), int(hours*3600)), nil
+	}
+	zone, err := time.LoadLocation(text)
+	if err != nil {
+		return nil, flags.Usagef("%s: %w", flag, err)
+	}
+	return zone, nil
 }
 
 // idleFlags reports those that play no part for this input.
@@ -58,7 +76,7 @@ func (c *replayCommand) idleFlags(given *flags.Given, files []*recording.File) {
 	audited := kind == recording.Log
 	given.WarnUnused(c.Prometheus == "", "it is for --prometheus", "from", "to", "match", "machine-labels", "http.config.file", "header")
 	given.WarnUnused(c.File == "", "no file is read", "kind", "time-column", "load-column", "temperature-unit", "load-unit", "time-unit",
-		"date-order", "decimal", "timezone", "sheet", "skip-unread")
+		"date-order", "decimal", "timezone", "sheet", "skip-unread", "column", "cores")
 	given.WarnUnused(files == nil, "no file is read", "sensor", "step", "gap")
 	const asItHappened = "a log is audited as it happened; --kind load simulates its load instead"
 	given.WarnUnused(audited, asItHappened, "interval", "limit-temperature", "package", "die", "seed", "load-column", "load-unit")

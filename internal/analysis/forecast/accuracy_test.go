@@ -42,7 +42,7 @@ func (c *outdoorCase) request(t testing.TB) *Request {
 	const site = "weather/phoenix-nsrdb.csv.gz"
 	return &Request{
 		Box: outdoorBox(), Settings: settingsFor(t, ramp.Seconds(*years)*ramp.Year, c.celsius), Load: &Load{Load: c.load(t)},
-		Sites: []*weather.Weather{must(weather.Read(strings.NewReader(fixture.Read(t, site)), site))(t)}, Warmer: 8, Sun: 12,
+		Sites: []*weather.Weather{must(ReadWeather(strings.NewReader(fixture.Read(t, site)), site, recording.Options{}))(t)}, Warmer: 8, Sun: 12,
 	}
 }
 

@@ -49,6 +49,7 @@ type Known struct {
 // FromLog learns a box from a log of its temperature and its load.
 func FromLog(r io.Reader, name string, o recording.Options, k Known) (*Box, error) {
 	o.Kind, o.WithLoad, o.Extras = recording.Log, true, []string{recording.Air}
+	o.Cores, o.OnlyCPUs = k.Cores, true
 	for _, part := range k.Settings.Parts.Parts {
 		if part.Flash == nil && !part.OnProcessor() && !slices.Contains(o.Extras, part.Sensor) {
 			o.Extras = append(o.Extras, part.Sensor)
@@ -64,7 +65,7 @@ func FromLog(r io.Reader, name string, o recording.Options, k Known) (*Box, erro
 	}
 	m := fit.Model
 	b := &Box{name: name, model: m, fit: fit, air: weather.Steady(ramp.Celsius(m.AirCelsius)), sensors: map[string]*board.Board{}}
-	b.load = &Load{log.Load(&m.Clocks), fmt.Sprintf("the log's own, repeated, at %.0f%% of the top speed on average", 100*m.Load)}
+	b.load = &Load{Load: log.Load(&m.Clocks), words: fmt.Sprintf("the log's own, repeated, at %.0f%% of the top speed on average", 100*m.Load)}
 	if air := log.HourlyAir(); air != nil {
 		b.air.Air = air
 	}

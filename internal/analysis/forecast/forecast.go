@@ -75,6 +75,8 @@ type Result struct {
 type Site struct {
 	Name   string `json:"name"`
 	Format string `json:"format"`
+	// Source says which columns of its file were read, in which units and in which time zone.
+	Source string `json:"source,omitempty"`
 	// The air is that around the board, inside its cabinet.
 	MeanAirCelsius    float64 `json:"mean_air_celsius"`
 	HottestAirCelsius float64 `json:"hottest_air_celsius"`
@@ -152,6 +154,10 @@ func (q *Request) airs() (airs []*weather.Weather, err error) {
 		sites = []*weather.Weather{q.Box.air}
 	}
 	for _, w := range sites {
+		if w.InUTC && q.load().isTrace && !w.PeaksInTheAfternoon() {
+			return nil, fmt.Errorf("%s is stamped in UTC, and nothing tells the site's own time, which the load's hours go by; "+
+				"give it, as with --site-timezone America/Phoenix or --site-timezone=-7", w.Name)
+		}
 		if q.Sun != 0 && w.Sun == nil {
 			return nil, fmt.Errorf("--sun needs weather with the sun's irradiance (GHI), and in %s %s",
 				cmp.Or(w.Name, "the box's own air"), cmp.Or(w.SunNote, "there is none"))
@@ -235,7 +241,7 @@ func runAll(jobs []job) error {
 func (r *Result) addSite(air *weather.Weather, policies []policy.Kind) (jobs []job, err error) {
 	q := r.request
 	_, mean, most := air.Range()
-	s := &Site{Name: air.Name, Format: air.Format, MeanAirCelsius: mean.Celsius(), HottestAirCelsius: most.Celsius(), Notes: air.Notes, air: air}
+	s := &Site{Name: air.Name, Format: air.Format, Source: air.Source, MeanAirCelsius: mean.Celsius(), HottestAirCelsius: most.Celsius(), Notes: air.Notes, air: air}
 	r.Sites = append(r.Sites, s)
 	box := q.Box
 	use := newOpenLoop(r.terms, box.board(box.model), q.load().Load, air).wearingUse()

@@ -193,5 +193,5 @@ func (b *Box) layOutDay(rows []status.MissionRow) {
 	}
 	load := board.NewLoad(ramp.Hour, loads...)
 	m.Load = load.Mean()
-	b.load = &Load{load, fmt.Sprintf("what the daemon has seen, %.0f%% of the top speed on average, laid out as a day that rises and falls", 100*m.Load)}
+	b.load = &Load{Load: load, words: fmt.Sprintf("what the daemon has seen, %.0f%% of the top speed on average, laid out as a day that rises and falls", 100*m.Load)}
 }

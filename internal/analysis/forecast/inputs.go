@@ -1,7 +1,7 @@
 package forecast
 
 import (
-	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -19,16 +19,18 @@ import (
 type Load struct {
 	*board.Load
 	words string
+	// isTrace is true if it comes from a file of its own, whose hours go with the weather's.
+	isTrace bool
 }
 
 // SteadyLoad is a share of the top speed, at all times.
 func SteadyLoad(share float64) *Load {
-	return &Load{board.Steady(share), fmt.Sprintf("a steady %.3g%% of the top speed", 100*share)}
+	return &Load{Load: board.Steady(share), words: fmt.Sprintf("a steady %.3g%% of the top speed", 100*share)}
 }
 
 // ReadLoad reads a trace of load. Where that has a clock, its load is the share of the time spent busy there.
 func (b *Box) ReadLoad(r io.Reader, name string, o recording.Options, cores int) (*Load, error) {
-	o.Kind = recording.Load
+	o.Kind, o.Cores = recording.Load, cores
 	log, err := readLog(r, name, o)
 	if err != nil {
 		return nil, err
@@ -40,52 +42,18 @@ func (b *Box) ReadLoad(r io.Reader, name string, o recording.Options, cores int)
 	if load == nil {
 		return nil, fmt.Errorf("%s: %w", name, recording.ErrEmpty)
 	}
-	return &Load{load, fmt.Sprintf("that of %s, repeated, at %.0f%% of the top speed on average", name, 100*load.Mean())}, nil
+	return &Load{Load: load, isTrace: true, words: fmt.Sprintf("that of %s, repeated, at %.0f%% of the top speed on average", name, 100*load.Mean())}, nil
 }
 
-// ReadWeather reads a weather file, or else a log of the air.
+// ReadWeather reads a weather file, or a log of the air.
 func ReadWeather(r io.Reader, name string, o recording.Options) (*weather.Weather, error) {
-	head := &headBuffer{}
-	w, err := weather.ReadIn(weather.Unit(strings.ToLower(o.TemperatureUnit)), io.TeeReader(r, head), name)
-	if !errors.Is(err, weather.ErrFormat) || head.overflowed {
-		return w, err
+	o.Kind = recording.Weather
+	f, err := openOne(r, name, o)
+	if err != nil {
+		return nil, err
 	}
-	o.Kind, o.Sensors = recording.Log, []string{recording.Air}
-	log, logErr := openOne(io.MultiReader(&head.Buffer, r), name, o)
-	if logErr != nil {
-		return nil, fmt.Errorf("%w, nor a log of the air: %w", err, logErr)
-	}
-	w, logErr = readAirLog(log, name, o)
-	if logErr != nil {
-		return nil, fmt.Errorf("%w. It was read as a log of the air, since %w", logErr, weather.ErrFormat)
-	}
-	return w, nil
-}
-
-// headBuffer keeps the start of a stream, so that it can be read again in another way.
-type headBuffer struct {
-	bytes.Buffer
-	overflowed bool
-}
-
-func (h *headBuffer) Write(p []byte) (int, error) {
-	const most = 16 << 20
-	if h.Len()+len(p) > most {
-		h.overflowed = true
-		return len(p), nil
-	}
-	return h.Buffer.Write(p)
-}
-
-func readAirLog(f *recording.File, name string, o recording.Options) (*weather.Weather, error) {
 	var readings weather.Readings
-	switch {
-	case o.TemperatureUnit != "":
-		readings.Unit = weather.Celsius // to which the rows are converted
-	case strings.EqualFold(f.Columns()[0], "tmpf") && f.Summary().Used[0].Unit == "°C":
-		readings.Unit = weather.Fahrenheit // as airports' reports name it
-	}
-	var elapsed ramp.Seconds
+	isDaily := len(f.Columns()) > 1 && f.Columns()[1]+f.Columns()[2] != ""
 	for {
 		row, err := f.Next()
 		if errors.Is(err, io.EOF) {
@@ -94,11 +62,38 @@ func readAirLog(f *recording.File, name string, o recording.Options) (*weather.W
 		if err != nil {
 			return nil, err
 		}
-		elapsed += row.Unobserved
-		start := f.Summary().Start // a log with no dates begins on 1 January
-		at := time.Unix(start.Unix()+int64(math.Round(float64(elapsed))), 0).UTC()
-		readings.Add(at, ramp.Kelvin(row.Values[0]).Celsius(), math.NaN())
-		elapsed += row.Span
+		at, v := time.Unix(int64(math.Round(row.Time)), 0).UTC(), row.Values
+		switch {
+		case isDaily:
+			readings.AddDay(at, ramp.Kelvin(v[0]), ramp.Kelvin(v[1]), ramp.Kelvin(v[2]))
+		case len(v) == 1: // a series of Prometheus's
+			readings.Add(at, ramp.Kelvin(v[0]), math.NaN())
+		default:
+			readings.Add(at, ramp.Kelvin(v[0]), v[3])
+		}
 	}
-	return readings.Weather(name, fmt.Sprintf("a log's %q", f.Columns()[0]))
+	s := f.Summary()
+	w, err := readings.Weather(name, s.Format)
+	if err != nil {
+		return nil, err
+	}
+	w.Source, w.InUTC = sourceWords(&s), s.TimeZone == "UTC" && s.SiteTimeZone == "" && !isDaily
+	w.Notes = append(w.Notes, s.Notes...)
+	return w, nil
+}
+
+// sourceWords names the columns of some weather, with their units and the time zone.
+func sourceWords(s *recording.Summary) string {
+	var used []string
+	for _, c := range s.Used {
+		used = append(used, cmp.Or(c.Role, "the air")+" is "+c.String())
+	}
+	zone := "names no zone and is taken for the site's"
+	switch {
+	case s.SiteTimeZone != "":
+		zone = fmt.Sprintf("is in %s, and the site's is %s", s.TimeZone, s.SiteTimeZone)
+	case s.TimeZone != "":
+		zone = "is in " + s.TimeZone + ", and nothing tells the site's; --site-timezone does"
+	}
+	return fmt.Sprintf("%s. The time, from %s, %s.", strings.Join(used, ", "), s.Time, zone)
 }

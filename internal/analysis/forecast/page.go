@@ -250,6 +250,11 @@ func (r *Result) siteWords(s *Site) (words []string) {
 		air += fmt.Sprintf(" on average, and %.0f °C at most", s.HottestAirCelsius)
 	}
 	words = []string{air + ".", "The load is " + q.load().words + ". The clock stays at its limit even when idle; a governor that lowers it wears less."}
+	for _, site := range r.Sites {
+		if site.Source != "" {
+			words = append(words, "In "+r.label(site)+", "+site.Source)
+		}
+	}
 	if r.Board.AirAssumed {
 		words = append(words, fmt.Sprintf("The air that the box was seen in is not known, and is taken to be %.0f °C. Give it with --air.", r.Board.AirCelsius))
 	}

@@ -20,7 +20,7 @@ func (q *Request) Predict(w io.Writer, load io.Reader, name string, o recording.
 	if err != nil {
 		return err
 	}
-	o.Kind = recording.Load
+	o.Kind, o.Cores = recording.Load, cores
 	f, err := openOne(load, name, o)
 	if err != nil {
 		return err

@@ -24,46 +24,16 @@ const (
 	// A file with no more dates than this is one year, whichever years it names.
 	mostDatesOfOneYear = 400
 	mostYears          = 100
+	mostDates          = 3 * mostYears * daysInYear
 )
-
-// Unit is a unit of temperature.
-type Unit string
-
-// The units.
-const (
-	Unstated   Unit = ""
-	Celsius    Unit = "c"
-	Fahrenheit Unit = "f"
-	Kelvins    Unit = "k"
-)
-
-// hottestOpenAir is over the hottest that was ever measured, in °C.
-const hottestOpenAir = 58
-
-// celsius converts a reading. Codes for a missing one stay out of range.
-func (r *Readings) celsius(air float64) float64 {
-	r.all++
-	switch {
-	case r.Unit == Fahrenheit && air != -99 && air < 200:
-		return (air - 32) * 5 / 9
-	case r.Unit == Kelvins, air > 200 && air < 340:
-		return ramp.Kelvin(air).Celsius()
-	case r.Unit == Unstated && air > hottestOpenAir && air < 135 && math.Floor(air) != 99:
-		r.likeFahrenheit++
-	}
-	return air
-}
 
 // Readings gathers readings, in any order and at any spacing, into hours.
 type Readings struct {
-	// Unit is that of the temperatures. If it is not stated they must look like °C, or like kelvins.
-	Unit Unit
-
 	days map[int]*[24]hourSums // by days since year 0, in years of 365 days
 	// missing counts the readings with no temperature.
 	missing int
-	// likeFahrenheit counts those that are too hot for the open air, among all.
-	likeFahrenheit, all int
+	// rebuilt counts the days that were made from their highest and lowest.
+	rebuilt int
 }
 
 type hourSums struct{ air, sun mean }
@@ -77,8 +47,8 @@ func (m mean) value() float64 { return m.sum / m.count }
 
 // Add takes a reading of the air and of the sun in W/m². Either may be NaN,
 // or a code for a missing value.
-func (r *Readings) Add(at time.Time, air, sun float64) {
-	celsius := r.celsius(air)
+func (r *Readings) Add(at time.Time, air ramp.Kelvin, sun float64) {
+	celsius := air.Celsius()
 	year, month, date := at.Date()
 	if month == time.February && date == 29 {
 		return
@@ -87,11 +57,14 @@ func (r *Readings) Add(at time.Time, air, sun float64) {
 		r.days = map[int]*[24]hourSums{}
 	}
 	day := year*daysInYear + monthStarts[month-1] + date - 1
+	if r.days[day] == nil && len(r.days) > mostDates {
+		return
+	}
 	if r.days[day] == nil {
 		r.days[day] = new([24]hourSums)
 	}
 	hour := &r.days[day][at.Hour()]
-	if celsius > coldestCelsius && celsius < hottestCelsius {
+	if isAir(air) {
 		hour.air.add(mean{celsius, 1})
 	} else {
 		r.missing++
@@ -103,9 +76,8 @@ func (r *Readings) Add(at time.Time, air, sun float64) {
 
 // Weather returns the hours that the readings cover, with their gaps filled.
 func (r *Readings) Weather(name, format string) (*Weather, error) {
-	if 100*r.likeFahrenheit > r.all {
-		return nil, fmt.Errorf("%s: %d of its %d readings are over %d, which as °C is hotter than any open air: give their unit with --weather-unit f, or c",
-			name, r.likeFahrenheit, r.all, hottestOpenAir)
+	if len(r.days) > mostDates {
+		return nil, fmt.Errorf("%s: it has more than the limit of %d years", name, mostDates/daysInYear)
 	}
 	w := &Weather{Name: name, Format: format}
 	air, sun := r.wholeYears(w)
@@ -121,6 +93,9 @@ func (r *Readings) Weather(name, format string) (*Weather, error) {
 		w.notef("it covers less than a year, %s, which repeats: the other seasons are not in the forecast", days(len(air)/24))
 	case !w.Seasonal:
 		w.notef("it has long gaps, which are cut out, so its %s are not whole years", days(len(air)/24))
+	}
+	if r.rebuilt > 0 {
+		w.notef("it gives whole days, so each day's swing is rebuilt from its figures, with the lowest at %d:00 and the highest at %d:00", coolestHour, warmestHour)
 	}
 	if step > shortGapHours {
 		w.notef("it has a reading only every %d hours, so the heat of the afternoons may be missing", step)
@@ -220,7 +195,7 @@ func usualStep(values []float64) int {
 	return all[(len(all)-1)/2].hours + 1
 }
 
-// cutLongGaps drops whole days, so that every hour keeps its time of day.
+// cutLongGaps drops whole days and begins what is left at a midnight, so that every hour keeps its time of day.
 func cutLongGaps(air, sun []float64, longest int) (keptAir, keptSun []float64) {
 	cut := make([]bool, len(air))
 	for _, g := range gaps(air) {
@@ -233,7 +208,8 @@ func cutLongGaps(air, sun []float64, longest int) (keptAir, keptSun []float64) {
 			keptAir, keptSun = append(keptAir, air[hour]), append(keptSun, sun[hour])
 		}
 	}
-	return keptAir, keptSun
+	midnight := (24 - slices.Index(cut, false)%24) % 24
+	return slices.Concat(keptAir[midnight:], keptAir[:midnight]), slices.Concat(keptSun[midnight:], keptSun[:midnight])
 }
 
 // fillGaps interpolates across short gaps, and fills longer ones from the same hour

@@ -1,5 +1,4 @@
-// Package weather reads a site's air and sun, hour by hour, from the files that
-// building and solar tools use: EPW, TMY3, NSRDB, SAM's CSV and PVGIS.
+// Package weather makes a site's air and sun, hour by hour, of the readings that a file gives.
 package weather
 
 import (
@@ -24,6 +23,10 @@ type Weather struct {
 	Sun []float64
 	// Seasonal is true if the hours make whole years.
 	Seasonal bool
+	// Source says in a sentence which columns were read, in which units and in which time zone.
+	Source string
+	// InUTC is true if the hours are in UTC, and nothing tells the site's own time.
+	InUTC bool
 	// Notes say what the file lacked, and what stands in for it.
 	Notes []string
 	// SunNote does so for the irradiance, and may be empty.

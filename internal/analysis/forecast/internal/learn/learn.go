@@ -1,6 +1,7 @@
 package learn
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -326,8 +327,8 @@ func (r *Result) describe() {
 // inputWords say which columns were read, and what was not.
 func (r *Result) inputWords() string {
 	s := &r.Input
-	words := fmt.Sprintf("The log has %d rows over %s, with the load in %q and the temperature in %q",
-		s.Rows, status.Span(s.Span), s.Load.Name, s.Used[0].Name)
+	words := fmt.Sprintf("The log has %d rows over %s, in %s. Its load is %s, and its temperature %s",
+		s.Rows, status.Span(s.Span), cmp.Or(s.TimeZone, "no named zone"), s.Load, s.Used[0])
 	if len(s.Used) > 1 {
 		words += fmt.Sprintf(", or the hottest of %d more", len(s.Used)-1)
 	}
