@@ -112,7 +112,7 @@ type File struct {
 // Open tells what r holds. It returns one file for each machine in it, which is
 // one for all but a Prometheus result. name is for messages.
 func Open(r io.Reader, name string, o Options) ([]*File, error) {
-	text, sheetNote, err := table.DecodeSheet(r, o.Sheet)
+	text, sheetNote, err := table.DecodeSheet(r, o.Sheet, table.LoggedWorkbook)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}

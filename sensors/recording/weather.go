@@ -185,7 +185,8 @@ func (r *rowReader) collectWeather(f *File) (series [weatherValues][]timed, err 
 		}
 		return series, nil
 	}
-	station, rows, first := slices.IndexFunc(r.columns, func(c column) bool { return c.says.Has(vocabulary.Station) }), 0, ""
+	station := slices.IndexFunc(r.columns, func(c column) bool { return c.says.Has(vocabulary.Station) })
+	rows, stride, first := 0, 1, ""
 	err = r.readAll(f, func(p *point) error {
 		if r.time == nil {
 			p.at = float64(rows) * float64(r.options.Step)
@@ -197,15 +198,38 @@ func (r *rowReader) collectWeather(f *File) (series [weatherValues][]timed, err 
 				return r.t.Errorf("the station changes from %.30q to %.30q; give each a file of its own", table.Text([]byte(first)), table.Text([]byte(own)))
 			}
 		}
-		values := p.values
+		if (rows-1)%stride != 0 {
+			return nil
+		}
+		values, isFull := p.values, rows > mostWeatherRows*stride
 		for role, c := range r.weather {
 			if c != nil {
 				series[role], values = append(series[role], timed{p.at, values[0]}), values[1:]
 			}
+			if isFull {
+				series[role] = everyOther(series[role])
+			}
+		}
+		if isFull {
+			stride *= 2
 		}
 		return nil
 	})
+	if stride > 1 {
+		r.summary.notef("of its %d rows, one in %d is read", rows, stride)
+	}
 	return series, err
+}
+
+// mostWeatherRows bounds the rows that are held. It is over a year of a row for each minute.
+const mostWeatherRows = 600_000
+
+func everyOther(all []timed) []timed {
+	kept := all[:0]
+	for i := 0; i < len(all); i += 2 {
+		kept = append(kept, all[i])
+	}
+	return kept
 }
 
 // readWeather reads the file whole, since only all of its values show their unit.

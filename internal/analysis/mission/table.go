@@ -159,7 +159,7 @@ var (
 
 // readLines returns the lines that are not empty or comments.
 func (t *Table) readLines(r io.Reader) (lines []table.Line, err error) {
-	text, sheetNote, err := table.DecodeSheet(r, t.options.Sheet)
+	text, sheetNote, err := table.DecodeSheet(r, t.options.Sheet, table.TypedWorkbook)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", t.Name, err)
 	}

@@ -21,7 +21,7 @@ import (
 
 // DecodeSheet is [Decode] that also reads a sheet of an .xlsx workbook. sheet may
 // be empty if only one holds numbers. note names any that were not read.
-func DecodeSheet(r io.Reader, sheet string) (text *bufio.Reader, note string, err error) {
+func DecodeSheet(r io.Reader, sheet string, maxUnzippedBytes int64) (text *bufio.Reader, note string, err error) {
 	b := bufio.NewReader(r)
 	head, err := b.Peek(len(zipMagic))
 	if err != nil && !errors.Is(err, io.EOF) {
@@ -31,7 +31,7 @@ func DecodeSheet(r io.Reader, sheet string) (text *bufio.Reader, note string, er
 		text, err = Decode(b)
 		return text, "", err
 	}
-	cells, note, err := readWorkbook(b, sheet)
+	cells, note, err := readWorkbook(b, sheet, maxUnzippedBytes)
 	return bufio.NewReader(bytes.NewReader(cells)), note, err
 }
 

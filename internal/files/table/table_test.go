@@ -105,7 +105,7 @@ func TestAWorkbooksFormatsGiveMeaningButNotRounding(t *testing.T) {
 		time.Date(2026, 3, 14, 10, 20, 30, 0, time.UTC), "m/d/yy h:mm", 0.125, "0%", 185.25, `0 "°F"`, 25000.5, "#,##0",
 		1.5, "[h]:mm", 46095, "d-mmm-yy", "two\nlines", "@", 2.5, "0%",
 	}
-	text, note, err := DecodeSheet(workbook(t, []any{"Read me", "@"}, row), "")
+	text, note, err := DecodeSheet(workbook(t, []any{"Read me", "@"}, row), "", LoggedWorkbook)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -113,10 +113,10 @@ func TestAWorkbooksFormatsGiveMeaningButNotRounding(t *testing.T) {
 	if want := "\t\t\t\t\t\t\t\n2026-03-14 10:20:30\t12.5%\t185.25 °f\t25000.5\t36:00:00\t2026-03-14\ttwo lines\t250%\n"; string(got) != want || !strings.Contains(note, `not ["Sheet1"]`) {
 		t.Errorf("%q (%s), want %q", got, note, want)
 	}
-	if _, _, err := DecodeSheet(workbook(t, row, row), ""); err == nil || !strings.Contains(err.Error(), "--sheet") {
+	if _, _, err := DecodeSheet(workbook(t, row, row), "", LoggedWorkbook); err == nil || !strings.Contains(err.Error(), "--sheet") {
 		t.Errorf("two sheets of numbers: %v", err)
 	}
-	if _, note, err := DecodeSheet(workbook(t, row, row), "sheet2"); err != nil || !strings.Contains(note, `only the sheet "Sheet2"`) {
+	if _, note, err := DecodeSheet(workbook(t, row, row), "sheet2", LoggedWorkbook); err != nil || !strings.Contains(note, `only the sheet "Sheet2"`) {
 		t.Errorf("a named sheet: %s (%v)", note, err)
 	}
 }
@@ -126,7 +126,7 @@ func TestOtherFilesAreRefusedByName(t *testing.T) {
 		zipMagic + "junk": "save it as CSV", xlsMagic + "junk": "save it as CSV", "%PDF-1.7": "a PDF",
 		zipMagic + strings.Repeat("x", maxWorkbookBytes): "limit of 16 MiB",
 	} {
-		if _, _, err := DecodeSheet(strings.NewReader(start), ""); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := DecodeSheet(strings.NewReader(start), "", LoggedWorkbook); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.12q: %v, want %s", start, err, want)
 		}
 	}

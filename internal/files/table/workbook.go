@@ -18,9 +18,13 @@ import (
 )
 
 // A workbook is held in memory, so it has limits of its own.
+const maxWorkbookBytes = 16 << 20
+
+// A caller chooses one of these limits on a workbook's unzipped size, in bytes. The zip file
+// states that size, so a workbook over it is refused before any of it is unpacked.
 const (
-	maxWorkbookBytes = 16 << 20
-	maxUnzippedBytes = 64 << 20
+	LoggedWorkbook = 64 << 20 // one that a program filled
+	TypedWorkbook  = 8 << 20  // one that a person laid out
 )
 
 var errSaveAsCSV = errors.New("of spreadsheets only .xlsx is read, and of compressed files only gzip; save it as CSV")
@@ -28,7 +32,7 @@ var errSaveAsCSV = errors.New("of spreadsheets only .xlsx is read, and of compre
 // readWorkbook returns one sheet of an .xlsx file as text, with a line for each
 // row and tabs between cells. Without a name, that is the only sheet with
 // numbers on it. note names it, and any others.
-func readWorkbook(r io.Reader, name string) (text []byte, note string, err error) {
+func readWorkbook(r io.Reader, name string, maxUnzippedBytes int64) (text []byte, note string, err error) {
 	data, err := io.ReadAll(io.LimitReader(r, maxWorkbookBytes+1))
 	if err != nil {
 		return nil, "", err
@@ -60,7 +64,7 @@ func readWorkbook(r io.Reader, name string) (text []byte, note string, err error
 		if name != "" && !strings.EqualFold(sheet, name) {
 			continue
 		}
-		own, numbers, err := readSheet(book, sheet)
+		own, numbers, err := readSheet(book, sheet, int(maxUnzippedBytes))
 		if err != nil {
 			return nil, "", fmt.Errorf("sheet %q: %w", sheet, err)
 		}
@@ -88,7 +92,7 @@ func readWorkbook(r io.Reader, name string) (text []byte, note string, err error
 }
 
 // readSheet goes through a sheet twice at once, for each cell's value and for how it is shown.
-func readSheet(book *excelize.File, sheet string) (text []byte, numbers int, err error) {
+func readSheet(book *excelize.File, sheet string, mostBytes int) (text []byte, numbers int, err error) {
 	rawRows, err := book.Rows(sheet)
 	if err != nil {
 		return nil, 0, err
@@ -118,8 +122,8 @@ func readSheet(book *excelize.File, sheet string) (text []byte, numbers int, err
 			size += len(raw[i])
 		}
 		rows, width = append(rows, raw), max(width, len(raw))
-		if size+width*len(rows) > maxUnzippedBytes {
-			return nil, 0, fmt.Errorf("its text is over the limit of %d MiB; save it as CSV", maxUnzippedBytes>>20)
+		if size+width*len(rows) > mostBytes {
+			return nil, 0, fmt.Errorf("its text is over the limit of %d MiB; save it as CSV", mostBytes>>20)
 		}
 	}
 	if width*len(rows) <= smallSheetCells {

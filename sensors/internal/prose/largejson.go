@@ -20,7 +20,7 @@ const (
 	// factMark begins a line with a value from outside the rows.
 	factMark = "#: "
 	// These bound the work, and the columns that must be held until the last has been read.
-	mostJSONBytes, mostColumnBytes, deepestJSON = 128 << 20, 16 << 20, 32
+	mostJSONBytes, mostColumnBytes, deepestJSON = 64 << 20, 16 << 20, 32
 )
 
 // Unfold returns the text as it is, unless it begins with an object that is too large for one line.
@@ -70,7 +70,7 @@ func (u *unfolder) Read(p []byte) (int, error) {
 		err := u.step()
 		switch {
 		case u.allowance.N == 0, u.held > mostColumnBytes, len(u.open) > deepestJSON, u.decoder.InputOffset() > mostJSONBytes:
-			return 0, fmt.Errorf("the JSON is over the limits of %d MiB in all, %d in columns, 1 to a row or %d levels; save it as CSV",
+			return 0, fmt.Errorf("the JSON is too large: it may have %d MiB in all, %d MiB in columns, 1 MiB in a row, and %d levels; save it as CSV",
 				mostJSONBytes>>20, mostColumnBytes>>20, deepestJSON)
 		case err != nil:
 			return 0, fmt.Errorf("the JSON is damaged at byte %d: %s", u.decoder.InputOffset(), err.Error())
