@@ -88,7 +88,7 @@ func sensorsOfCPUs(all, temperatures []column, o *Options, s *Summary) ([]column
 		return nil, fmt.Errorf("none of the temperatures is a processor's; choose with --sensor from %s",
 			listNames(thatCouldHold(vocabulary.Temperature, slices.Concat(temperatures, without(all, temperatures)))))
 	}
-	best := new(slices.MaxFunc(candidates, func(a, b column) int { return int(a.rank() - b.rank()) })).rank()
+	best := bestRank(candidates)
 	chosen := filter(candidates, func(c *column) bool { return c.rank() == best })
 	if best > unnamed {
 		return chosen, nil
@@ -115,6 +115,7 @@ func withoutLikelyLimits(candidates []column, o *Options) (kept []column, err er
 		return d.celsius(c.median)
 	}
 	readings := filter(candidates, func(c *column) bool { return c.least < c.most })
+	best := bestRank(readings)
 	for _, c := range candidates {
 		isLimit := false
 		for _, reading := range readings[:min(len(readings), mostCompared)] {
@@ -123,7 +124,7 @@ func withoutLikelyLimits(candidates []column, o *Options) (kept []column, err er
 			case c.declared, !c.standsStill() && !c.says.Includes(reading.says), celsius(&c) <= celsius(&reading)+hotterBy:
 			case c.standsStill() && c.says.Has(vocabulary.MaybeALimit):
 				isLimit = true
-			case len(unknown) > 0:
+			case len(unknown) > 0 && c.rank() >= best: // a column of a lower rank is not chosen
 				return nil, fmt.Errorf("%q is hotter than %q, and %q in its name is not understood, so it may be a limit or be worked out. "+
 					"If so, pass --column %q, and if it is a reading, --column %q",
 					c.name, reading.name, unknown[0], c.name+"=ignore", c.name+"=cpu temperature")
@@ -134,6 +135,13 @@ func withoutLikelyLimits(candidates []column, o *Options) (kept []column, err er
 		}
 	}
 	return kept, nil
+}
+
+func bestRank(columns []column) (best rank) {
+	for i := range columns {
+		best = max(best, columns[i].rank())
+	}
+	return best
 }
 
 func (c *column) standsStill() bool { return c.values > 2 && c.least == c.most }
