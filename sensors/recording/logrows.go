@@ -203,8 +203,7 @@ func (r *logReader) untimed(p *point, err error) error {
 func (r *logReader) values(p *point) error {
 	t := r.t
 	if r.sensors == nil {
-		r.rawValues(p)
-		return nil
+		return r.rawValues(p)
 	}
 	for i := range r.beside {
 		c := &r.beside[i]
@@ -247,14 +246,20 @@ func (r *logReader) values(p *point) error {
 }
 
 // rawValues leaves the numbers of a row as they are, for a file that is read whole before its units are settled.
-func (r *logReader) rawValues(p *point) {
+// A number in a form that is not understood is an error, since all those of one kind, such as the negative ones, may be so.
+func (r *logReader) rawValues(p *point) error {
 	for i, index := range r.cells {
-		v, _, ok := table.Number(r.cell(index), r.t.Mark)
+		cell := r.cell(index)
+		v, _, ok := table.Number(cell, r.t.Mark)
+		if !ok && r.summary.Kind == Weather && r.labels == nil && firstNumber.Match(cell) && cell[0] != '#' {
+			return r.t.Errorf("%.40q in %q is not a number", table.Text(cell), r.columns[index].name)
+		}
 		if !ok {
 			v = math.NaN()
 		}
 		p.values[i] = v
 	}
+	return nil
 }
 
 // unusualValue reads a sensor's cell with every check, and counts its flaw if it has one.

@@ -79,7 +79,10 @@ func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error
 	if c := findNumericTime(t, columns, o); c != nil {
 		return numericTime(c, isMangoHud(columns), o)
 	}
-	if at := slices.IndexFunc(columns, func(c column) bool { return o.TimeColumn != "" || c.says.Has(vocabulary.Stamp) }); at >= 0 {
+	isFilled := func(c *column) bool {
+		return slices.ContainsFunc(t.Head, func(row [][]byte) bool { return len(cellOf(row, c.index)) > 0 })
+	}
+	if at := slices.IndexFunc(columns, func(c column) bool { return o.TimeColumn != "" || c.says.Has(vocabulary.Stamp) && isFilled(&c) }); at >= 0 {
 		return unreadable(t, &columns[at], o)
 	}
 	if c := unreadClock(t, columns, -1); c != nil {

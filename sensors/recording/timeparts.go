@@ -34,7 +34,7 @@ func (f *partsFinder) find(pass func(c column) bool) *column {
 // part returns the column of one part, whose name has at most so many words, or nil.
 func (f *partsFinder) part(term vocabulary.Term, most float64, words int) *column {
 	return f.find(func(c column) bool {
-		return c.values > 0 && c.most <= most && c.says.Has(term) && (len(c.says.Words) <= words || c.says.Has(vocabulary.UTC, vocabulary.DayOfYear))
+		return c.values > 0 && c.median <= most && c.says.Has(term) && (len(c.says.Words) <= words || c.says.Has(vocabulary.UTC, vocabulary.DayOfYear))
 	})
 }
 
@@ -78,14 +78,17 @@ func (f *partsFinder) spellDate() bool {
 	if year != nil && year.least < 1000 {
 		year = nil
 	}
-	if day := f.part(vocabulary.Day, 31, 2); day != nil {
-		month := f.part(vocabulary.Month, 12, 2)
-		if month != nil {
+	if month := f.part(vocabulary.Month, 12, 2); month != nil {
+		day := f.part(vocabulary.Day, 31, 2)
+		if day == nil && year != nil && year.index+1 == month.index { // the day is then next, whatever its name
+			day = f.find(func(c column) bool { return c.index == month.index+1 && c.least >= 1 && c.most <= 31 && len(c.says.Unknown()) > 0 })
+		}
+		if day != nil {
 			f.spell("", year, anyLeapYear)
 			f.spell("-", month, "")
 			f.spell("-", day, "")
+			return true
 		}
-		return month != nil
 	}
 	day := f.part(vocabulary.DayOfYear, 366, 1)
 	if day != nil && year != nil {

@@ -133,6 +133,9 @@ func (r *rowReader) planWeather(numeric []column) (_ []column, err error) {
 		if c.says.Has(vocabulary.Longitude) {
 			r.site.longitude = &c.median
 		}
+		if c.says.Only(vocabulary.Month) && c.most <= 12 && (r.time == nil || r.time.unit != "") && r.options.Step == 0 {
+			return nil, fmt.Errorf("%q holds the month, and no column is named as the day; name it, as with --column \"NAME=day\"", c.name)
+		}
 	}
 	r.weather, err = chooseWeather(numeric, func(c *column) bool {
 		if r.time == nil {

@@ -9,6 +9,9 @@ import (
 
 // Two formats of weather have no header. Their fields are known by their places.
 
+// plainNumber undoes what a spreadsheet does to a number.
+var plainNumber = strings.NewReplacer(",", ".", " ", "")
+
 // byPlace makes a record of each line from which cut takes a cell for every name. Both formats count their hours from 1 to 24.
 func byPlace(t *table.Reader, names []string, cut func(line []byte) [][]byte) Source {
 	return func() (table.Record, error) {
@@ -24,7 +27,7 @@ func byPlace(t *table.Reader, names []string, cut func(line []byte) [][]byte) So
 			}
 			record := table.Record{Line: t.Line, Text: bytes.Clone(line)}
 			for i, name := range names {
-				record.Fields = append(record.Fields, table.Field{Name: name, Value: strings.Replace(table.Text(cells[i]), ",", ".", 1)})
+				record.Fields = append(record.Fields, table.Field{Name: name, Value: plainNumber.Replace(table.Text(cells[i]))})
 			}
 			return record, nil
 		}
