@@ -264,6 +264,11 @@ func (r *rowReader) findTemperatures(columns, numeric []column) ([]column, error
 	if o.asksForLoad() || o.Kind == Power || o.Kind == Instructions {
 		return found, nil
 	}
+	if found == nil { // a name that its cells' % contradicts leads to a stop when they are read, and not to a trace of load
+		found = filter(numeric, func(c *column) bool {
+			return c.unitInCells && c.says.Has(vocabulary.Temperature) && c.says.Only(vocabulary.Temperature, vocabulary.CPU, vocabulary.Die)
+		})
+	}
 	values := filter(numeric, func(c *column) bool { return c.says.Has(vocabulary.Value) })
 	if found == nil && len(values) == 1 && (t.Sparse && len(numeric) == 1 || saidToBeTemperature(t, &values[0], r.summary)) {
 		found = values
