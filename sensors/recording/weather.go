@@ -98,7 +98,7 @@ func chooseWeather(columns []column, isDaily func(*column) bool) (plan weatherPl
 			"or if it is the air itself, pass --column %q", one.name, one.name+"=air")
 	case air == nil && !hasBoth:
 		_, err = chooseAir(columns)
-		return plan, err
+		return plan, fmt.Errorf("this is not a weather file, or %w", err)
 	default:
 		candidates[theSun] = nil
 		if hasBoth && air != nil && (len(air) > 1 || air[0].says.Unknown() != nil) {
