@@ -6,6 +6,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/ramp"
@@ -50,8 +51,10 @@ var (
 	// aboutUse tells "annual profile" from "annual report".
 	aboutUse = regexp.MustCompile(`hours|profile|\bus(e|age)\b|time|duty|operat|mission|cycle|repeat|\bper\b`)
 	// degreesFigure finds the likes of "30 K", and the word after it.
-	degreesFigure = regexp.MustCompile(`\d ?(?:° ?[cfk]?|℃|℉|(?:[cfk]|kelvins?|deg\w*(?: [cf])?)\b) ?(\pL*)`)
-	inAUnit       = regexp.MustCompile(`\b(?:in|units?:?) (thousands|seconds|minutes|days|weeks|months|years)\b`)
+	degreesFigure = regexp.MustCompile(`\d[\d.]* ?(?:° ?[cfk]?|℃|℉|(?:[cfk]|kelvins?|deg\w*(?: [cf])?)\b) ?(\pL*)`)
+	// aSum finds the likes of "Tj = T + 30".
+	aSum    = regexp.MustCompile(`= ?\pL[\pL_ ]*\+ ?\d`)
+	inAUnit = regexp.MustCompile(`\b(?:in|units?:?) (thousands|seconds|minutes|days|weeks|months|years)\b`)
 )
 
 // applyRemarks lets a title or a note say what the header does not: that the times are for each day or year, or
@@ -101,9 +104,19 @@ func titlesTheJunction(r remark) bool {
 func (t *Table) placeIn(r remark) string {
 	says := vocabulary.Read(r.text)
 	switch {
-	case t.temperature.junction, titlesTheJunction(r):
+	case t.temperature.junction:
+	case aSum.MatchString(r.text) && !says.Has(vocabulary.Included):
+		return "with a rise"
+	case titlesTheJunction(r):
 	case says.Has(vocabulary.APlace) && !(number.MatchString(r.text) && slices.ContainsFunc(t.remarks, titlesTheJunction)):
-		return says.Words[indexOf(says, vocabulary.APlace)].Text
+		var place []string
+		for _, w := range says.Words[indexOf(says, vocabulary.APlace):] {
+			if !w.Is(vocabulary.APlace) || vocabulary.Read(w.Text).Has(vocabulary.Temperature) && place != nil {
+				break
+			}
+			place = append(place, w.Text)
+		}
+		return strings.Join(place, " ")
 	case says.Has(vocabulary.Included):
 	case degreesFigure.MatchString(r.text) && says.Has(vocabulary.Rise):
 		return "with a rise"
@@ -124,7 +137,7 @@ func (t *Table) doubtIn(text string, period vocabulary.Unit) (why, remedy string
 	around.cutPeriod(text)
 	inUnit := inAUnit.FindStringSubmatch(text)
 	switch degrees := vocabulary.Degrees(vocabulary.DegreesIn(text)); {
-	case multiplier.MatchString(text), says.Has(vocabulary.Repeats) && period.Scale == 0, vocabulary.Read(around.per).Has(vocabulary.Occasion):
+	case mayRepeat(text), says.Has(vocabulary.Repeats) && period.Scale == 0, vocabulary.Read(around.per).Has(vocabulary.Occasion):
 		return "may repeat the rows", "write out their whole times"
 	case says.Has(vocabulary.Margin) && !says.Has(vocabulary.Included) && degreesFigure.MatchString(text) && t.options.Rise == nil:
 		return "may add to the temperatures", "write out the sums, or set --rise"

@@ -128,6 +128,9 @@ func (t *Table) addRow(p *columnPlan, g *gridRow) error {
 	for _, h := range slices.Backward(p.labels) {
 		if g.cell(h.index) != "" && h.of != powered {
 			r.label = strings.TrimSpace(g.written[h.index])
+			if cell := g.cell(h.index); mayRepeat(cell) || number.MatchString(cell) && vocabulary.Read(cell).Has(vocabulary.Repeats) {
+				t.remarks = append(t.remarks, remark{fmt.Sprintf("line %d", g.line), cell})
+			}
 			if place := readHeading(r.label); place.elsewhere != "" && place.unknownWords == nil && vocabulary.Read(g.cell(h.index)+" temp").Has(vocabulary.APlace) {
 				t.remarks = append(t.remarks, remark{fmt.Sprintf("line %d", g.line), place.elsewhere + " temp"})
 			}

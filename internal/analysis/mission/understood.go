@@ -21,7 +21,7 @@ var (
 	// labelBefore is what may name the next row: the start of its line or its clause, up to a colon if it has numbers.
 	labelBefore = regexp.MustCompile(`(?:^|[,;|]|\b(?:and|then)\b|\. )(?:[^:,;]*:)?[^\d,;]*$`)
 	// labelAfter is a few words in brackets, or after the likes of "during".
-	labelAfter = regexp.MustCompile(`\((?:\pL+[ -]?){1,3}\)|\b(?:during|while|when)(?: \pL+){1,2}|\b(?:phase|mode|step) \d+`)
+	labelAfter = regexp.MustCompile(`\((?:\pL+[ -]?){1,3}\)|\b(?:during|while|when)(?: \pL+){1,2}|\bin the \pL+|\b(?:phase|mode|step) \d+`)
 )
 
 // notUnderstood returns the first word or number of a row's sentence that is no part of a figure, of a label or of the vocabulary, or "".
@@ -33,6 +33,9 @@ func notUnderstood(text string) string {
 	}
 	if m := multiplier.FindString(text); m != "" {
 		return strings.Trim(m, " (),.:")
+	}
+	if count := countIn(text, true); count != "" {
+		return count
 	}
 	var rest []string
 	for i, p := range findPhrases(text) {
@@ -50,3 +53,17 @@ func notUnderstood(text string) string {
 	}
 	return ""
 }
+
+// countIn returns the likes of "three times", or "". A count in digits, such as "10 cycles", is found only if inDigits is true.
+func countIn(text string, inDigits bool) string {
+	words := vocabulary.Read(text).Words
+	for i := 1; i < len(words); i++ {
+		if number := words[i-1]; words[i].Is(vocabulary.Count) && (number.Is(vocabulary.NumberWord) || inDigits && number.IsNumber()) {
+			return number.Text + " " + words[i].Text
+		}
+	}
+	return ""
+}
+
+// mayRepeat reports whether a remark or a label may say that hours count more than once.
+func mayRepeat(text string) bool { return multiplier.MatchString(text) || countIn(text, false) != "" }

@@ -5,17 +5,18 @@ type Term string
 
 // What a column says of the time.
 const (
-	Stamp     Term = "stamp"   // when a row was written
-	Running   Term = "running" // a time that counts from some start, and so is no date
-	Counter   Term = "counter" // the row's number
-	Year      Term = "year"    // a column for one part of a stamp, as are the next six
-	Month     Term = "month"
-	Day       Term = "day"
-	DayOfYear Term = "day of year"
-	Hour      Term = "hour"
-	Minute    Term = "minute"
-	Second    Term = "second"
-	UTC       Term = "utc"
+	Stamp       Term = "stamp"        // when a row was written
+	Running     Term = "running"      // a time that counts from some start, and so is no date
+	OtherMoment Term = "other moment" // a date and a time that are not the row's
+	Counter     Term = "counter"      // the row's number
+	Year        Term = "year"         // a column for one part of a stamp, as are the next six
+	Month       Term = "month"
+	Day         Term = "day"
+	DayOfYear   Term = "day of year"
+	Hour        Term = "hour"
+	Minute      Term = "minute"
+	Second      Term = "second"
+	UTC         Term = "utc"
 )
 
 // The quantities, which are also what units measure.
@@ -102,6 +103,7 @@ const (
 	Powered          Term = "powered"
 	Mode             Term = "mode"
 	Count            Term = "count" // how often a row is repeated
+	NumberWord       Term = "number word"
 	BesideThePoint   Term = "beside the point"
 	Derived          Term = "derived" // worked out from the mission, or a limit on it
 	Rise             Term = "rise"

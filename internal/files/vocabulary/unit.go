@@ -57,7 +57,7 @@ func Degrees(text string) Unit {
 	return Unit{}
 }
 
-var namedDegrees = regexp.MustCompile(`(?i)(?:^|[^\d ] *|0[.,]0?1 *)(?:(?:°|\bdeg(?:rees?|\.)? ?)([cfk])\b|\b(celsius|fahrenheit|kelvins?)\b|(℃|℉))`)
+var namedDegrees = regexp.MustCompile(`(?i)(?:^|[^\d ] *|0[.,]0?1 *)(?:(?:°|\bdeg(?:rees?|\.)? ?)([cfk])\b|\b(celsius|fahrenheit|kelvins?)\b|(℃|℉)|\(([cf])\)$)`)
 
 // DegreesIn returns the unit of temperature that a sentence names, in lower case, or "". One that
 // follows a number is that number's own, and does not count, unless the number is 0.1 or 0.01.
