@@ -88,11 +88,13 @@ func sensorsOfCPUs(all, temperatures []column, o *Options, s *Summary) ([]column
 		return nil, fmt.Errorf("none of the temperatures is a processor's; choose with --sensor from %s",
 			listNames(thatCouldHold(vocabulary.Temperature, slices.Concat(temperatures, without(all, temperatures)))))
 	}
-	best := bestRank(candidates)
-	chosen := filter(candidates, func(c *column) bool { return c.rank() == best })
-	if best > unnamed {
+	// A column that the user has declared is booked beside the others that are surely the CPUs', and not in their place.
+	best := bestRank(filter(candidates, func(c *column) bool { return !c.declared }))
+	chosen := filter(candidates, func(c *column) bool { return c.declared || c.rank() == best && best > unnamed })
+	if chosen != nil {
 		return chosen, nil
 	}
+	chosen = candidates
 	chosen = preferring(chosen, func(c *column) bool { return !o.isExtra(c) && !c.roomLike })
 	chosen = filter(mostOftenRead(chosen), func(c *column) bool { return !c.roomLike || o.TemperatureUnit != "" })
 	if chosen == nil {
@@ -105,29 +107,20 @@ func sensorsOfCPUs(all, temperatures []column, o *Options, s *Summary) ([]column
 	return chosen, nil
 }
 
-// withoutLikelyLimits deals with a column that is hotter than a reading beside it, and may be no reading
-// itself. If it never moves and a word such as "max" says so, it is left out. If it never moves, or has that
-// reading's name, and a word of its own is not understood, nothing tells what it is.
+// withoutLikelyLimits deals with a column that is hotter than a reading beside it, and may be no reading itself.
+// It leaves out one that is surely a limit, and fails if nothing tells what one is.
 func withoutLikelyLimits(candidates []column, o *Options) (kept []column, err error) {
-	const hotterBy, mostCompared = 2, 64 // kelvins and columns
-	celsius := func(c *column) float64 {
-		d, _ := degreesOf(c, o) // a fault in it shows if the column is used
-		return d.celsius(c.median)
-	}
+	const mostCompared = 64
 	readings := filter(candidates, func(c *column) bool { return c.least < c.most })
 	best := bestRank(readings)
 	for _, c := range candidates {
 		isLimit := false
 		for _, reading := range readings[:min(len(readings), mostCompared)] {
-			unknown := slices.DeleteFunc(c.says.Unknown(), func(w string) bool { return strings.Contains(reading.key, w) })
-			switch {
-			case c.declared, !c.standsStill() && !c.says.Includes(reading.says), celsius(&c) <= celsius(&reading)+hotterBy:
-			case c.standsStill() && c.says.Has(vocabulary.MaybeALimit):
-				isLimit = true
-			case len(unknown) > 0 && c.rank() >= best: // a column of a lower rank is not chosen
-				return nil, fmt.Errorf("%q is hotter than %q, and %q in its name is not understood, so it may be a limit or be worked out. "+
-					"If so, pass --column %q, and if it is a reading, --column %q",
-					c.name, reading.name, unknown[0], c.name+"=ignore", c.name+"=cpu temperature")
+			limitsIt, doubt := c.compareWith(&reading, o)
+			isLimit = isLimit || limitsIt
+			if doubt != "" && c.rank() >= best { // a column of a lower rank is not chosen
+				return nil, fmt.Errorf("%q is hotter than %q, and %s, so it may be a limit or be worked out. If so, pass --column %q, and if it is a reading, --column %q",
+					c.name, reading.name, doubt, c.name+"=ignore", c.name+"=cpu temperature")
 			}
 		}
 		if !isLimit {
@@ -135,6 +128,27 @@ func withoutLikelyLimits(candidates []column, o *Options) (kept []column, err er
 		}
 	}
 	return kept, nil
+}
+
+// compareWith tells whether a column is a limit on a reading, or else gives any reason to doubt that it is a reading too.
+func (c *column) compareWith(reading *column, o *Options) (isLimit bool, doubt string) {
+	const hotterBy, farHotterBy = 2, 10 // kelvins
+	own, _ := degreesOf(c, o)           // a fault in either shows if the column is used
+	theirs, _ := degreesOf(reading, o)
+	if c.declared || own.celsius(c.median) <= theirs.celsius(reading.median)+hotterBy {
+		return false, ""
+	}
+	isFarAbove := own.celsius(c.least) > theirs.celsius(reading.most)+farHotterBy
+	unknown := slices.DeleteFunc(c.says.Unknown(), func(w string) bool { return strings.Contains(reading.key, w) })
+	switch {
+	case c.says.Has(vocabulary.MaybeALimit) && (c.standsStill() || isFarAbove && c.jump == 0):
+		return true, ""
+	case len(unknown) > 0 && (c.standsStill() || c.says.Includes(reading.says)):
+		return false, fmt.Sprintf("%q in its name is not understood", unknown[0])
+	case c.standsStill() && isFarAbove && len(c.says.Words) != len(reading.says.Words):
+		return false, "it never moves"
+	}
+	return false, ""
 }
 
 func bestRank(columns []column) (best rank) {
@@ -202,8 +216,8 @@ func (c *column) whySkipped() string {
 	if c.block != sensors.BlockCPU {
 		return "on the processor's die, but not on its CPUs"
 	}
-	if c.standsStill() && c.says.Has(vocabulary.MaybeALimit) && c.rank() >= unnamed {
-		return "taken for a limit, since it is named like one and never moves"
+	if c.jump == 0 && c.says.Has(vocabulary.MaybeALimit) && c.rank() >= unnamed && (c.standsStill() || !c.says.Has(vocabulary.Summary)) {
+		return "taken for a limit, since it is named like one and hardly moves"
 	}
 	if c.says.Has(vocabulary.GPU) && c.rank() == anothers {
 		return "of a GPU that may be a chip of its own; --sensor adds it"

@@ -29,6 +29,7 @@ func TestALogsAccountsAreThoseOfTheProcessorsDie(t *testing.T) {
 	for _, c := range []struct{ header, row, want string }{
 		{"cpu-thermal,cpu-thermal-SW_SHUTDOWN_TEMP", "{t},117.5", "cpu-thermal on cpu"},
 		{"cpu_temp,cpu_temp_high", "{t},95", "cpu_temp on cpu"},
+		{"cpu_temp,cpu_temp_hotspot", "{t},{h}", "cpu_temp on cpu; cpu_temp_hotspot on cpu"},
 		{"cpu-thermal,gpu-thermal,npu-thermal,pmic-thermal", "{t},{h},{h},{h}", "cpu-thermal on cpu; gpu-thermal on gpu; npu-thermal on npu"},
 		{"cpu_temp,gpu_temp", "{t},{h}", "cpu_temp on cpu"}, // nothing shows that GPU to be on the same die
 		{"cpu_temp,gpu_temp,npu_temp", "{t},{h},{h}", "cpu_temp on cpu; gpu_temp on gpu; npu_temp on npu"},
@@ -57,6 +58,7 @@ func TestAStopOffersOnlyFlagsThatSettleIt(t *testing.T) {
 		settled       *Options // or nil, if no flag can
 	}{
 		{logOf("cpu_temp,cpu_temp_xyzzy", "{t},{h}"), `--column "cpu_temp_xyzzy=ignore"`, &Options{Columns: []string{"cpu_temp_xyzzy=ignore"}}},
+		{logOf("cpu_temp,cpu_fan_on_temp", "{t},100"), "it never moves", &Options{Columns: []string{"cpu_fan_on_temp=ignore"}}},
 		{logOf("cpu_percent", "3{t}"), "--cores", &Options{Cores: 4}},
 		{logOf("cpu_temp", "{t}%"), "--temperature-unit", &Options{TemperatureUnit: "c"}},
 		{logOf("power_w", "{t}"), "by their units, none of", nil},
@@ -83,4 +85,8 @@ func TestSkippedRowsAreInTheNotes(t *testing.T) {
 	}) {
 		t.Errorf("the notes are %q", s.Notes)
 	}
+}
+
+func TestADeclaredColumnIsBookedBesideTheOthers(t *testing.T) {
+	expect(t, "declared", logOf("cpu_temp,T3", "{h},{t}"), Options{Columns: []string{"T3=cpu temperature"}}, "0=95,65")
 }

@@ -97,7 +97,7 @@ func (r *rowReader) findLabelByTurns(columns []column, rows [][][]byte) labelCol
 	}
 	for _, c := range columns {
 		isName := c.namesASensor(vocabulary.Label, vocabulary.Place) || strings.HasSuffix(c.key, " id")
-		if c.values > 0 && (!isName || c.unit != "" || c.index == columns[at].index || c.least > 1) { // sensors are numbered from 0 or 1
+		if c.says.Has(vocabulary.Stamp) || c.values > 0 && (!isName || c.unit != "" || c.index == columns[at].index || c.least > 1) { // sensors are numbered from 0 or 1
 			continue
 		}
 		last := map[string]float64{}

@@ -70,6 +70,12 @@ func standardOffset(l *time.Location) ramp.Seconds {
 	return ramp.Seconds(min(january, july))
 }
 
+// isFarFrom reports whether a zone is further from a longitude than any country's is, as when a file was downloaded in another.
+func isFarFrom(zone ramp.Seconds, longitude float64) bool {
+	const mostHours = 4
+	return math.Abs(math.Remainder(float64(zone/ramp.Hour)-longitude/15, 24)) > mostHours
+}
+
 // shiftToSite returns what turns the rows' times into the site's, and says in the summary what it went by.
 // Stamps that name no zone, or one other than UTC, are taken to be the site's own.
 func (r *rowReader) shiftToSite() ramp.Seconds {
@@ -87,6 +93,9 @@ func (r *rowReader) shiftToSite() ramp.Seconds {
 		stamps = ramp.Seconds(*r.site.stampsEast) * ramp.Hour
 		counted = stamps
 	default:
+		if o.Site != nil {
+			s.notef("--site-timezone has no effect, since its stamps name no zone; --weather-timezone gives theirs")
+		}
 		return 0
 	}
 	s.TimeZone = zoneName(stamps)
@@ -96,7 +105,7 @@ func (r *rowReader) shiftToSite() ramp.Seconds {
 		local, by = standardOffset(o.Site), "as given"
 	case r.site.siteEast != nil:
 		local, by = ramp.Seconds(*r.site.siteEast)*ramp.Hour, "the file's"
-	case stamps == 0 && longitude != nil:
+	case longitude != nil && (stamps == 0 || isFarFrom(stamps, *longitude)):
 		local, by = ramp.Seconds(math.Round(math.Remainder(*longitude, 360)/15))*ramp.Hour, fmt.Sprintf("by its longitude of %.4g°", *longitude)
 	case stamps == 0:
 		return 0

@@ -56,6 +56,8 @@ func findTime(t *table.Reader, columns []column, o *Options) (*timeColumn, error
 			return nil, err
 		}
 		columns = []column{*c}
+	} else {
+		columns = filter(columns, func(c *column) bool { return !c.says.Has(vocabulary.OtherMoment) })
 	}
 	if tc := findParts(t, columns); tc != nil {
 		return tc.setClock(t, o), nil

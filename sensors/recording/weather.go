@@ -73,6 +73,9 @@ func chooseWeather(columns []column, isDaily func(*column) bool) (plan weatherPl
 	var candidates [weatherValues][]column
 	for _, c := range columns {
 		role := theAir
+		if c.key == "min" {
+			c.unit = "" // it is the day's lowest, and no count of minutes
+		}
 		switch {
 		case c.says.Has(vocabulary.Sun) && !c.says.Has(vocabulary.AboutAValue) && !c.isPercent():
 			role = theSun
@@ -86,7 +89,8 @@ func chooseWeather(columns []column, isDaily func(*column) bool) (plan weatherPl
 		candidates[role] = append(candidates[role], c)
 	}
 	for role := range candidates {
-		candidates[role] = narrowAir(candidates[role])
+		outdoors := preferring(preferDeclared(candidates[role]), func(c *column) bool { return c.says.Has(vocabulary.Outdoors) })
+		candidates[role] = narrowAir(outdoors)
 	}
 	air, hasBoth := candidates[theAir], candidates[theHighest] != nil && candidates[theLowest] != nil
 	switch {

@@ -158,6 +158,10 @@ func (q *Request) airs() (airs []*weather.Weather, err error) {
 			return nil, fmt.Errorf("%s is stamped in UTC, and nothing tells the site's own time, which the load's hours go by; "+
 				"give it, as with --site-timezone America/Phoenix or --site-timezone=-7", w.Name)
 		}
+		if w.Unzoned && q.load().isTrace && w.PeaksAtNight() {
+			return nil, fmt.Errorf("the air of %s is warmest at night or in the morning, so its stamps may not be the site's time, which the load's hours go by; "+
+				"give their zone and the site's, as with --weather-timezone UTC --site-timezone America/Phoenix", w.Name)
+		}
 		if q.Sun != 0 && w.Sun == nil {
 			return nil, fmt.Errorf("--sun needs weather with the sun's irradiance (GHI), and in %s %s",
 				cmp.Or(w.Name, "the box's own air"), cmp.Or(w.SunNote, "there is none"))

@@ -78,6 +78,7 @@ func ReadWeather(r io.Reader, name string, o recording.Options) (*weather.Weathe
 		return nil, err
 	}
 	w.Source, w.InUTC = sourceWords(&s), s.TimeZone == "UTC" && s.SiteTimeZone == "" && !isDaily
+	w.Unzoned = s.TimeZone == "" && !s.Start.IsZero()
 	w.Notes = append(w.Notes, s.Notes...)
 	return w, nil
 }
@@ -88,12 +89,12 @@ func sourceWords(s *recording.Summary) string {
 	for _, c := range s.Used {
 		used = append(used, cmp.Or(c.Role, "the air")+" is "+c.String())
 	}
-	zone := "names no zone and is taken for the site's"
+	zone := "name no zone, and are taken for the site's time"
 	switch {
 	case s.SiteTimeZone != "":
-		zone = fmt.Sprintf("is in %s, and the site's is %s", s.TimeZone, s.SiteTimeZone)
+		zone = fmt.Sprintf("are in %s, and the site's is %s", s.TimeZone, s.SiteTimeZone)
 	case s.TimeZone != "":
-		zone = "is in " + s.TimeZone + ", and nothing tells the site's; --site-timezone does"
+		zone = "are in " + s.TimeZone + ", and nothing tells the site's; --site-timezone does"
 	}
-	return fmt.Sprintf("%s. The time, from %s, %s.", strings.Join(used, ", "), s.Time, zone)
+	return fmt.Sprintf("%s. The stamps, in %q, %s.", strings.Join(used, ", "), s.Time, zone)
 }

@@ -203,6 +203,7 @@ func TestADaysSwingIsRebuiltFromEachProducersColumns(t *testing.T) {
 		{"# TG : mean in 0.1 °C\n# TX : highest in 0.1 °C\n# TN : lowest in 0.1 °C\nDATE,TG,TX,TN", "{compact},{mean}0,{high}0,{low}0", 27},
 		{"Temperatures are in degrees Fahrenheit\nDate,High Temp,Low Temp", "{date},{HIGH},{LOW}", 28},
 		{"time,apparent_temperature_max (°C),temperature_2m_max (°C),temperature_2m_min (°C),precipitation_hours (h)", "{date},40,{high},{low},3", 28},
+		{"DATE,TEMP,MAX,MIN,sunrise", "{date},{mean},{high},{low},2020-01-01T06:30:00", 27},
 		{"date,high,low", "{date},{high},{low}", 28},
 	} {
 		w := read(t, daily(c.header, c.row))
@@ -223,7 +224,7 @@ func TestWeatherInDoubtStopsWithAFlagThatHelps(t *testing.T) {
 	}{
 		{"date,TMAX,TMIN", "{date},{high}0,{low}0", "--temperature-unit tenths", recording.Options{TemperatureUnit: "tenths"}},
 		{"date,tmax", "{date},{high}", `--column "tmax=air"`, recording.Options{Columns: []string{"tmax=air"}}},
-		{"date,indoor_temp,outdoor_temp", "{date},{high},5", `--column "indoor_temp=air"`, recording.Options{Columns: []string{"indoor_temp=air"}}},
+		{"date,north_temp,south_temp", "{date},{high},5", `--column "north_temp=air"`, recording.Options{Columns: []string{"north_temp=air"}}},
 		{"date,a,b", "{date},{HIGH},{LOW}", "--column", recording.Options{Columns: []string{"a=air highest °F", "3=air lowest °F"}}},
 	} {
 		if _, err := readIn(daily(c.header, c.row), recording.Options{}); err == nil || !strings.Contains(err.Error(), c.flag) {
@@ -278,6 +279,10 @@ func TestUTCIsTurnedIntoTheSitesTime(t *testing.T) {
 	request.Load = must(request.Box.ReadLoad(strings.NewReader("cpu_percent\n5\n90\n"), "load", recording.Options{}, 0))(t)
 	if _, err := request.airs(); err == nil || !strings.Contains(err.Error(), "--site-timezone") {
 		t.Errorf("with a trace of load, and no zone of the site: %v", err)
+	}
+	request.Sites = []*weather.Weather{read(t, inUTC("time,air", time.DateTime))}
+	if _, err := request.airs(); err == nil || !strings.Contains(err.Error(), "--weather-timezone") {
+		t.Errorf("with a trace of load, and stamps in UTC that do not say so: %v", err)
 	}
 }
 

@@ -277,6 +277,9 @@ func joinWords(line []byte, words []string, width int) []string {
 			}
 		}
 	}
+	if len(words) == width+1 && strings.EqualFold(words[0]+" "+words[1], "date time") {
+		words = slices.Replace(words, 0, 2, words[0]+" "+words[1])
+	}
 	return words
 }
 

@@ -2,6 +2,7 @@ package weather
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/lifebank/lifebank/ramp"
@@ -65,15 +66,24 @@ func (r *Readings) AddDay(day time.Time, mean, highest, lowest ramp.Kelvin) {
 
 // PeaksInTheAfternoon reports whether the warmest hour of the mean day is where the site's own clock would put it.
 func (w *Weather) PeaksInTheAfternoon() bool {
-	var sums [24]ramp.Kelvin
-	warmest := 0
-	for hour, air := range w.Air[:len(w.Air)/24*24] {
-		sums[hour%24] += air
-	}
-	for hour, sum := range sums {
-		if sum > sums[warmest] {
-			warmest = hour
-		}
-	}
+	warmest, _ := w.meanDay()
 	return warmest >= warmestHour-2 && warmest <= warmestHour+2
+}
+
+// PeaksAtNight reports whether the mean day has the swing of open air, and is warmest far from the afternoon.
+func (w *Weather) PeaksAtNight() bool {
+	const leastSwing, mostHoursOff = 4, 4
+	warmest, swing := w.meanDay()
+	return swing > leastSwing && (warmest < warmestHour-mostHoursOff || warmest > warmestHour+mostHoursOff)
+}
+
+// meanDay returns the warmest hour of the mean day, and how much warmer that is than its coolest.
+func (w *Weather) meanDay() (warmest int, swing ramp.Kelvin) {
+	var means [24]ramp.Kelvin
+	days := len(w.Air) / 24
+	for hour, air := range w.Air[:days*24] {
+		means[hour%24] += air / ramp.Kelvin(days)
+	}
+	highest := slices.Max(means[:])
+	return slices.Index(means[:], highest), highest - slices.Min(means[:])
 }

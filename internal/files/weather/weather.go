@@ -27,6 +27,8 @@ type Weather struct {
 	Source string
 	// InUTC is true if the hours are in UTC, and nothing tells the site's own time.
 	InUTC bool
+	// Unzoned is true if the stamps name no zone, and are taken for the site's.
+	Unzoned bool
 	// Notes say what the file lacked, and what stands in for it.
 	Notes []string
 	// SunNote does so for the irradiance, and may be empty.
