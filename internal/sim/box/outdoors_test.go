@@ -1,24 +1,40 @@
 package box
 
 import (
+	"errors"
 	"flag"
 	"fmt"
+	"io"
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/lifebank/lifebank/internal/files/weather"
 	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors/recording"
 )
 
 var stepSeconds = flag.Float64("step", 60, "the seconds to a control step in the benchmarks")
 
 // cabinet returns a site's air, plus 8 K for the cabinet and 12 K in full sun.
 func cabinet(t testing.TB, file string) func(ramp.Seconds) ramp.Kelvin {
-	w, err := weather.Read(strings.NewReader(fixture.Read(t, "weather/"+file+".csv.gz")), file)
+	files, err := recording.Open(strings.NewReader(fixture.Read(t, "weather/"+file+".csv.gz")), file, recording.Options{Kind: recording.Weather})
+	var readings weather.Readings
+	for err == nil {
+		var row *recording.Row
+		if row, err = files[0].Next(); err == nil {
+			air, sun := row.Values[0], row.Values[3]
+			readings.Add(time.Unix(int64(row.Time), 0).UTC(), ramp.Kelvin(air), sun)
+		}
+	}
+	if !errors.Is(err, io.EOF) {
+		t.Fatal(err)
+	}
+	w, err := readings.Weather(file, "")
 	if err != nil {
 		t.Fatal(err)
 	}
