@@ -57,7 +57,7 @@ var (
 func isUnit(text string, of *vocabulary.Name) bool {
 	u := vocabulary.UnitOf(text)
 	if u.Of == vocabulary.Time {
-		return u.Scale <= 3600 && !(text == "min" && of.Has(vocabulary.Temperature, vocabulary.WeatherAir)) && !of.Has(vocabulary.Sun)
+		return u.Scale <= 3600 && (text != "min" || !of.Has(vocabulary.Temperature, vocabulary.WeatherAir)) && !of.Has(vocabulary.Sun)
 	}
 	return u.Of != "" || text == "fraction" || len(text) > 1 && !strings.ContainsAny(text, "0123456789.") && vocabulary.Degrees(text).Of != ""
 }

@@ -27,7 +27,7 @@ func degreesNamed(unit string) (d degrees, known bool) {
 func degreesOf(c *column, o *Options) (degrees, error) {
 	d, stated := degreesNamed(c.unit)
 	switch {
-	case o.TemperatureUnit != "" && !(c.declared && stated):
+	case o.TemperatureUnit != "" && (!c.declared || !stated):
 		d, stated = degreesNamed(strings.ToLower(o.TemperatureUnit))
 		if o.TemperatureUnit == "tenths" {
 			return degreesOf(&column{unit: "c", divisor: 10}, &Options{})

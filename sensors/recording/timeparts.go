@@ -81,7 +81,9 @@ func (f *partsFinder) spellDate() bool {
 	if month := f.part(vocabulary.Month, 12, 2); month != nil {
 		day := f.part(vocabulary.Day, 31, 2)
 		if day == nil && year != nil && year.index+1 == month.index { // the day is then next, whatever its name
-			day = f.find(func(c column) bool { return c.index == month.index+1 && c.least >= 1 && c.most <= 31 && len(c.says.Unknown()) > 0 })
+			day = f.find(func(c column) bool {
+				return c.index == month.index+1 && c.least >= 1 && c.most <= 31 && len(c.says.Unknown()) > 0
+			})
 		}
 		if day != nil {
 			f.spell("", year, anyLeapYear)

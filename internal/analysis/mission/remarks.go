@@ -108,7 +108,7 @@ func (t *Table) placeIn(r remark) string {
 	case aSum.MatchString(r.text) && !says.Has(vocabulary.Included):
 		return "with a rise"
 	case titlesTheJunction(r):
-	case says.Has(vocabulary.APlace) && !(number.MatchString(r.text) && slices.ContainsFunc(t.remarks, titlesTheJunction)):
+	case says.Has(vocabulary.APlace) && (!number.MatchString(r.text) || !slices.ContainsFunc(t.remarks, titlesTheJunction)):
 		var place []string
 		for _, w := range says.Words[indexOf(says, vocabulary.APlace):] {
 			if !w.Is(vocabulary.APlace) || vocabulary.Read(w.Text).Has(vocabulary.Temperature) && place != nil {
