@@ -161,6 +161,14 @@ func TestOnlyTheProcessorsClockCounts(t *testing.T) {
 	}
 }
 
+func TestAVoltageIsFoundHoweverItsUnitIsSpelt(t *testing.T) {
+	for _, header := range []string{"core_volts", "cpu volt", "volts", "cpu_v", "Vcore [V]", "core_voltage"} {
+		if s := expect(t, header, "time,cpu_temp,"+header+"\n"+six("{s},{c},0.9"), Options{}, sixRows); s.Voltage == "" {
+			t.Errorf("%s is not read as the voltage", header)
+		}
+	}
+}
+
 func TestOtherColumnsComeWithEachRow(t *testing.T) {
 	for _, text := range []string{
 		"time,cpu_temp,room,board_temp,cpu_percent,arm_hz,throttled\n" + six("{s},{c},21,{c},40,1500000000,0x8"),

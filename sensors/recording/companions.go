@@ -116,7 +116,7 @@ func findSupply(columns []column, s *Summary) []channel {
 			if c.most*scale < 8e9 && (c.most*scale > 1e8 || unit != "") {
 				clocks = append(clocks, channel{column: c, role: asClock, scale: scale})
 			}
-		case isVoltage && (unit == "" || unit == "v"):
+		case isVoltage && c.couldHold(vocabulary.Voltage):
 			for c.median*scale > 100 {
 				scale /= 1000
 			}
