@@ -105,7 +105,7 @@ func (c *forecastCommand) Run(given *flags.Given) error {
 	}
 	// What the flags say of a log's columns holds for the other files only if there is no log.
 	if request.Box.IsFromLog() && !c.Demo {
-		options = recording.Options{Step: options.Step, DateOrder: options.DateOrder, Location: options.Location}
+		options = recording.Options{Step: options.Step, DateOrder: options.DateOrder, Location: options.Location, Cores: options.Cores}
 	}
 	options.LoadColumn, options.LoadUnit = cmp.Or(c.TraceColumn, options.LoadColumn), cmp.Or(c.TraceUnit, options.LoadUnit)
 	if err := c.readSite(request, options); err != nil {
@@ -113,7 +113,7 @@ func (c *forecastCommand) Run(given *flags.Given) error {
 	}
 	if c.Predict != "" {
 		return readInput(c.Predict, func(r io.Reader, name string) error {
-			return reflag(request.Predict(os.Stdout, r, name, options, c.Cores), traceFlags...)
+			return reflag(request.Predict(os.Stdout, r, name, options), traceFlags...)
 		})
 	}
 	result, err := request.Forecast()
@@ -175,7 +175,7 @@ func (c *forecastCommand) readBox(q *forecast.Request, options recording.Options
 	if err != nil {
 		return err
 	}
-	known := forecast.Known{Settings: q.Settings, AirCelsius: c.Air, Cores: c.Cores, Top: ramp.Hertz(c.TopMHz) * ramp.Megahertz}
+	known := forecast.Known{Settings: q.Settings, AirCelsius: c.Air, Top: ramp.Hertz(c.TopMHz) * ramp.Megahertz}
 	switch {
 	case host != nil:
 		q.Box, err = forecast.FromHost(host, known)
@@ -218,7 +218,8 @@ func (c *forecastCommand) isBoard(head []byte) bool {
 		bytes.Contains(head, []byte("_rise_kelvins:")) || bytes.Contains(head, []byte("kelvins_per_watt:"))
 }
 
-// weatherOptions are those of the weather's own flags, and such of the others as could hold for it.
+// weatherOptions returns the options for reading weather. They come from the --weather-* flags, and
+// from those general options that could apply to a weather file.
 func (c *forecastCommand) weatherOptions(others *recording.Options) (recording.Options, error) {
 	stamps, err := parseZone("--weather-timezone", c.WeatherTimezone)
 	site, siteErr := parseZone("--site-timezone", c.SiteTimezone)
@@ -264,7 +265,7 @@ func (c *forecastCommand) readSite(q *forecast.Request, options recording.Option
 	share, notNumber := strconv.ParseFloat(strings.TrimSpace(number), 64)
 	if notNumber != nil && !isPercent {
 		return readInput(c.Load, func(r io.Reader, name string) (err error) {
-			q.Load, err = q.Box.ReadLoad(r, name, options, c.Cores)
+			q.Load, err = q.Box.ReadLoad(r, name, options)
 			return reflag(err, traceFlags...)
 		})
 	}

@@ -25,7 +25,7 @@ type outdoorCase struct {
 
 func traced(name string, o recording.Options) func(testing.TB) *board.Load {
 	return func(t testing.TB) *board.Load {
-		return must(outdoorBox().ReadLoad(strings.NewReader(fixture.Read(t, name)), name, o, 0))(t).Load
+		return must(outdoorBox().ReadLoad(strings.NewReader(fixture.Read(t, name)), name, o))(t).Load
 	}
 }
 

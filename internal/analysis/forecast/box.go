@@ -41,15 +41,14 @@ type Known struct {
 	Settings ledger.Settings
 	// AirCelsius is the air that it was seen in, or nil.
 	AirCelsius *float64
-	// Cores is the load average of a fully busy processor, and Top its top clock. Either may be zero.
-	Cores int
-	Top   ramp.Hertz
+	// Top is its top clock, or zero.
+	Top ramp.Hertz
 }
 
 // FromLog learns a box from a log of its temperature and its load.
 func FromLog(r io.Reader, name string, o recording.Options, k Known) (*Box, error) {
 	o.Kind, o.WithLoad, o.Extras = recording.Log, true, []string{recording.Air}
-	o.Cores, o.OnlyCPUs = k.Cores, true
+	o.OnlyCPUs = true
 	for _, part := range k.Settings.Parts.Parts {
 		if part.Flash == nil && !part.OnProcessor() && !slices.Contains(o.Extras, part.Sensor) {
 			o.Extras = append(o.Extras, part.Sensor)
@@ -59,7 +58,7 @@ func FromLog(r io.Reader, name string, o recording.Options, k Known) (*Box, erro
 	if err != nil {
 		return nil, err
 	}
-	fit, err := learn.Learn(log, learn.Options{AirCelsius: k.AirCelsius, Cores: k.Cores, Top: k.Top, Spec: k.Settings.Rating})
+	fit, err := learn.Learn(log, learn.Options{AirCelsius: k.AirCelsius, Cores: o.Cores, Top: k.Top, Spec: k.Settings.Rating})
 	if err != nil {
 		return nil, err
 	}

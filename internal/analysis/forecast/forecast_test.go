@@ -237,7 +237,7 @@ func TestARealBoardPredictsAnotherDay(t *testing.T) {
 		cycles, random := fixture.Read(t, "boards/pi3b-"+name+"-cycles.csv.gz"), fixture.Read(t, "boards/pi3b-"+name+"-random.csv.gz")
 		q := &Request{Box: must(FromLog(strings.NewReader(cycles), name, recording.Options{}, Known{Settings: s}))(t)}
 		var out bytes.Buffer
-		if err := q.Predict(&out, strings.NewReader(random), name, recording.Options{}, 0); err != nil {
+		if err := q.Predict(&out, strings.NewReader(random), name, recording.Options{}); err != nil {
 			t.Fatal(err)
 		}
 		predicted := must(openOne(&out, name, recording.Options{Kind: recording.Log, Sensors: []string{"predicted_celsius"}}))(t)

@@ -29,13 +29,13 @@ func SteadyLoad(share float64) *Load {
 }
 
 // ReadLoad reads a trace of load. Where that has a clock, its load is the share of the time spent busy there.
-func (b *Box) ReadLoad(r io.Reader, name string, o recording.Options, cores int) (*Load, error) {
-	o.Kind, o.Cores = recording.Load, cores
+func (b *Box) ReadLoad(r io.Reader, name string, o recording.Options) (*Load, error) {
+	o.Kind = recording.Load
 	log, err := readLog(r, name, o)
 	if err != nil {
 		return nil, err
 	}
-	if assumed := log.ScaleLoad(cores); assumed != "" {
+	if assumed := log.ScaleLoad(o.Cores); assumed != "" {
 		b.model.Assumed = append(b.model.Assumed, assumed)
 	}
 	load := log.Load(&b.model.Clocks)

@@ -15,12 +15,12 @@ import (
 
 // Predict writes, as CSV, the board's temperature at each row of a load, in the first site's
 // air. The board starts as it settles when idle. A row's load is taken to be that since the last row.
-func (q *Request) Predict(w io.Writer, load io.Reader, name string, o recording.Options, cores int) error {
+func (q *Request) Predict(w io.Writer, load io.Reader, name string, o recording.Options) error {
 	sites, err := q.airs()
 	if err != nil {
 		return err
 	}
-	o.Kind, o.Cores = recording.Load, cores
+	o.Kind = recording.Load
 	f, err := openOne(load, name, o)
 	if err != nil {
 		return err
@@ -37,7 +37,7 @@ func (q *Request) Predict(w io.Writer, load io.Reader, name string, o recording.
 		}
 		rows = append(rows, learn.LoadRow{Span: row.Span, Unobserved: row.Unobserved, Use: row.Values[0], Clock: row.Frequency})
 	}
-	learn.ScaleRows(rows, f.Summary(), cores)
+	learn.ScaleRows(rows, f.Summary(), o.Cores)
 
 	m, b, out := q.Box.model, q.Box.model.Board(), bufio.NewWriter(w)
 	heat := board.NewHeat(b.Lags, m.IdleRise)

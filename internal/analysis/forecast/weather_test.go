@@ -276,7 +276,7 @@ func TestUTCIsTurnedIntoTheSitesTime(t *testing.T) {
 	}
 
 	request := &Request{Box: outdoorBox(), Sites: []*weather.Weather{read(t, inUTC("time,air", time.RFC3339))}}
-	request.Load = must(request.Box.ReadLoad(strings.NewReader("cpu_percent\n5\n90\n"), "load", recording.Options{}, 0))(t)
+	request.Load = must(request.Box.ReadLoad(strings.NewReader("cpu_percent\n5\n90\n"), "load", recording.Options{}))(t)
 	if _, err := request.airs(); err == nil || !strings.Contains(err.Error(), "--site-timezone") {
 		t.Errorf("with a trace of load, and no zone of the site: %v", err)
 	}
