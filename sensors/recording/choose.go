@@ -94,8 +94,7 @@ func sensorsOfCPUs(all, temperatures []column, o *Options, s *Summary) ([]column
 	if chosen != nil {
 		return chosen, nil
 	}
-	chosen = candidates
-	chosen = preferring(chosen, func(c *column) bool { return !o.isExtra(c) && !c.roomLike })
+	chosen = preferring(candidates, func(c *column) bool { return !o.isExtra(c) && !c.roomLike })
 	chosen = filter(mostOftenRead(chosen), func(c *column) bool { return !c.roomLike || o.TemperatureUnit != "" })
 	if chosen == nil {
 		return nil, fmt.Errorf("by its values or the columns beside it, the temperature could be a room's; if it is the processor's, "+
@@ -195,10 +194,7 @@ func blockBesideCPUs(c *column, temperatures []column) sensors.BlockKind {
 func mostOftenRead(columns []column) []column {
 	most := slices.MaxFunc(columns, func(a, b column) int { return a.values - b.values }).values
 	columns = filter(columns, func(c *column) bool { return 4*c.values >= most })
-	if named := filter(columns, func(c *column) bool { return c.says.Has(vocabulary.Temperature) }); named != nil {
-		return named
-	}
-	return columns
+	return preferring(columns, func(c *column) bool { return c.says.Has(vocabulary.Temperature) })
 }
 
 // matching returns the columns with this very name, or else those that contain it.

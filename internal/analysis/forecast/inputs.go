@@ -52,8 +52,9 @@ func ReadWeather(r io.Reader, name string, o recording.Options) (*weather.Weathe
 	if err != nil {
 		return nil, err
 	}
+	const air, highest, lowest, sun = 0, 1, 2, 3 // their places in a row of [recording.Weather]
 	var readings weather.Readings
-	isDaily := len(f.Columns()) > 1 && f.Columns()[1]+f.Columns()[2] != ""
+	isDaily := len(f.Columns()) > 1 && f.Columns()[highest]+f.Columns()[lowest] != ""
 	for {
 		row, err := f.Next()
 		if errors.Is(err, io.EOF) {
@@ -65,11 +66,11 @@ func ReadWeather(r io.Reader, name string, o recording.Options) (*weather.Weathe
 		at, v := time.Unix(int64(math.Round(row.Time)), 0).UTC(), row.Values
 		switch {
 		case isDaily:
-			readings.AddDay(at, ramp.Kelvin(v[0]), ramp.Kelvin(v[1]), ramp.Kelvin(v[2]))
+			readings.AddDay(at, ramp.Kelvin(v[air]), ramp.Kelvin(v[highest]), ramp.Kelvin(v[lowest]))
 		case len(v) == 1: // a series of Prometheus's
-			readings.Add(at, ramp.Kelvin(v[0]), math.NaN())
+			readings.Add(at, ramp.Kelvin(v[air]), math.NaN())
 		default:
-			readings.Add(at, ramp.Kelvin(v[0]), v[3])
+			readings.Add(at, ramp.Kelvin(v[air]), v[sun])
 		}
 	}
 	s := f.Summary()

@@ -54,6 +54,9 @@ type heading struct {
 	declared bool
 }
 
+// bareShare is the unit of a share that has no percent sign.
+var bareShare = vocabulary.Unit{Name: "shares", Of: vocabulary.Share, Scale: 1}
+
 // quantityTerms are what a word must say, to name each quantity.
 var quantityTerms = [...][]vocabulary.Term{
 	duration: {vocabulary.Time}, temperature: {vocabulary.Temperature, vocabulary.ShortTemperature}, frequency: {vocabulary.Frequency},
@@ -204,7 +207,7 @@ func (h *heading) readWord(w string) bool {
 		of, h.elsewhere = temperature, w
 	case says.Has(vocabulary.Share):
 		if h.of == duration && !h.stated || h.of == unknown || h.of == mode || h.of == temperature && !h.stated {
-			h.of, h.unit = duration, vocabulary.Unit{Name: "shares", Of: vocabulary.Share, Scale: 1}
+			h.of, h.unit = duration, bareShare
 		}
 		return true
 	case says.Has(vocabulary.Derived):
@@ -241,7 +244,7 @@ func (h *heading) setUsualUnit() {
 		h.unit = vocabulary.UnitOf(map[quantity]string{duration: "h", temperature: "c", frequency: "mhz", voltage: "v"}[h.of])
 	}
 	if h.of == activity && !h.stated {
-		h.unit = vocabulary.Unit{Name: "shares", Of: vocabulary.Share, Scale: 1}
+		h.unit = bareShare
 	}
 }
 
