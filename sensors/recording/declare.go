@@ -9,7 +9,8 @@ import (
 	"github.com/lifebank/lifebank/internal/files/vocabulary"
 )
 
-// A header need not say all of a column. This file adds what the titles above it say, and what the user does.
+// A header may leave out what a column holds, or its unit. This file takes those from the titles above
+// the table, and from declarations, which are the values of the flag --column.
 
 // declare gives columns the meanings of [Options.Columns], and keeps those that name none of them for later.
 // It returns the columns that are not to be ignored.
@@ -37,7 +38,8 @@ func (r *rowReader) declare(columns []column, declarations []string) ([]column, 
 	return filter(columns, func(c *column) bool { return !c.declared || !c.says.Has(vocabulary.Ignore) }), nil
 }
 
-// declareLast is declare for the last columns that a declaration could name.
+// declareLast applies the declarations that have named no column so far. No further columns will
+// be found, so a declaration that names none of these is an error.
 func (r *rowReader) declareLast(columns []column) ([]column, error) {
 	columns, err := r.declare(columns, r.undeclared)
 	if err == nil && r.undeclared != nil {

@@ -65,11 +65,11 @@ type Options struct {
 	// Columns say what some columns hold, in place of their headers. Each is a name or a
 	// number, =, and the words of a header, as in "T3=cpu temperature °F" or "T4=ignore".
 	Columns []string
-	// Cores is how many a load counts 100% for, if it passes 100% as top's does.
+	// Cores is the number of cores. It is needed for a load that counts 100% for each busy core, as top's does.
 	Cores int
 	// OnlyCPUs leaves out a log's GPU, NPU and other logic.
 	OnlyCPUs bool
-	// Site is the zone that the times of [Weather] are turned into, if the file's own is not to be.
+	// Site is the time zone that the times of [Weather] are turned into. If it is nil, the file must tell the site's zone.
 	Site *time.Location
 }
 

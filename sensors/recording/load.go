@@ -81,7 +81,7 @@ func wholeLoad(loads []column) []column {
 	return loads
 }
 
-// loadUnitOf is empty if only the values can tell.
+// loadUnitOf returns the unit of a load by the flag or the header. It is empty if only the values can tell.
 func loadUnitOf(c *column, o *Options) (string, error) {
 	switch {
 	case o.LoadUnit == "percent" || o.LoadUnit == "fraction":

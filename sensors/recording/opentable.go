@@ -264,7 +264,9 @@ func (r *rowReader) findTemperatures(columns, numeric []column) ([]column, error
 	if o.asksForLoad() || o.Kind == Power || o.Kind == Instructions {
 		return found, nil
 	}
-	if found == nil { // a name that its cells' % contradicts leads to a stop when they are read, and not to a trace of load
+	// A column that is named as a temperature is taken for one even if its cells end in %. Reading those
+	// cells then gives an error, which is better than taking the file for a trace of load.
+	if found == nil {
 		found = filter(numeric, func(c *column) bool {
 			return c.unitInCells && c.says.Has(vocabulary.Temperature) && c.says.Only(vocabulary.Temperature, vocabulary.CPU, vocabulary.Die)
 		})

@@ -20,7 +20,8 @@ type Summary struct {
 	Time    string `json:"time"` // where the time came from
 	// TimeZone is that of the stamps, or empty if nothing names one.
 	TimeZone string `json:"time_zone,omitempty"`
-	// SiteTimeZone is the one that the times of [Weather] were turned into, and how it is known. It is empty if it is not.
+	// SiteTimeZone names the zone that the times of [Weather] were turned into, and says how that zone is known.
+	// It is empty if the site's zone is not known.
 	SiteTimeZone string   `json:"site_time_zone,omitempty"`
 	Used         []Column `json:"used"`
 	// Frequency and Voltage name the columns of a log that give them.

@@ -43,7 +43,7 @@ type Options struct {
 
 func (o *Options) names(h *heading) bool { return slices.ContainsFunc(o.TimeColumns, h.isNamed) }
 
-// declared returns a heading as the user has given it, or as it is.
+// declared returns a heading with the meaning that --column gives it. One that the flag does not name is unchanged.
 func (o *Options) declared(h heading) heading {
 	for _, declaration := range o.Columns {
 		if want, words, _ := vocabulary.ParseDeclaration(declaration); h.isNamed(want) { // it has been checked
