@@ -353,7 +353,7 @@ func (c *Controller) byHardLimit(accounts []AccountState, a actuator) Decision {
 // for a short while and then lifts it, since a cap that nothing can release would pin the machine.
 func (c *Controller) byHoldover() Decision {
 	if c.pacer != nil {
-		c.pacer.heating.tracking = false
+		c.pacer.heating.ForgetAir()
 	}
 	if c.blind < holdover {
 		c.blind += c.timing.scaled()

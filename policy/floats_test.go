@@ -26,6 +26,7 @@ func TestTheFloatsOfC41ea22KeepTheirMeaning(t *testing.T) {
 		t.Fatal(err)
 	}
 	p := w.controller.pacer
+	heating := p.heating.Knowledge()
 	for what, pair := range map[string][2]float64{
 		"the age":                      {top.Age, float64(400 * ramp.Day)},
 		"the last demand":              {p.demand.last, 0.6767277672},
@@ -33,11 +34,11 @@ func TestTheFloatsOfC41ea22KeepTheirMeaning(t *testing.T) {
 		"the mean demand":              {p.demand.mean, 0.6567154914},
 		"its mean square":              {p.demand.square, 0.4419319162},
 		"its mean square change":       {p.demand.change, 5.369495226e-06},
-		"the noise":                    {p.heating.noise, 2.131691533e-08},
-		"the second busy rise":         {p.heating.fit[1], 14.56660336},
-		"its variance":                 {p.heating.covariance[1][1], 400.0252939},
-		"the last idle rise":           {p.heating.fit[7], 0.1109309390},
-		"the variance of that":         {p.heating.covariance[7][7], 20.50790559},
+		"the noise":                    {heating.Noise, 2.131691533e-08},
+		"the second busy rise":         {heating.Rises[1], 14.56660336},
+		"its variance":                 {heating.Variances[1], 400.0252939},
+		"the last idle rise":           {heating.Rises[7], 0.1109309390},
+		"the variance of that":         {heating.Variances[7], 20.50790559},
 		"the wear lately":              {p.past.lately, 0.4550610103},
 		"the wear a year ago":          {p.past.yearAgo, 0.4584526460},
 		"the third memory, at a price": {p.past.recent[2][15], 0.4869658625},

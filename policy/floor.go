@@ -111,7 +111,7 @@ func (g *floorGuard) step(c *Controller, accounts []AccountState, a actuator) (l
 // been paid for. An account under its floor must be able to pay for a burst.
 func (g *floorGuard) affordable(c *Controller, o *Observation, from int) (level, account int) {
 	heat := func(level int, use float64) ramp.Kelvin {
-		return ramp.Kelvin(powerAt(c.table.power[level], use).heat(idleGuess))
+		return ramp.Kelvin(heatAt(c.table.power[level], use, idleGuess))
 	}
 	level, account = from, -1
 	for i := range o.Accounts {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -30,7 +31,7 @@ type learntDemand struct {
 	Change float64 `json:"mean_squared_change_of_share"`
 }
 
-// learntHeating is the lasting part of a [heating]. Each list has a value for each lag.
+// learntHeating is the lasting part of the fit that [newHeating] makes. Each list has a value for each lag.
 type learntHeating struct {
 	Noise        float64        `json:"noise_kelvins_squared"`
 	Lags         []ramp.Seconds `json:"lag_seconds"`
@@ -118,20 +119,19 @@ func (p *pacer) knowledge() *learnt {
 	if p.unvalued != nil {
 		return &learnt{Unvalued: p.unvalued}
 	}
-	d, h, past := &p.demand, &p.heating, p.past
+	d, h, past := &p.demand, p.heating.Knowledge(), p.past
 	past.absorb()
 	l := &learnt{
-		Age:     past.age,
-		Demand:  learntDemand{Last: d.last, Time: d.time, Mean: d.mean, Square: d.square, Change: d.change},
-		Heating: learntHeating{Noise: h.noise, Lags: lagTimes[:], BusyRise: slices.Clone(h.fit[:lags]), IdleRise: slices.Clone(h.fit[lags:])},
+		Age:    past.age,
+		Demand: learntDemand{Last: d.last, Time: d.time, Mean: d.mean, Square: d.square, Change: d.change},
+		Heating: learntHeating{
+			Noise: h.Noise, Lags: lagTimes[:],
+			BusyRise: h.Rises[:lags], BusyVariance: h.Variances[:lags], IdleRise: h.Rises[lags:], IdleVariance: h.Variances[lags:],
+		},
 		Wear: learntWear{
 			Reference: referenceTemperature, LeastPrice: leastPrice, PriceRatio: priceRatio,
 			Spans: memorySpans[:], Month: past.month, Lately: past.lately, YearAgo: past.yearAgo,
 		},
-	}
-	for j := range lags {
-		l.Heating.BusyVariance = append(l.Heating.BusyVariance, h.covariance[j][j])
-		l.Heating.IdleVariance = append(l.Heating.IdleVariance, h.covariance[lags+j][lags+j])
 	}
 	for m := range past.recent {
 		l.Wear.Recent = append(l.Wear.Recent, past.recent[m][:])
@@ -145,11 +145,7 @@ func (p *pacer) knowledge() *learnt {
 func (l *learnt) teach(p *pacer) {
 	d, h, w := &l.Demand, &l.Heating, &l.Wear
 	p.demand = demand{last: d.Last, time: d.Time, mean: d.Mean, square: d.Square, change: d.Change}
-	p.heating.noise = h.Noise
-	for j := range lags {
-		p.heating.fit[j], p.heating.covariance[j][j] = h.BusyRise[j], h.BusyVariance[j]
-		p.heating.fit[lags+j], p.heating.covariance[lags+j][lags+j] = h.IdleRise[j], h.IdleVariance[j]
-	}
+	p.heating.Recall(heating.Knowledge{Rises: slices.Concat(h.BusyRise, h.IdleRise), Variances: slices.Concat(h.BusyVariance, h.IdleVariance), Noise: h.Noise})
 	p.past.age, p.past.lately, p.past.yearAgo = l.Age, w.Lately, w.YearAgo
 	for m, curve := range w.Recent {
 		p.past.recent[m] = wearCurve(curve)

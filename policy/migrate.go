@@ -57,15 +57,15 @@ func (u unvalued) bins(memory int) []float64 {
 func (p *pacer) migrate() {
 	old, cfg := p.unvalued, &p.c.cfg
 	p.unvalued = nil
-	p.heating = newHeating(float64(p.c.rise(p.wear.nominal.Temperature)), idleGuess)
+	p.heating.Reset(guessRises(float64(p.c.rise(p.wear.nominal.Temperature)), idleGuess))
 	meanPower, meanRise := old[formerPowerSum]/old[formerWeight], old[formerRiseSum]/old[formerWeight]
-	// The line runs through the ambient and the mean. The filter corrects it as it sees the chip.
+	// The line runs through the ambient and the mean. The fit corrects it as it sees the chip.
 	rise := max(meanRise, leastRise) / meanPower
 	if !(old[formerSteps] > 0 && isTemperature(ramp.Kelvin(rise))) {
 		return
 	}
 	line := heatLine{air: float64(cfg.Ambient) + meanRise - rise*meanPower, rise: rise, idleShare: formerIdleShare}
-	p.heating = newHeating(rise, formerIdleShare)
+	p.heating.Reset(guessRises(rise, formerIdleShare))
 
 	p.pending.highest = p.c.table.top()
 	// Each memory takes the first former one that is at least half as long.

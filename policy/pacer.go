@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -57,7 +58,7 @@ type pacer struct {
 	c *Controller
 
 	// What is learnt.
-	heating heating
+	heating *heating.Fit
 	demand  demand
 	past    pastWear
 	// unvalued is what c3928a9 or 1ecf0b0 learnt, until a rating is known to value it by.
@@ -100,7 +101,7 @@ type stretch struct {
 func newPacer(c *Controller) *pacer {
 	levels := len(c.table.stated)
 	return &pacer{
-		c: c, past: pastWear{month: float64(cmp.Or(c.cfg.Year, ramp.Year)) / months},
+		c: c, heating: newHeating(), past: pastWear{month: float64(cmp.Or(c.cfg.Year, ramp.Year)) / months},
 		wear: newWearTable(&c.table), table: newCostTable(levels), regret: make([]float64, levels),
 	}
 }
@@ -129,7 +130,8 @@ func (p *pacer) step(o *Observation, lowestBalance, highest int) int {
 		p.changeSensor(o.Accounts, pending.account, lowestBalance)
 	}
 	span := float64(c.timing.span)
-	p.heating.observe(c.timing.span, powerAt(c.table.power[o.Level], o.Use), s.Temperature)
+	heat := heating.HeatOf(o.Use, c.table.power[o.Level])
+	p.heating.Observe(c.timing.span, &heat, s.Temperature)
 	p.demand.observe(span, work)
 
 	changed := !p.started || now != pending.conditions || math.Abs(work-pending.work) > sameWork
@@ -155,24 +157,24 @@ func (p *pacer) start(s *AccountState) {
 	case p.unvalued != nil:
 		p.migrate()
 	case p.past.age == 0:
-		p.heating = newHeating(float64(p.c.rise(s.Rating.Nominal().Temperature)), idleGuess)
+		p.heating.Reset(guessRises(float64(p.c.rise(s.Rating.Nominal().Temperature)), idleGuess))
 	}
 }
 
 // changeSensor keeps the step from one sensor's temperature to another's from being taken for heat.
 func (p *pacer) changeSensor(accounts []AccountState, from, to int) {
 	if from >= len(accounts) || !isTemperature(accounts[from].Temperature) {
-		p.heating.tracking = false
+		p.heating.ForgetAir()
 		return
 	}
-	p.heating.shiftAir(accounts[to].Temperature - accounts[from].Temperature)
+	p.heating.ShiftAir(accounts[to].Temperature - accounts[from].Temperature)
 }
 
 // review records the pending stretch, and chooses a level for the air and the work as they are now.
 func (p *pacer) review(s *AccountState) {
 	pending := &p.pending
 	elapsed := pending.time
-	line := p.heating.line()
+	line := lineOf(p.heating)
 	// Work that is waiting now will still be there in the next step.
 	work := 1.0
 	if pending.work < 1 {
@@ -203,7 +205,7 @@ func (p *pacer) fillTable(work float64, line heatLine, limit ramp.Kelvin) {
 		if waiting < 0 {
 			use, waiting = work/speed, 0
 		}
-		kelvins := line.at(powerAt(points.power[level], use))
+		kelvins := line.at(points.power[level], use)
 		table.costs[level] = cost{time: use + waitingCost*waiting, wear: p.wear.at(level, kelvins, use)}
 		if kelvins <= float64(limit) {
 			table.underLimit = level
@@ -262,7 +264,7 @@ func (p *pacer) isCool(line heatLine) bool {
 	if p.level >= highest {
 		share = coolUntil
 	}
-	return p.wear.at(highest, line.at(powerAt(p.c.table.power[highest], 1)), 1)*p.wear.unit < share*p.c.cfg.Terms.Allowance
+	return p.wear.at(highest, line.at(p.c.table.power[highest], 1), 1)*p.wear.unit < share*p.c.cfg.Terms.Allowance
 }
 
 // choose moves to the best level once staying has cost enough, by Page's

@@ -102,7 +102,7 @@ func TestTwoSensorsMayTakeTurnsAtTheLowestBalance(t *testing.T) {
 		r := w.run(2*ramp.Day, w.bursts(1500, 3000))
 		w.checkBounds("two sensors", r, 10)
 		slowdown[i] = r.slowdown()
-		fixture.Near(t, "the rise", w.controller.pacer.heating.line().rise, w.dieRise+w.sinkRise, 0.1)
+		fixture.Near(t, "the rise", lineOf(w.controller.pacer.heating).rise, w.dieRise+w.sinkRise, 0.1)
 	}
 	fixture.Near(t, "the slowdown", slowdown[1], slowdown[0], 0.05)
 }

@@ -19,7 +19,7 @@ var layers = [][]string{
 	{"internal/core"},
 	{"simhw"},
 	{"policy", "sensors"},
-	{"internal/files"},
+	{"internal/files", "internal/heating"},
 	{"ramp"},
 }
 

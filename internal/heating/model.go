@@ -1,0 +1,63 @@
+// Package heating says how a board heats: its sensor reads the air, plus each source of heat
+// through a few lags. A [Model] is run forward by a [Response], and is learnt from readings by a
+// [Fit]. The package does no I/O.
+package heating
+
+import "github.com/lifebank/lifebank/ramp"
+
+// Source is a source of heat.
+type Source int
+
+// The sources of heat. A clock's power is its heat as a share of the top clock's.
+const (
+	// Busy is the CPUs' work: their use, times their clock's power.
+	Busy Source = iota
+	// Clock is what the CPUs' clock dissipates, busy or not. It is the clock's power.
+	Clock
+	// Midway is what a partial load adds beyond its share of a full one. See [MidwayAt].
+	Midway
+	// GPU and NPU are the use of those blocks.
+	GPU
+	NPU
+	// Fixed is the heat that nothing changes. It is always 1.
+	Fixed
+	// Stored is heat that was in the board before a [Fit] could see it arrive. It only drains away.
+	Stored
+
+	sources
+)
+
+// Heat holds the strength of each source. A source is 1 at its full strength.
+type Heat [sources]float64
+
+// HeatOf returns the heat of CPUs that are busy for a share of the time, at a clock of some power.
+func HeatOf(use, power float64) Heat {
+	return Heat{Busy: use * power, Clock: power, Midway: MidwayAt(use) * power, Fixed: 1}
+}
+
+// MidwayAt is 1 at half load, and falls to 0 at idle and at full load.
+func MidwayAt(use float64) float64 { return 4 * use * (1 - use) }
+
+// Rises hold how far each source, at its full strength, raises the sensor once it has settled.
+type Rises [sources]ramp.Kelvin
+
+// Settled returns the rise over the air at which the sensor settles under some heat.
+func (r *Rises) Settled(heat *Heat) (rise ramp.Kelvin) {
+	for source, strength := range heat[:Stored] {
+		rise += r[source] * ramp.Kelvin(strength)
+	}
+	return rise
+}
+
+// Lag is a share of the rise that follows the heat with a time constant.
+type Lag struct {
+	Share float64      `json:"share" yaml:"share"`
+	Time  ramp.Seconds `json:"seconds" yaml:"seconds"`
+}
+
+// Model is a board, as one of its sensors sees it.
+type Model struct {
+	Rises
+	// Lags hold the shares of a change of rise that come late. The rest comes at once.
+	Lags []Lag
+}
