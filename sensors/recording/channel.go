@@ -17,6 +17,7 @@ const (
 	asExtra
 	asLoad
 	asIdle
+	asBlockLoad
 	asThrottling
 	asClock
 	asVoltage
@@ -26,7 +27,7 @@ const (
 type channel struct {
 	column
 	role  role
-	extra int         // which of [Options.Extras] it is for
+	extra int         // which of [Options.Extras], or of [Summary.BlockLoads], it is for
 	meter thermometer // of a temperature
 	scale float64     // of a clock or a voltage
 
@@ -104,6 +105,8 @@ type companions struct {
 	extras   []float64
 	load     loadPeak
 	cores    int
+	// blockLoads are those of the last row, and blockPeaks the highest so far.
+	blockLoads, blockPeaks []float64
 }
 
 // fill moves their values from the end of a row's Values to its other fields.
@@ -111,11 +114,13 @@ type companions struct {
 func (c *companions) fill(row *Row) {
 	first := len(row.Values) - len(c.channels)
 	values := row.Values[first:]
-	*row = Row{Line: row.Line, Time: row.Time, Span: row.Span, Unobserved: row.Unobserved, Values: row.Values[:first], Extras: c.extras}
+	*row = Row{Line: row.Line, Time: row.Time, Span: row.Span, Unobserved: row.Unobserved, Values: row.Values[:first], Extras: c.extras, BlockLoads: c.blockLoads}
 	for i := range c.extras {
 		c.extras[i] = math.NaN()
 	}
-	loads := 0.0
+	clear(c.blockLoads)
+	var loads float64
+	var blockCores [2]float64
 	for i, v := range values {
 		if math.IsNaN(v) {
 			continue
@@ -129,6 +134,10 @@ func (c *companions) fill(row *Row) {
 			row.Load += v
 			loads++
 			c.load.add(v, row.Line)
+		case asBlockLoad:
+			c.blockLoads[channel.extra] += v
+			blockCores[channel.extra]++
+			c.blockPeaks[channel.extra] = max(c.blockPeaks[channel.extra], v)
 		case asThrottling:
 			row.Throttled = row.Throttled || v > 0
 		case asClock:
@@ -138,4 +147,7 @@ func (c *companions) fill(row *Row) {
 		}
 	}
 	row.Load /= loads // NaN without any
+	for i := range c.blockLoads {
+		c.blockLoads[i] /= blockCores[i]
+	}
 }

@@ -26,7 +26,7 @@ func chooseSensors(all, temperatures []column, o *Options, s *Summary) (chosen [
 	}
 	for _, c := range without(temperatures, chosen) {
 		c.block = blockBesideCPUs(&c, temperatures)
-		if c.block != sensors.BlockCPU && o.Sensors == nil && !o.OnlyCPUs {
+		if c.block != sensors.BlockCPU && o.Sensors == nil {
 			chosen = append(chosen, c)
 		} else {
 			s.Skipped = append(s.Skipped, c.skipped(reason(&c)))

@@ -23,7 +23,7 @@ func findCompanions(all, sensors []column, o *Options, s *Summary) ([]channel, e
 		if err != nil {
 			return nil, err
 		}
-		found = append(found, loads...)
+		found = slices.Concat(found, loads, findBlockLoads(rest, s))
 		for _, c := range filter(rest, (*column).isThrottling) {
 			found = append(found, channel{column: c, role: asThrottling})
 		}

@@ -59,7 +59,7 @@ type Options struct {
 	// Extras are further temperatures to read beside the processor's. Each is
 	// matched as one of Sensors is, or is [Air]. Of several matches the hottest counts.
 	Extras []string
-	// WithLoad reads a log's load too, and whether the firmware was throttling.
+	// WithLoad reads a log's load too, with those of its GPU and its NPU, and whether the firmware was throttling.
 	WithLoad bool
 
 	// Columns say what some columns hold, in place of their headers. Each is a name or a
@@ -67,8 +67,6 @@ type Options struct {
 	Columns []string
 	// Cores is the number of cores. It is needed for a load that counts 100% for each busy core, as top's does.
 	Cores int
-	// OnlyCPUs leaves out a log's GPU, NPU and other logic.
-	OnlyCPUs bool
 	// Site is the time zone that the times of [Weather] are turned into. If it is nil, the file must tell the site's zone.
 	Site *time.Location
 }
@@ -92,6 +90,8 @@ type Row struct {
 	// With [Options.WithLoad]: the load in the unit of [Summary.Load], or NaN.
 	Load      float64
 	Throttled bool
+	// BlockLoads are as [Summary.BlockLoads], each in its own unit, or NaN.
+	BlockLoads []float64
 
 	// Time is the row's own, in seconds. With dates it is a Unix time, which for [Weather] is by the site's clock.
 	Time float64
@@ -161,6 +161,8 @@ func EachLine(r io.Reader, name string, f func(line string) error) error {
 func (f *File) readBeside(channels []channel, o *Options) {
 	if len(channels)+len(o.Extras) > 0 || o.WithLoad {
 		f.beside = &companions{channels: channels, extras: make([]float64, len(o.Extras)), cores: o.Cores}
+		blocks := len(f.summary.BlockLoads)
+		f.beside.blockLoads, f.beside.blockPeaks = make([]float64, blocks), make([]float64, blocks)
 	}
 }
 

@@ -134,6 +134,9 @@ func (p *loadPeak) scale(s *Summary, name, unit string, cores int) (float64, err
 // finish tells the unit of a log's load from its highest value, if nothing else did.
 func (c *companions) finish(s *Summary) (err error) {
 	const highestUsualAverage = 16
+	for i, highest := range c.blockPeaks {
+		s.BlockLoads[i].settle(highest, s)
+	}
 	if s.Load.Name == "" {
 		return nil
 	}

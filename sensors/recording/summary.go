@@ -9,6 +9,7 @@ import (
 	"github.com/lifebank/lifebank/internal/files/table"
 	"github.com/lifebank/lifebank/internal/files/vocabulary"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 // Summary says what was read from a recording, and what was not.
@@ -36,7 +37,9 @@ type Summary struct {
 	// Load is the column that [Options.WithLoad] found. Its unit is "percent",
 	// "fraction" or [LoadAverage], and is set at the end.
 	Load Column `json:"load_column,omitzero"`
-	Rows int    `json:"rows"`
+	// BlockLoads are those of the GPU and the NPU that it found.
+	BlockLoads []BlockLoad `json:"block_load_columns,omitempty"`
+	Rows       int         `json:"rows"`
 	// SkippedLines accounts for each line that is not empty, the header or a part of a row.
 	SkippedLines []SkippedLines `json:"skipped_lines,omitempty"`
 	// Unread is nil unless some lines that could not be read seem to hold temperatures.
@@ -119,7 +122,7 @@ func (s *Summary) accountForColumns(all, read []column) {
 		case c.values == 0:
 			reason = "no numbers"
 		case s.Kind != Log:
-		case c.isLoad() && c.saysLoad():
+		case c.saysLoad() && (c.isLoad() || c.namedBlock() != sensors.BlockCPU && c.isBlockLoad()):
 			reason = "load, which an audit does not need"
 		case c.says.Has(vocabulary.AnyClock) || c.isVoltage():
 			reason = "not surely the processor's clock or voltage"

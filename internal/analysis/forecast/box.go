@@ -48,7 +48,6 @@ type Known struct {
 // FromLog learns a box from a log of its temperature and its load.
 func FromLog(r io.Reader, name string, o recording.Options, k Known) (*Box, error) {
 	o.Kind, o.WithLoad, o.Extras = recording.Log, true, []string{recording.Air}
-	o.OnlyCPUs = true
 	for _, part := range k.Settings.Parts.Parts {
 		if part.Flash == nil && !part.OnProcessor() && !slices.Contains(o.Extras, part.Sensor) {
 			o.Extras = append(o.Extras, part.Sensor)

@@ -135,7 +135,7 @@ func readings(found []reading, line string) []reading {
 	}
 	if _, after, ok := strings.Cut(line, " CPU ["); ok {
 		cores, rest, _ := strings.Cut(after, "]")
-		found = append(found, tegraCores(cores)...)
+		found = slices.Concat(found, tegraCores(cores), tegraGPU(rest))
 		line = line[:len(line)-len(after)-len("CPU [")] + "; " + rest
 	}
 	return scan(found, withoutLimits(line))
@@ -150,6 +150,16 @@ func tegraCores(list string) (found []reading) {
 		}
 	}
 	return found
+}
+
+// tegraGPU reads the GPU's load from the rest of such a line, as in GR3D_FREQ 99%@[1018].
+func tegraGPU(rest string) []reading {
+	_, after, _ := strings.Cut(rest, "GR3D")
+	after = strings.TrimLeft(strings.TrimPrefix(after, "_FREQ"), " ")
+	if load, _, ok := strings.Cut(after, "%"); ok && load != "" && numberAt(load, 0) == len(load) {
+		return []reading{{label: "GPU load", value: load, unit: "%"}}
+	}
+	return nil
 }
 
 func scan(found []reading, line string) []reading {
