@@ -246,7 +246,9 @@ func (p *pacer) setPrice(headroom ramp.Seconds) {
 	moved := math.Abs(float64(headroom-p.pricedHeadroom)) > repriceShare*math.Abs(float64(p.pricedHeadroom))
 	if !p.started || moved || past.freshTime >= repriceShare*min(past.age, past.month) {
 		past.absorb()
-		p.index = past.solve(p.c.cfg.Terms.Allowance/p.wear.unit, spare)
+		terms := &p.c.cfg.Terms
+		allowance := terms.Allowance / p.wear.unit
+		p.index = past.solve(allowance, spare-past.unrepayable(allowance, -terms.Floor/ramp.Seconds(terms.Allowance)))
 		p.pricedHeadroom = headroom
 	}
 	if p.index == 0 {

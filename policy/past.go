@@ -35,6 +35,8 @@ const (
 	// not capped to build up its guardedHeadroom at once. Slowdowns are insensitive from 0.9 to
 	// 0.975, but TestPacedTakesLongTurnsInSteadyAir fails at both of those.
 	leastBudget = 0.95
+	// rationYears is the time over which an overdraft that cannot be repaid is let out, at first. It is the usual target life.
+	rationYears = 10
 )
 
 // pastWear remembers what the past would have worn at each price, and so what
@@ -101,6 +103,19 @@ func (p *pastWear) horizon() float64 {
 		return weatherShare * p.month
 	}
 	return horizonShare * p.age
+}
+
+// unrepayable returns the part of an overdraft that is to be kept in hand, in the same unit as that.
+// A chip that saves nothing even at its slowest, as under a vendor's table, can spend its overdraft only
+// once. It will need it in the summers when even the slowest level overspends. So what a year at the
+// least wear could not repay is let out over the years, with a month's share at the start.
+func (p *pastWear) unrepayable(allowance float64, overdraft ramp.Seconds) ramp.Seconds {
+	year, least := months*p.month, p.recent[memories-1][prices-1]
+	unpaid := float64(overdraft) - year*max(0, 1-least/allowance)
+	if unpaid <= 0 || math.IsInf(unpaid, 1) {
+		return 0
+	}
+	return ramp.Seconds(unpaid * math.Exp(-(p.age+p.month)/(rationYears*year)))
 }
 
 // solve returns the lowest price, as a fractional index of priceGrid, that spends no
