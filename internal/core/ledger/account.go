@@ -104,8 +104,9 @@ func (a *account) book(span ramp.Seconds, r *sensors.Reading, d *domain, terms p
 
 // bookBalance is book with nothing recorded but the balance.
 func (a *account) bookBalance(span ramp.Seconds, r *sensors.Reading, d *domain, terms policy.Terms) {
-	if d == nil {
-		return // no decision depends on it
+	if d == nil { // only a duty depends on it
+		a.bank.Book(span, a.rated.Wear(ramp.Stress{Temperature: r.Temperature, Point: a.nominal.Point, Activity: r.Activity.Share()}), terms)
+		return
 	}
 	wear := 0.0
 	for _, residency := range d.residencies {
