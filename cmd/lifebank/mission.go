@@ -3,12 +3,11 @@ package main
 import (
 	"fmt"
 	"os"
-	"slices"
 
 	"github.com/lifebank/lifebank/cmd/internal/flags"
-	"github.com/lifebank/lifebank/configs"
 	"github.com/lifebank/lifebank/internal/analysis/mission"
 	"github.com/lifebank/lifebank/internal/render/report"
+	"github.com/lifebank/lifebank/internal/setup"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -49,15 +48,11 @@ func (c *missionCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	profile := flags.DefaultProfile
-	if slices.Contains(configs.Profiles(), table.Profile()) {
-		profile = table.Profile()
-	}
-	settings, err := configs.Load(c.Config, c.Apply, profile)
+	settings, spec, err := setup.Carried(c.Config, c.Apply, flags.DefaultProfile, table.Card())
 	if err != nil {
 		return err
 	}
-	verdict, err := mission.Evaluate(table, settings)
+	verdict, err := mission.Evaluate(table, settings, spec)
 	if err != nil {
 		return err
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/lifebank/lifebank/configs"
 	"github.com/lifebank/lifebank/internal/analysis/forecast"
 	"github.com/lifebank/lifebank/internal/analysis/mission"
+	"github.com/lifebank/lifebank/internal/setup"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors/recording"
 )
@@ -91,11 +92,11 @@ func lifeUsedByMission(text string) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	settings, err := configs.Load("", func(*configs.Config) {}, "auto")
+	settings, spec, err := setup.Carried("", func(*configs.Config) {}, "auto", table.Card())
 	if err != nil {
 		return 0, err
 	}
-	verdict, err := mission.Evaluate(table, settings)
+	verdict, err := mission.Evaluate(table, settings, spec)
 	if err != nil {
 		return 0, err
 	}

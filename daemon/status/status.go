@@ -6,7 +6,9 @@
 package status
 
 import (
+	"github.com/lifebank/lifebank/internal/core/card"
 	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/core/verdict"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -16,6 +18,12 @@ type Status = status.Status
 type (
 	// Account is one sensor's or structure's part of the bank.
 	Account = status.Account
+	// Card is a chip's rating, in the form that travels with its account.
+	Card = card.Card
+	// Coverage says how far a rating speaks for the time that a chip has spent.
+	Coverage = verdict.Coverage
+	// Bound names an edge of what a rating covers.
+	Bound = verdict.Bound
 	// Chip is the processor, as far as it is known.
 	Chip = status.Chip
 	// Clock is one cpufreq policy, one devfreq device, or the simulated core's clock.
@@ -36,6 +44,8 @@ type (
 	LifeAt = status.LifeAt
 	// Mission is the time spent at each temperature and operating point.
 	Mission = status.Mission
+	// MissionPoint is an operating point.
+	MissionPoint = status.MissionPoint
 	// MissionRow is some time at like conditions.
 	MissionRow = status.MissionRow
 	// Notice is something that the operator must know of the account.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lifebank/lifebank/internal/core/verdict"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -32,18 +33,22 @@ func roundTo(v, parts float64) float64 { return math.Round(v*parts) / parts }
 
 func (m *ratedMission) changes(hours float64, clockKnown bool) Changes {
 	out := Changes{clockKnown: clockKnown}
-	used, _, _, outside := m.totals(nil)
+	used, _, _ := m.totals(m.segments)
+	outside := !m.leeway.Stays(m.cover(m.segments))
 	if !outside {
 		out.MostHours = new(math.Floor(hours / used * (1 + 1e-9)))
 	}
 	// A table's life need not fall steadily as it warms, so this walks, and does not bisect.
 	warmer := func(tenths int) bool {
-		return m.fits(func(s *ramp.Stress) { s.Temperature += ramp.Kelvin(tenths) / 10 })
+		return m.fits(m.changed(func(s *ramp.Stress) { s.Temperature += ramp.Kelvin(tenths) / 10 }))
 	}
-	if m.fits(nil) {
+	if m.fits(m.segments) {
 		tenths, room := 0, maxChangeTenths
 		for _, s := range m.segments {
-			room = min(room, int(10*(160-s.stress.Temperature.Celsius())))
+			// Where a source does not say how hot the chip may run, no row is promised more than the rated temperature.
+			if _, hottest, _ := m.plan.Range(m.rated, s.Stress); hottest == 0 && !m.rated.Assumed && s.Time > 0 {
+				room = min(room, int(10*(m.rated.Nominal().Temperature-s.Stress.Temperature)+1e-6))
+			}
 		}
 		for tenths < room && warmer(tenths+1) {
 			tenths++
@@ -62,14 +67,14 @@ func (m *ratedMission) changes(hours float64, clockKnown bool) Changes {
 	return out
 }
 
-// capped holds a stress to a clock. Its voltage falls as the profile's does.
-func (m *ratedMission) capped(f ramp.Hertz) func(*ramp.Stress) {
+// capped holds the mission to a clock. Its voltage falls as the profile's does.
+func (m *ratedMission) capped(f ramp.Hertz) []verdict.Stretch {
 	curve := m.plan.Spec.Curve
-	return func(s *ramp.Stress) {
+	return m.changed(func(s *ramp.Stress) {
 		if s.Point.Frequency > f {
 			s.Point = ramp.Point{Frequency: f, Voltage: s.Point.Voltage + curve.Voltage(f) - curve.Voltage(s.Point.Frequency)}
 		}
-	}
+	})
 }
 
 func (m *ratedMission) findClockChanges(out *Changes, used float64, outside bool) {
@@ -90,7 +95,7 @@ func (m *ratedMission) findClockChanges(out *Changes, used float64, outside bool
 	}
 	for _, p := range slices.Backward(points) {
 		if !outside && m.fits(m.capped(p.Frequency)) {
-			slow, _, _, _ := m.totals(m.capped(p.Frequency))
+			slow, _, _ := m.totals(m.capped(p.Frequency))
 			out.TopClockShare, out.OtherMHz = new(math.Floor(1000*max(0, 1-slow)/(used-slow))/1000), new(float64(p.Frequency/ramp.Megahertz))
 			return
 		}

@@ -50,14 +50,14 @@ func (r *row) addTime(v value) error {
 	return nil
 }
 
-func (r *row) set(of quantity, v float64) error {
+func (r *row) set(of quantity, v float64, from *origin) error {
 	var least, most float64
 	var words string
 	switch of {
 	case temperature:
 		// Two columns are the ends of a band.
 		r.stress.Temperature = max(r.stress.Temperature, ramp.Kelvin(v))
-		if !sensors.Plausible(ramp.Kelvin(v)) {
+		if isOwn := from.measured && v > 0 && ramp.Kelvin(v).Celsius() < hottestOwnRow; !isOwn && !sensors.Plausible(ramp.Kelvin(v)) {
 			return fmt.Errorf("is %.4g °C, and must be between -60 and 160; for Fahrenheit, put °F in the header", ramp.Kelvin(v).Celsius())
 		}
 		return nil

@@ -8,28 +8,33 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lifebank/lifebank/internal/core/card"
 	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/core/verdict"
 	"github.com/lifebank/lifebank/ramp"
-	"github.com/lifebank/lifebank/sensors"
 )
 
-const signature = "A mission measured by Lifebank"
+const (
+	signature = "A mission measured by Lifebank"
+	// simulated heads a table that a forecast wrote.
+	simulated = "A forecast of the unmanaged box"
+	// hottestOwnRow is more than a table of ours holds. Its unit is not in doubt, so it may pass what a sensor can read.
+	hottestOwnRow = 400
+)
 
-// origin is what a measured mission says of its chip, in comments, so that auto
-// rates it as it rated the account.
+// origin is what a mission that Lifebank wrote says of its chip, in comments.
 type origin struct {
-	measured   bool
-	couldBeLog bool // its header could as well be a log's
-	profile    string
-	chip       sensors.Chip
-	critical   ramp.Kelvin
-	nominal    ramp.Point
-	real       bool // the voltages are the chip's own, and not a curve's
+	measured           bool
+	couldBeLog         bool // its header could as well be a log's
+	simulated, managed bool
+	card               card.Card
+	nominal            ramp.Point
+	real               bool // the voltages are the chip's own, and not a curve's
 }
 
 func (o *origin) read(comment string) error {
 	key, value, _ := strings.Cut(strings.Trim(comment, " \",;"), ": ")
-	o.measured = o.measured || key == signature
+	o.measured, o.simulated = o.measured || key == signature, o.simulated || key == simulated
 	if !o.measured {
 		return nil
 	}
@@ -41,20 +46,10 @@ func (o *origin) read(comment string) error {
 		return nil
 	}
 	switch key {
-	case "profile":
-		o.profile = value
-	case "compatible":
-		o.chip.Compatible = strings.Fields(value)
-	case "graded":
-		o.chip.Graded = value == "true"
+	case "managed":
+		o.managed = value == "true"
 	case "voltages":
 		o.real = value == "real"
-	case "junction_celsius":
-		o.chip.Junction, o.chip.Evidence = ramp.Celsius(v), "as the table says"
-		return within(20, 200)
-	case "critical_celsius":
-		o.critical = ramp.Celsius(v)
-		return within(20, 200)
 	case "nominal_mhz":
 		o.nominal.Frequency = ramp.Hertz(v) * ramp.Megahertz
 		return within(1, 20000)
@@ -62,11 +57,25 @@ func (o *origin) read(comment string) error {
 		o.nominal.Voltage = ramp.Volts(v)
 		return within(0.1, 5)
 	}
-	return nil
+	_, err = card.Read(&o.card, card.Fact{Key: key, Value: value})
+	return err
 }
 
-// Profile names the profile that a measured mission was booked under, or is empty.
-func (t *Table) Profile() string { return t.origin.profile }
+// leeway is that of the status which the table was written from.
+func (o *origin) leeway() verdict.Leeway {
+	return verdict.Leeway{Measured: o.measured && !o.simulated, Managed: o.managed}
+}
+
+// Card returns the chip and the rating that a mission of Lifebank's was booked under. It is empty for any other.
+func (t *Table) Card() *card.Card { return &t.origin.card }
+
+// WriteForecast is [Write] for hours that were simulated.
+func WriteForecast(w io.Writer, s *status.Status) error {
+	if _, err := fmt.Fprintf(w, "# %s: these hours are simulated\n", simulated); err != nil {
+		return err
+	}
+	return Write(w, s)
+}
 
 // Write writes the past of a bank's most worn account as a mission.
 func Write(w io.Writer, s *status.Status) error {
@@ -75,24 +84,14 @@ func Write(w io.Writer, s *status.Status) error {
 		return errors.New("no time has been observed, so there is no mission to write")
 	}
 	var b bytes.Buffer
-	fact := func(key string, value any) {
-		// A name must not start another line, nor another cell in a spreadsheet.
-		text := strings.NewReplacer(",=", ", =", ",+", ", +", ",-", ", -", ",@", ", @", ";", " ", "\"", "'").Replace(fmt.Sprint(value))
-		text = strings.Join(strings.Fields(text), " ")
-		if text != "" {
-			fmt.Fprintf(&b, "# %s: %s\n", key, text)
-		}
-	}
+	fact := func(key string, value any) { fmt.Fprintf(&b, "# %s: %s\n", key, card.NewFact(key, value).Value) }
 	b.WriteString("# " + signature + "\n")
 	fact("sensor", s.PoorestAccount)
-	fact("chip", s.Chip.Name)
-	fact("profile", s.Profile)
-	fact("rating", s.Rating)
-	fact("compatible", strings.Join(s.Chip.Compatible, " "))
-	fact("junction_celsius", s.Chip.JunctionCelsius)
-	fact("graded", s.Chip.Graded)
-	if m.CriticalCelsius > 0 {
-		fact("critical_celsius", m.CriticalCelsius)
+	for _, f := range card.Facts(status.CardOf(s)) {
+		fact(f.Key, f.Value)
+	}
+	if status.IsManaged(s) {
+		fact("managed", true)
 	}
 	point := func(ramp.Hertz, ramp.Volts) string { return "" }
 	header := "hours,temperature_celsius,activity,remark\n"

@@ -25,7 +25,7 @@ func must[T any](v T, err error) T {
 }
 
 func judge(profile, format string, args ...any) *Verdict {
-	return must(Evaluate(must(Options{}.Read(strings.NewReader(fmt.Sprintf(format, args...)), "m")), must(configs.Load("", nil, profile))))
+	return must(verdictOn(must(configs.Load("", nil, profile)), fmt.Sprintf(format, args...), Options{}))
 }
 
 func TestTheVendorsOwnFigures(t *testing.T) {

@@ -23,7 +23,8 @@ func (v *Verdict) Page() *report.Page {
 	if worn := v.wornOutParts(); worn != "" {
 		p.Textf("A part wears out first: %s.", worn)
 	}
-	p.Textf("%s", v.answer())
+	p.Textf("%s", strings.Join(append([]string{v.answer()},
+		status.ExtrapolationWords(v.Coverage, "it uses "+status.Share(v.LifeUsed*v.Coverage.OtherWear))...), " "))
 	p.Textf("Its %s powered-on hours wear the chip as %s would at %.4g °C and the nominal operating point, where it is rated for %s. "+
 		"A steady %.1f °C there would do the same.",
 		report.Count(v.Hours), report.Count(v.EquivalentHours), v.rated.Nominal().Temperature.Celsius(), report.Count(v.RatedHours), v.EquivalentTemperatureCelsius)
@@ -94,11 +95,11 @@ func (v *Verdict) answer() string {
 	case v.WithinRating:
 		return fmt.Sprintf("The %s holds: the mission uses %s of the rated life, and leaves %s.", rating, used, status.Share(max(0, 1-v.LifeUsed)))
 	case len(lines) == 1:
-		return fmt.Sprintf("The %s does not hold: line %s lies outside what it covers. By extrapolation, the mission uses %s of the rated life.", rating,
-			lines[0], used)
+		return fmt.Sprintf("The %s does not hold: line %s lies beyond %s. By extrapolation, the mission uses %s of the rated life.", rating,
+			lines[0], status.BoundWords(v.Coverage), used)
 	case lines != nil:
-		return fmt.Sprintf("The %s does not hold: lines %s lie outside what it covers. By extrapolation, the mission uses %s of the rated life.", rating,
-			strings.Join(lines, ", "), used)
+		return fmt.Sprintf("The %s does not hold: lines %s lie beyond %s. By extrapolation, the mission uses %s of the rated life.", rating,
+			strings.Join(lines, ", "), status.BoundWords(v.Coverage), used)
 	}
 	return fmt.Sprintf("The %s does not hold: the mission needs %s of the rated life.", rating, used)
 }
@@ -106,6 +107,8 @@ func (v *Verdict) answer() string {
 func (c *Changes) words(fits bool) (lines []string) {
 	say := func(format string, args ...any) { lines = append(lines, fmt.Sprintf(format, args...)) }
 	switch {
+	case fits && *c.HotterKelvins == 0:
+		say("The hottest row has no room to run hotter within what the rating states.")
 	case fits:
 		say("Every row could run %g K hotter.", *c.HotterKelvins)
 	case c.CoolerKelvins != nil:

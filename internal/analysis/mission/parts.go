@@ -43,8 +43,8 @@ func (h *heading) isSensor(setting string) bool {
 func (v *Verdict) countHeat(p *status.Part, rating *parts.HeatRating, offset ramp.Kelvin) {
 	used := 0.0
 	for _, s := range v.segments {
-		p.Observed += s.time
-		used += float64(s.time / rating.LifeAt(s.stress.Temperature+offset))
+		p.Observed += s.Time
+		used += float64(s.Time / rating.LifeAt(s.Stress.Temperature+offset))
 	}
 	life := p.Observed / ramp.Seconds(used)
 	p.LifeUsed, p.ProjectedLifetime = &used, &life

@@ -163,7 +163,7 @@ func (c *clause) row(line int, format numberFormat) (r row, err error) {
 	for _, p := range append(c.conditions, *c.heat) {
 		v, err := p.read(p.cell, format)
 		if err == nil {
-			err = r.set(p.of, v.amount)
+			err = r.set(p.of, v.amount, &origin{})
 		}
 		if err != nil {
 			return r, fmt.Errorf("%q %w", p.cell, err)

@@ -37,7 +37,7 @@ func verdictOn(s *configs.Settings, text string, o Options) (*Verdict, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Evaluate(table, s)
+	return Evaluate(table, s, must(s.Spec()))
 }
 
 // Each is 21,915 hours at 85 °C and 43,830 at 110 °C: a quarter and a half of ten years.

@@ -40,7 +40,7 @@ func (t *Table) skipRemark(reason string, line int, text string, format numberFo
 // addUnreadOff keeps a row that is said to be off, yet has a temperature, to see whether it could change the verdict.
 func (t *Table) addUnreadOff(r row, kelvins float64) {
 	r.off = false
-	if r.set(temperature, kelvins) == nil {
+	if r.set(temperature, kelvins, &origin{}) == nil {
 		t.unread = append(t.unread, r)
 		t.unreadWhat = cmp.Or(t.unreadWhat, fmt.Sprintf("line %d is taken as powered off, yet has a temperature", r.line))
 	}

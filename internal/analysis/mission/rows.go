@@ -147,7 +147,7 @@ func (t *Table) addRow(p *columnPlan, g *gridRow) error {
 		}
 		v, err := h.read(cell, p.format)
 		if err == nil {
-			err = r.set(h.of, v.amount)
+			err = r.set(h.of, v.amount, &t.origin)
 		}
 		if err != nil {
 			return fmt.Errorf("%s %w", h.name, err)

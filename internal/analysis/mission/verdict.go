@@ -7,8 +7,10 @@ import (
 	"slices"
 
 	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/internal/core/card"
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/core/verdict"
 	"github.com/lifebank/lifebank/internal/setup"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -28,6 +30,9 @@ type Verdict struct {
 	EquivalentTemperatureCelsius float64 `json:"equivalent_temperature_celsius"`
 	// LifeUsedAtTarget is with the same mix kept up for the target life, if one was given.
 	LifeUsedAtTarget *float64 `json:"life_used_at_target,omitempty"`
+
+	// Coverage says how far the rating speaks for the mission.
+	Coverage *verdict.Coverage `json:"coverage"`
 
 	// Caveat is set if the verdict is for less than the target life, or for one year for want of one.
 	Caveat string `json:"caveat,omitempty"`
@@ -70,63 +75,67 @@ type Row struct {
 type ratedMission struct {
 	plan     *rating.Plan
 	rated    *rating.Rated
-	segments []segment
+	segments []verdict.Stretch
+	leeway   verdict.Leeway
 	// A frequency of the table's is scale times as high in the rating's terms, and a voltage shift higher.
 	scale ramp.Hertz
 	shift ramp.Volts
 }
 
-type segment struct {
-	time   ramp.Seconds
-	stress ramp.Stress
+// changed returns the mission's segments, with each stress changed by change unless that is nil.
+func (m *ratedMission) changed(change func(*ramp.Stress)) []verdict.Stretch {
+	segments := slices.Clone(m.segments)
+	for i := 0; change != nil && i < len(segments); i++ {
+		change(&segments[i].Stress)
+	}
+	return segments
 }
 
-// totals sums up the mission, with each stress changed by change unless that is nil.
-func (m *ratedMission) totals(change func(*ramp.Stress)) (used, wear float64, mean ramp.Kelvin, outside bool) {
+// totals sums up some segments.
+func (m *ratedMission) totals(segments []verdict.Stretch) (used, wear float64, mean ramp.Kelvin) {
 	var time ramp.Seconds
-	for _, part := range m.segments {
-		if change != nil {
-			change(&part.stress)
-		}
-		time, wear, mean = time+part.time, wear+float64(part.time)*m.rated.Wear(part.stress), mean+ramp.Kelvin(part.time)*part.stress.Temperature
-		outside = outside || part.time > 0 && m.plan.Coverage(m.rated, part.stress) == rating.Outside
+	for _, part := range segments {
+		time += part.Time
+		wear += float64(part.Time) * m.rated.Wear(part.Stress)
+		mean += ramp.Kelvin(part.Time) * part.Stress.Temperature
 	}
 	wear, mean = wear/float64(time), mean/ramp.Kelvin(time)
-	return m.rated.LifeSpeed(wear, mean) * float64(time/m.rated.Life()), wear, mean, outside
+	return m.rated.LifeSpeed(wear, mean) * float64(time/m.rated.Life()), wear, mean
 }
 
-func (m *ratedMission) fits(change func(*ramp.Stress)) bool {
-	used, _, _, outside := m.totals(change)
-	return used <= 1+1e-9 && !outside
+func (m *ratedMission) cover(segments []verdict.Stretch) *verdict.Coverage {
+	return verdict.Cover(m.plan, m.rated, segments)
 }
 
-// Evaluate holds a mission against the rating of the settings.
+func (m *ratedMission) fits(segments []verdict.Stretch) bool {
+	used, _, _ := m.totals(segments)
+	return m.leeway.Lasts(used, m.cover(segments))
+}
+
+// Evaluate holds a mission against a rating, and against the target life and the parts of the settings.
 // It fails if what was skipped in the file could turn a pass into a failure.
-func Evaluate(t *Table, s *configs.Settings) (*Verdict, error) {
-	v, err := evaluate(t, s)
+func Evaluate(t *Table, s *configs.Settings, spec *rating.Spec) (*Verdict, error) {
+	v, err := evaluate(t, s, spec)
 	if err != nil || !v.WithinRating || t.unread == nil || t.options.SkipUnread {
 		return v, err
 	}
 	whole := *t
 	whole.rows = slices.Concat(t.rows, t.unread)
-	if worst, err := evaluate(&whole, s); err == nil && !worst.WithinRating {
+	if worst, err := evaluate(&whole, s, spec); err == nil && !worst.WithinRating {
 		return nil, fmt.Errorf("%s: %s, and if that counts the rating does not hold; mend the table, or pass --skip-unread to leave it out", t.Name, t.unreadWhat)
 	}
 	return v, nil
 }
 
-func evaluate(t *Table, s *configs.Settings) (*Verdict, error) {
-	spec, err := s.Spec()
-	if err != nil {
-		return nil, err
-	}
-	m := &ratedMission{plan: rating.Resolve(spec, &sensors.Layout{Chip: t.origin.chip}, nil)}
-	m.rated, err = m.plan.Rate(t.origin.critical, -1)
+func evaluate(t *Table, s *configs.Settings, spec *rating.Spec) (_ *Verdict, err error) {
+	m := &ratedMission{plan: rating.Resolve(spec, &sensors.Layout{Chip: t.Card().Chip}, nil), leeway: t.origin.leeway()}
+	m.plan.Borrowed = t.Card().Borrowed && m.plan.Spec.Table != nil
+	m.rated, err = m.plan.Rate(card.Critical(t.Card()), -1)
 	if err != nil {
 		return nil, err
 	}
 	v := &Verdict{
-		Profile: s.Profile.Name, Rating: m.rated.Basis, RatingAssumed: m.rated.Assumed, LifeIs: status.LifeKind(m.rated.Mean),
+		Profile: spec.Name, Rating: m.rated.Basis, RatingAssumed: m.rated.Assumed, LifeIs: status.LifeKind(m.rated.Mean),
 		RatedHours: float64(m.rated.Life() / ramp.Hour), name: t.Name, target: cmp.Or(m.plan.Spec.TargetLife, m.rated.Life()), ratedMission: m,
 	}
 	if s.Config.TargetLife != nil {
@@ -144,14 +153,14 @@ func evaluate(t *Table, s *configs.Settings) (*Verdict, error) {
 	}
 	known := v.scalePoints(t)
 	v.addSegments(t)
-	used, wear, mean, _ := m.totals(nil)
-	v.LifeUsed, v.EquivalentHours, v.WithinRating = used, used*v.RatedHours, m.fits(nil)
+	used, wear, mean := m.totals(m.segments)
+	v.LifeUsed, v.EquivalentHours, v.WithinRating, v.Coverage = used, used*v.RatedHours, m.fits(m.segments), m.cover(m.segments)
 	v.EquivalentTemperatureCelsius = ramp.EquivalentTemperature(m.rated, wear, mean).Celsius()
 	for i, part := range m.segments {
-		v.Rows[i].LifeUsed = m.rated.LifeSpeed(m.rated.Wear(part.stress), mean) * float64(part.time/m.rated.Life())
+		v.Rows[i].LifeUsed = m.rated.LifeSpeed(m.rated.Wear(part.Stress), mean) * float64(part.Time/m.rated.Life())
 	}
 	v.relateToTarget(t.rows[0].share)
-	if p := t.Profile(); p != "" && p != s.Profile.Name {
+	if p := t.Card().Profile; p != "" && p != spec.Name {
 		v.Notes = append(v.Notes, fmt.Sprintf("The table was measured under the profile %q, and is judged here by another.", p))
 	}
 	v.countParts(t, setup.Parts(&s.Config).Parts)
@@ -189,7 +198,7 @@ func (v *Verdict) Check() error {
 		return errors.New("the mission is not within the rating")
 	case v.wornOutParts() != "":
 		return errors.New("a part does not last the mission: " + v.wornOutParts())
-	case v.Caveat != "" && v.LifeUsedAtTarget != nil && *v.LifeUsedAtTarget > 1+1e-9:
+	case v.Caveat != "" && v.LifeUsedAtTarget != nil && !v.leeway.Suffices(*v.LifeUsedAtTarget):
 		return errors.New("kept up for the target life, the mission is not within the rating")
 	case v.unsureOfPlace != "":
 		return fmt.Errorf("%q may not be the junction's temperature; set --rise, to 0 if it is", v.unsureOfPlace)
@@ -228,29 +237,29 @@ func (v *Verdict) scalePoints(t *Table) (known bool) {
 // addSegments turns the rows into segments. What a row leaves out is nominal.
 func (v *Verdict) addSegments(t *Table) {
 	for _, r := range t.rows {
-		part := segment{ramp.Seconds(r.amount), v.rated.Nominal()}
+		part := verdict.Stretch{Time: ramp.Seconds(r.amount), Stress: v.rated.Nominal()}
 		if r.share {
-			part.time *= v.target
+			part.Time *= v.target
 		} else if r.period.Scale > 0 {
-			part.time *= v.repeatFor / ramp.Seconds(r.period.Scale)
+			part.Time *= v.repeatFor / ramp.Seconds(r.period.Scale)
 		}
 		if r.off {
-			v.OffHours += float64(part.time / ramp.Hour)
+			v.OffHours += float64(part.Time / ramp.Hour)
 			continue
 		}
 		if f := r.stress.Point.Frequency * v.scale; f > 0 {
-			part.stress.Point = ramp.Point{Frequency: f, Voltage: v.plan.Spec.Curve.Voltage(f)}
+			part.Stress.Point = ramp.Point{Frequency: f, Voltage: v.plan.Spec.Curve.Voltage(f)}
 		}
 		if volts := r.stress.Point.Voltage; volts > 0 {
-			part.stress.Point.Voltage = volts + v.shift
+			part.Stress.Point.Voltage = volts + v.shift
 		}
-		part.stress.Temperature, part.stress.Activity = r.stress.Temperature, *cmp.Or(r.activity, &part.stress.Activity)
-		coverage := v.plan.Coverage(v.rated, part.stress)
-		v.segments, v.Hours = append(v.segments, part), v.Hours+float64(part.time/ramp.Hour)
+		part.Stress.Temperature, part.Stress.Activity = r.stress.Temperature, *cmp.Or(r.activity, &part.Stress.Activity)
+		outside := verdict.IsOutside(v.plan, v.rated, part.Stress)
+		v.segments, v.Hours = append(v.segments, part), v.Hours+float64(part.Time/ramp.Hour)
 		v.Rows = append(v.Rows, Row{
-			Line: r.line, Label: r.label, Hours: float64(part.time / ramp.Hour), TemperatureCelsius: roundTo(part.stress.Temperature.Celsius(), 1e6),
-			MHz: roundTo(float64(part.stress.Point.Frequency/v.scale/ramp.Megahertz), 1e3), Volts: ramp.Volts(roundTo(float64(part.stress.Point.Voltage-v.shift), 1e6)),
-			Outside: coverage == rating.Outside && part.time > 0, Extrapolated: coverage == rating.Extrapolated,
+			Line: r.line, Label: r.label, Hours: float64(part.Time / ramp.Hour), TemperatureCelsius: roundTo(part.Stress.Temperature.Celsius(), 1e6),
+			MHz: roundTo(float64(part.Stress.Point.Frequency/v.scale/ramp.Megahertz), 1e3), Volts: ramp.Volts(roundTo(float64(part.Stress.Point.Voltage-v.shift), 1e6)),
+			Outside: outside && part.Time > 0, Extrapolated: v.plan.Coverage(v.rated, part.Stress) == rating.Extrapolated,
 		})
 	}
 }

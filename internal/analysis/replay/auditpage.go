@@ -25,7 +25,7 @@ func (r *Run) verdict(p *report.Page, warnings []string) {
 		rating = "the assumed rating"
 	}
 	lines := []string{fmt.Sprintf("%s is %s its target life of %s. %s", cmp.Or(r.Machine, "This chip"), verdict, status.Span(s.TargetLife), s.ProjectionWords())}
-	lines = append(lines, warnings...)
+	lines = slices.Concat(lines, status.RatingCaveats(s), warnings)
 	if r.Observed < 7*ramp.Day {
 		lines = append(lines, fmt.Sprintf("That rests on only %s of readings, taken to repeat for years.", status.Span(r.Observed)))
 	}

@@ -3,9 +3,11 @@ package ledger
 import (
 	"math"
 
+	"github.com/lifebank/lifebank/internal/core/card"
 	"github.com/lifebank/lifebank/internal/core/exposure"
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/core/verdict"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -23,7 +25,7 @@ func (l *Ledger) Status() *status.Status {
 		s.Accounts = append(s.Accounts, l.accountStatus(a))
 	}
 	if a := l.chipAccount(); a != nil {
-		s.PoorestAccount, s.Rating = a.Name, a.rated.Basis
+		s.PoorestAccount, s.Rating, s.Card = a.Name, a.rated.Basis, card.Of(s.Profile, l.plan, a.rated, a.critical)
 		if a.bank.Observed > 0 {
 			cells := a.exposure.Cells()
 			s.WearOutChance, s.TTF1 = l.risk(a)
@@ -61,8 +63,22 @@ func (l *Ledger) accountStatus(a *account) status.Account {
 			PowerCycleDamage:             ramp.CoffinManson(mean-l.settings.Ambient, swing),
 		}
 		s.Past.ThermalCycles, s.Past.CycleDamage = a.cycles.Total(swing)
+		if a == l.chipAccount() || a.Hottest > a.rated.Limit {
+			l.addCoverage(&s, a)
+		}
 	}
 	return s
+}
+
+func (l *Ledger) addCoverage(s *status.Account, a *account) {
+	var stretches []verdict.Stretch
+	for _, cell := range a.exposure.Cells() {
+		stretches = append(stretches, verdict.Stretch{Time: cell.Time, Stress: a.stressOf(&cell)})
+	}
+	s.Coverage = verdict.Cover(l.plan, a.rated, stretches)
+	if s.Coverage.OtherReading != "" {
+		_, s.Past.OtherReadingLifetime = l.life(a, s.Coverage.OtherWear)
+	}
 }
 
 // celsius drops the noise that converting to kelvins and back leaves behind.
@@ -74,6 +90,11 @@ func (a *account) mission(cells []exposure.Cell) *status.Mission {
 		UnseenConsumed: max(0, a.bank.Consumed-a.Worn), Rows: make([]status.MissionRow, len(cells)),
 	}
 	m.VoltagesReal = a.curve.Published
+	if m.VoltageSource != "" {
+		for _, p := range a.curve.Points {
+			m.Points = append(m.Points, status.MissionPoint(p))
+		}
+	}
 	m.NominalActivity = a.nominal.Activity
 	m.UnseenTemperatureCelsius = celsius(a.nominal.Temperature)
 	m.Unseen = a.bank.Unobserved + a.Prior.Time

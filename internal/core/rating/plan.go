@@ -15,6 +15,9 @@ type Plan struct {
 	// Why says how the rating was chosen, and Advice where a better one is. Both may be empty.
 	Why, Advice string
 	Domains     []Domain // as the layout's
+	// Borrowed is true if even the CPUs' slowest clock is faster than any in the vendor's table. The table
+	// is then another chip's, and its fastest rows stand for every clock.
+	Borrowed bool
 
 	rated  map[ratedKey]*Rated
 	models map[ramp.Stress]*ramp.Model
@@ -52,6 +55,7 @@ func Resolve(s *Spec, layout *sensors.Layout, anchors []Range) *Plan {
 			anchor = cmp.Or(anchors[i], anchor)
 		}
 		p.Domains = append(p.Domains, p.Spec.layOver(c, anchor, c.Top() == fastest))
+		p.Borrowed = p.Borrowed || d.Block() == sensors.BlockCPU && c.Frequencies[0] > p.Spec.fastestRow()
 	}
 	return p
 }
@@ -115,24 +119,37 @@ const (
 	Outside               // beyond a limit that it or the operator sets
 )
 
-// Coverage judges a stress.
-func (p *Plan) Coverage(r *Rated, s ramp.Stress) Coverage {
-	spec, t := p.Spec, s.Temperature-1e-6
+// Range returns the temperatures that the rating's source or the operator allows at a stress's clock. An
+// end that neither states is zero. covered is false if the clock is faster than any in the vendor's table.
+func (p *Plan) Range(r *Rated, s ramp.Stress) (coldest, hottest ramp.Kelvin, covered bool) {
+	spec, frequency := p.Spec, r.inProfileTerms(s).Point.Frequency
+	if p.Borrowed {
+		frequency = spec.fastestRow()
+	}
 	limit := cmp.Or(spec.OwnLimit, spec.Limit)
 	if spec.BelowJunction > 0 && (p.Chip.Graded || p.Chip.SelfLimiting) && p.Chip.Standing != sensors.Assumed {
 		limit = cmp.Or(limit, p.Chip.Junction)
 	}
-	coldest, hottest := ramp.Celsius(0), ramp.Kelvin(0)
 	for _, row := range spec.Table {
-		if row.UpTo == 0 || s.Point.Frequency <= row.UpTo {
-			coldest, hottest = min(coldest, row.Temperature), max(hottest, row.Temperature)
+		if row.UpTo == 0 || frequency <= row.UpTo {
+			hottest = max(hottest, row.Temperature)
+			// A table that reaches below freezing states its cold end too.
+			if row.Temperature < cmp.Or(coldest, ramp.Celsius(0)) {
+				coldest = row.Temperature
+			}
 		}
 	}
+	return coldest, min(cmp.Or(hottest, limit), cmp.Or(limit, hottest)), spec.Table == nil || hottest > 0
+}
+
+// Coverage judges a stress.
+func (p *Plan) Coverage(r *Rated, s ramp.Stress) Coverage {
+	const sameTemperature = 1e-5
+	coldest, hottest, covered := p.Range(r, s)
 	switch {
-	// A table that reaches below freezing states its cold end too.
-	case limit > 0 && t > limit, spec.Table != nil && (t > hottest || coldest < ramp.Celsius(0) && t < coldest-1e-5):
+	case !covered, s.Temperature < coldest-sameTemperature, hottest > 0 && s.Temperature > hottest+sameTemperature:
 		return Outside
-	case spec.Table == nil && limit == 0 && t > r.Nominal().Temperature:
+	case hottest == 0 && s.Temperature > r.Nominal().Temperature+sameTemperature:
 		return Extrapolated
 	}
 	return Stated

@@ -31,10 +31,14 @@ type Rated struct {
 	// kernel keeps to it, and Inclusive if the chip is rated to run at it.
 	Limit              ramp.Kelvin
 	Guarded, Inclusive bool
+	// LimitAssumed is true if nothing stated it.
+	LimitAssumed bool
 
 	// Assumed is true unless a source stands behind the rating as it is used,
 	// and SlopeAssumed unless one also gives how it changes with temperature.
 	Assumed, SlopeAssumed bool
+	// OtherReading is [AsTable] or [AsFormula] if the source gives a life at only one temperature, and is read the other way. Else it is empty.
+	OtherReading string
 	// Changed words the constants that are not the papers'.
 	Changed []string
 	// Basis says in words what every figure is relative to.
@@ -42,12 +46,12 @@ type Rated struct {
 	// Identity differs between any two ratings that value wear differently.
 	Identity string
 
-	names        [len(Names)]string
-	rating       ramp.Rating // in the profile's frequencies
-	nominal      ramp.Stress
-	top          ramp.Hertz // the profile's frequency for the nominal one, if its curve was stretched
-	limitAssumed bool       // nothing stated the hard limit
-	perFIT       float64
+	names   [len(Names)]string
+	rating  ramp.Rating // in the profile's frequencies
+	nominal ramp.Stress
+	top     ramp.Hertz  // the profile's frequency for the nominal one, if its curve was stretched
+	other   ramp.Rating // by OtherReading
+	perFIT  float64
 }
 
 // Nominal is the stress under which the chip lasts its rated life.
@@ -109,6 +113,9 @@ func (p *Plan) newRated(critical ramp.Kelvin, d *Domain) (r *Rated, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := r.readOtherwise(s); err != nil {
+		return nil, err
+	}
 	life := fmt.Sprintf("%.3g years", r.Life()/ramp.Year)
 	if s.Source != "" && !r.ByMechanisms {
 		life = fmt.Sprintf("%.0f hours (%s)", r.Life()/ramp.Hour, life)
@@ -140,7 +147,7 @@ func (p *Plan) limit(r *Rated, critical ramp.Kelvin) {
 	case critical > 0:
 		r.Limit, r.Guarded = critical, true
 	default:
-		r.limitAssumed = true
+		r.LimitAssumed = true
 		r.Limit = min(max(r.nominal.Temperature, s.Temperature)+limitAboveNominal, ramp.Celsius(160))
 	}
 }
@@ -237,7 +244,7 @@ func (r *Rated) LimitWords() string {
 	if r.Guarded {
 		return "; its critical temperature is left to the chip and the kernel"
 	}
-	if r.limitAssumed {
+	if r.LimitAssumed {
 		return fmt.Sprintf("; hard limit %.4g °C, assumed as a last resort since none is published", r.Limit.Celsius())
 	}
 	return fmt.Sprintf("; hard limit %.4g °C", r.Limit.Celsius())

@@ -4,7 +4,9 @@
 package rating
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/lifebank/lifebank/ramp"
@@ -107,4 +109,13 @@ func (s *Spec) choose(chip *sensors.Chip) (chosen *Spec, why, advice string) {
 			s.BelowJunction, chip.Junction.Celsius(), chip.Evidence)
 	}
 	return s, why, advice
+}
+
+// fastestRow returns the highest clock that the vendor's table covers. It is infinite if there is no table, or if a row covers every clock.
+func (s *Spec) fastestRow() (fastest ramp.Hertz) {
+	every := ramp.Hertz(math.Inf(1))
+	for _, row := range s.Table {
+		fastest = max(fastest, cmp.Or(row.UpTo, every))
+	}
+	return cmp.Or(fastest, every)
 }

@@ -103,12 +103,16 @@ func (s *Status) processorAdvice(chip *Account) string {
 	slowed := slices.ContainsFunc(s.Domains, Domain.slowedForWear)
 	canSlow := slices.ContainsFunc(own, func(d Domain) bool { return d.Capped || !d.AtLowest })
 	switch lever := s.unusedLever(a, behind); {
+	case s.overLimit() != nil:
+		return s.adviceOverLimit(s.overLimit()) + s.problemsToo()
 	case lever != "":
 		return lever + s.problemsToo()
 	case !canSlow && behind, s.slowingIsNotEnough(a, own):
 		return adviceAtLowest(own) + s.problemsToo()
 	case len(s.Health.Problems) > 0:
 		return "What to do: see the problems."
+	case s.outside() != nil && !behind:
+		return "What to do: find out why it left what its rating covers, or check that the rating and its limit are right."
 	case slices.ContainsFunc(s.Domains, func(d Domain) bool { return d.Overclocked }):
 		return "What to do: return it to its rated clock, or check that the rating is right."
 	case s.Chip.Contradiction != "" && !behind && !slowed:
@@ -127,6 +131,19 @@ func (s *Status) processorAdvice(chip *Account) string {
 		return "What to do: see above."
 	}
 	return nothingToDo + "."
+}
+
+// adviceOverLimit is for an account that reads over its hard limit.
+func (s *Status) adviceOverLimit(a *Account) string {
+	const coolIt = "What to do: cool it better or give it less work, since it is over its hard limit"
+	own := s.domainsOf(a.Block)
+	if at := slices.IndexFunc(own, func(d Domain) bool { return d.AtLowest && d.Lowest > 0 }); at >= 0 {
+		return fmt.Sprintf("%s. lowest_frequency_mhz allows no cap under %.0f MHz; lower it.", coolIt, own[at].Lowest/ramp.Megahertz)
+	}
+	if !s.leeway().Managed {
+		return coolIt + ", or let Lifebank enforce."
+	}
+	return coolIt + "."
 }
 
 // slowingIsNotEnough reports whether an account that may borrow no more still

@@ -1,6 +1,10 @@
 package status
 
-import "github.com/lifebank/lifebank/sensors"
+import (
+	"github.com/lifebank/lifebank/internal/core/card"
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
+)
 
 // Chip is the processor, as far as it is known.
 type Chip struct {
@@ -14,4 +18,22 @@ type Chip struct {
 	// Contradiction says that a reading has shown an assumed limit to be wrong.
 	Contradiction string `json:"junction_contradiction,omitempty"`
 	Graded        bool   `json:"graded,omitempty"` // that is the limit of its grade
+}
+
+// CardOf returns the card of a status. For one that an earlier release saved, it lacks the rating's slopes and limit.
+func CardOf(s *Status) *card.Card {
+	if s.Card != nil {
+		return s.Card
+	}
+	c := &card.Card{Profile: s.Profile, Rating: s.Rating, Chip: sensors.Chip{
+		Name: s.Chip.Name, Compatible: s.Chip.Compatible, Graded: s.Chip.Graded,
+		Junction: ramp.Celsius(s.Chip.JunctionCelsius), Evidence: s.Chip.JunctionEvidence, Standing: s.Chip.JunctionStanding,
+	}}
+	if a := s.ChipAccount(); a != nil {
+		c.Hours, c.Celsius, c.IsMean = float64(s.RatedLife/ramp.Hour), a.NominalTemperatureCelsius, s.LifeIsMean
+	}
+	if s.Mission != nil {
+		c.CriticalCelsius = s.Mission.CriticalCelsius
+	}
+	return c
 }

@@ -29,11 +29,19 @@ type Mission struct {
 	NominalVoltage ramp.Volts `json:"nominal_volts"`
 	VoltageSource  string     `json:"voltage_source,omitempty"` // empty if the frequencies are not real
 	// VoltagesReal is true if the machine or its log gave the voltages.
-	VoltagesReal    bool    `json:"voltages_real"`
-	NominalActivity float64 `json:"nominal_activity"`
-	CriticalCelsius float64 `json:"critical_celsius,omitempty"`
+	VoltagesReal bool `json:"voltages_real"`
+	// Points are the block's operating points, slowest first, if their frequencies are real.
+	Points          []MissionPoint `json:"operating_points,omitempty"`
+	NominalActivity float64        `json:"nominal_activity"`
+	CriticalCelsius float64        `json:"critical_celsius,omitempty"`
 	// LifeCurve is the rating's life at the nominal point.
 	LifeCurve []LifeAt `json:"life_curve"`
+}
+
+// MissionPoint is an operating point.
+type MissionPoint struct {
+	Frequency ramp.Hertz `json:"frequency_hertz"`
+	Voltage   ramp.Volts `json:"voltage_volts"`
 }
 
 // MissionRow is some time at like conditions, and their means.

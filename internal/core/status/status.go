@@ -3,6 +3,8 @@
 package status
 
 import (
+	"github.com/lifebank/lifebank/internal/core/card"
+	"github.com/lifebank/lifebank/internal/core/verdict"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 )
@@ -24,6 +26,8 @@ type Status struct {
 	RatingAssumed bool   `json:"rating_assumed"`
 	RatingReason  string `json:"rating_reason,omitempty"` // why it was chosen
 	RatingAdvice  string `json:"rating_advice,omitempty"` // where a better one is
+	// Card is the rating in the form that travels with the account. It is nil until there is an account.
+	Card *card.Card `json:"rating_card,omitempty"`
 	// LifeIsMean is true if the rated life is a mean. Else it is a service life,
 	// by which 1% of chips have worn out.
 	LifeIsMean       bool         `json:"life_is_mean"`
@@ -73,6 +77,10 @@ type Account struct {
 	NominalTemperatureCelsius float64 `json:"nominal_temperature_celsius"`
 	LimitTemperatureCelsius   float64 `json:"limit_temperature_celsius"`
 
+	// Coverage says how far the rating speaks for the observed time. It is nil for an account
+	// that is not the chip's, unless that has read over its hard limit.
+	Coverage *verdict.Coverage `json:"coverage,omitempty"`
+
 	// SwitchedOff is true while a sensor that goes silent whenever its block is switched off gives no reading.
 	SwitchedOff bool `json:"switched_off,omitempty"`
 	// Now is nil while the sensor gives no reading.
@@ -98,6 +106,8 @@ type Past struct {
 	MeanFailureRates             map[string]ramp.FIT `json:"mean_failure_rate_fit"`
 	// ProjectedLifetime is the whole life, past included, if the duty goes on.
 	ProjectedLifetime ramp.Seconds `json:"projected_lifetime_seconds"`
+	// OtherReadingLifetime is that by the other reading of the rating, if its [Account.Coverage] has one.
+	OtherReadingLifetime ramp.Seconds `json:"other_reading_lifetime_seconds,omitempty"`
 
 	// ThermalCycles are counted by rainflow. CycleDamage is their Coffin-Manson
 	// damage, and PowerCycleDamage what RAMP's TC charges for one power cycle

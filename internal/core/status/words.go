@@ -39,8 +39,9 @@ func (s *Status) Explain() {
 	if !s.TooEarly() {
 		figures[0] += " " + s.ProjectionWords()
 	}
-	s.Summary = s.withFirstEnd(slices.Concat(figures, domains, notices, advice))
-	s.Headline = s.withFirstEnd(slices.Concat([]string{verdict}, domains, advice))
+	caveats := RatingCaveats(s)
+	s.Summary = s.withFirstEnd(slices.Concat(figures[:1], caveats, figures[1:], domains, notices, advice))
+	s.Headline = s.withFirstEnd(slices.Concat([]string{verdict}, caveats, domains, advice))
 }
 
 func (s *Status) forecastHint() string {
@@ -57,12 +58,15 @@ func (s *Status) tooEarly(a *Account) bool {
 	return a == nil || a.Past == nil || s.Source == "host" && a.Observed < ramp.Day
 }
 
-// OnCourse reports whether the chip reaches its target life if its duty goes
-// on. What it may borrow is not counted against it.
-func (s *Status) OnCourse() bool { return s.onCourse(s.ChipAccount()) }
+// OnCourse reports whether the chip reaches its target life if its duty goes on, and every block
+// stays where the rating holds. What a policy that governs it may borrow is not counted against it.
+func (s *Status) OnCourse() bool {
+	return s.onCourse(s.ChipAccount()) && s.outside() == nil && s.overLimit() == nil
+}
 
+// onCourse goes by an account's life alone.
 func (s *Status) onCourse(a *Account) bool {
-	return a != nil && a.Past != nil && a.Past.ProjectedLifetime >= s.TargetLife*(1-1e-6)+min(0, s.Floor)/ramp.Seconds(s.AllowedWearRatio)
+	return a != nil && a.Past != nil && s.leeway().Suffices(float64(s.TargetLife/a.Past.ProjectedLifetime))
 }
 
 func (s *Status) offCourse(a *Account) bool { return !s.tooEarly(a) && !s.onCourse(a) }
@@ -110,7 +114,10 @@ func (s *Status) otherBlockWords(a *Account) string {
 // ProjectionWords gives the chip's projected life, with its range.
 func (s *Status) ProjectionWords() string {
 	text := "At this rate it lasts "
-	if s.LifeIsMean {
+	switch {
+	case s.outside() != nil || s.overLimit() != nil:
+		text = "By its wear alone, which the rating cannot vouch for here, its life would be "
+	case s.LifeIsMean:
 		text = "At this rate its mean life is "
 	}
 	var ends *[2]ramp.Seconds
