@@ -5,6 +5,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -23,6 +24,9 @@ type part struct {
 	Table         *Table
 	Figure        *figure
 	htmlOnly      bool
+	// TextOnly is true of an aside. The terminal leaves out the last hidden of the Items.
+	TextOnly bool
+	hidden   int
 }
 
 // Table is rows of cells under a header.
@@ -45,6 +49,14 @@ func (p *Page) List(items ...string) {
 		p.parts = append(p.parts, &part{Items: items})
 	}
 }
+
+// ListBriefly adds a list of which the terminal shows only the first so many items.
+func (p *Page) ListBriefly(shown int, items ...string) {
+	p.parts = append(p.parts, &part{Items: items, hidden: len(items) - shown})
+}
+
+// Aside adds a line that only the terminal shows.
+func (p *Page) Aside(text string) { p.parts = append(p.parts, &part{Text: text, TextOnly: true}) }
 
 // Code adds lines to be copied, which are never wrapped or indented.
 func (p *Page) Code(lines ...string) { p.parts = append(p.parts, &part{Code: lines}) }
@@ -80,6 +92,30 @@ func (t *Table) Numeric(column int) bool {
 
 const lineWidth = 100
 
+// Lines counts the lines that the page takes on a terminal.
+func (p *Page) Lines() int {
+	var text strings.Builder
+	_ = p.WriteText(&text) // a builder does not fail
+	return strings.Count(text.String(), "\n")
+}
+
+// Words returns all that the HTML page says, with a space after each piece.
+func (p *Page) Words() string {
+	var words []string
+	for _, part := range p.parts {
+		if !part.TextOnly {
+			words = append(append(words, part.Heading, part.Text), part.Items...)
+		}
+		if t := part.Table; t != nil {
+			words = slices.Concat(words, t.Header, slices.Concat(t.Rows...))
+		}
+		if part.Figure != nil {
+			words = append(words, part.Figure.Caption)
+		}
+	}
+	return strings.Join(words, " ") + " "
+}
+
 // WriteText writes the page for a terminal, without its figures.
 func (p *Page) WriteText(w io.Writer) error {
 	var b strings.Builder
@@ -105,7 +141,7 @@ func (p *Page) WriteText(w io.Writer) error {
 				b.WriteString(printable(line) + "\n")
 			}
 		case part.Items != nil:
-			for _, item := range part.Items {
+			for _, item := range part.Items[:len(part.Items)-part.hidden] {
 				wrap(&b, item, "  - ", "    ")
 			}
 		default:
