@@ -48,7 +48,7 @@ func TestTheManualsCommands(t *testing.T) {
 	files := regexp.MustCompile("(?s)`([\\w.]+)`:\n\n```(?:yaml|csv|text)\n(.*?)```")
 	commands := regexp.MustCompile(`(?m)^(?:lifebank|go run ./cmd/lifebank) (?:fit|replay|lifetime|study|mission|forecast) [^\[<\n]*$`)
 	// What the pages say that a command prints, by the command's ending.
-	want := map[string]string{"forecast --demo": "lasts 6.07 years of the 10", "chip.yaml --temperature 85": "22.8 years", "105 --frequency 2000": "2.28 years", "pump.html": "needs 154% of", "life.yaml": "1% have failed after"}
+	want := map[string]string{"forecast --demo": "about 6 years (5.2 to 6.9). You want 10.", "chip.yaml --temperature 85": "22.8 years", "105 --frequency 2000": "2.28 years", "pump.html": "needs 154% of", "life.yaml": "1% have failed after"}
 	unmet := maps.Clone(want)
 	for path, text := range pages(t) {
 		dir := t.TempDir()

@@ -19,6 +19,8 @@ import (
 	"github.com/lifebank/lifebank/cmd/internal/flags"
 	"github.com/lifebank/lifebank/configs"
 	"github.com/lifebank/lifebank/internal/analysis/forecast"
+	"github.com/lifebank/lifebank/internal/core/card"
+	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/files/weather"
 	"github.com/lifebank/lifebank/internal/render/progress"
@@ -44,6 +46,8 @@ type forecastCommand struct {
 	Predict   string `placeholder:"FILE" help:"Only print, as CSV, the board's temperature for each row of this load."`
 	Mission   string `placeholder:"FILE.csv" help:"Also write the unmanaged time at each temperature, as a table for a vendor or lifebank mission."`
 	Check     bool   `help:"Exit with 1 unless the box lasts unmanaged, at every site."`
+	All       bool   `help:"Also print the baseline policies, the fit and every assumption. The JSON and the report always have them."`
+	Title     string `placeholder:"TEXT" help:"The title of the forecast and its report."`
 
 	reportFlags `embed:""`
 	flags.Bank  `embed:""`
@@ -89,7 +93,7 @@ func (c *forecastCommand) Run(given *flags.Given) error {
 	if err := cmp.Or(err, c.check()); err != nil {
 		return err
 	}
-	request := &forecast.Request{Warmer: ramp.Kelvin(c.Warmer), Sun: ramp.Kelvin(c.Sun)}
+	request := &forecast.Request{Warmer: ramp.Kelvin(c.Warmer), Sun: ramp.Kelvin(c.Sun), All: c.All || c.JSON || c.Report != ""}
 	if err := c.readBox(request, options); err != nil {
 		return err
 	}
@@ -100,7 +104,7 @@ func (c *forecastCommand) Run(given *flags.Given) error {
 	given.WarnUnused(c.Demo || c.File != "", "it is for a forecast of this host", "source", "web.listen-address", "state-dir")
 	given.WarnUnused(c.Predict != "", "--predict gives the load", "load")
 	given.WarnUnused(true, "each file's kind follows from its flag", "kind")
-	if err := report.WriteFile(c.SaveBoard, request.Box.Save); err != nil {
+	if err := report.WriteFile(c.SaveBoard, func(w io.Writer) error { return request.Box.Save(w, request.Settings) }); err != nil {
 		return err
 	}
 	// What the flags say of a log's columns holds for the other files only if there is no log.
@@ -123,7 +127,8 @@ func (c *forecastCommand) Run(given *flags.Given) error {
 	if err := report.WriteFile(c.Mission, result.WriteMission); err != nil {
 		return err
 	}
-	if err := c.publish(result, result.Page()); err != nil || !c.Check || result.Lasts {
+	page := result.Page(forecast.Layout{Title: c.Title, Version: flags.Version(version), Date: time.Now(), All: c.All})
+	if err := c.publish(result, page); err != nil || !c.Check || result.Lasts {
 		return err
 	}
 	return errors.New("unmanaged, the box does not last its target life")
@@ -156,54 +161,71 @@ func readInput(path string, read func(r io.Reader, name string) error) error {
 }
 
 // readBox fills in the request's box and settings.
-func (c *forecastCommand) readBox(q *forecast.Request, options recording.Options) (err error) {
-	var host *status.Status
-	apply, profile := c.Apply, flags.DefaultProfile
+func (c *forecastCommand) readBox(q *forecast.Request, options recording.Options) error {
 	if c.File == "" && !c.Demo {
-		host, err = (&statusCommand{Source: c.Source, Address: c.Address, State: c.State}).find(context.Background())
+		return c.readHost(q)
+	}
+	if c.Demo {
+		return c.makeBox(q, &card.Card{}, forecast.Demo)
+	}
+	return readInput(c.File, func(r io.Reader, name string) error {
+		buffered := bufio.NewReader(r)
+		head, _ := buffered.Peek(buffered.Size()) // an error comes again
+		if !c.isBoard(head) {
+			return c.makeBox(q, &card.Card{}, func(k forecast.Known) (*forecast.Box, error) { return forecast.FromLog(buffered, name, options, k) })
+		}
+		if c.File == "-" {
+			return errors.New("standard input holds a board, which must be given as a file")
+		}
+		saved, err := forecast.CardOf(c.File)
 		if err != nil {
-			return fmt.Errorf("%w. To forecast another box, give its log; to see a forecast, give --demo", err)
-		}
-		c.UseSystemConfig("/")
-		apply, profile = c.asOnHost(host), host.Profile
-	}
-	settings, err := configs.Load(c.Config, apply, profile)
-	if err != nil {
-		return err
-	}
-	q.Settings, err = setup.Settings(settings, time.Now())
-	if err != nil {
-		return err
-	}
-	known := forecast.Known{Settings: q.Settings, AirCelsius: c.Air, Top: ramp.Hertz(c.TopMHz) * ramp.Megahertz}
-	switch {
-	case host != nil:
-		q.Box, err = forecast.FromHost(host, known)
-		if err == nil && c.Profile == "" && c.Stated == nil && c.NominalTemperature == nil {
-			err = q.Box.AdoptRating(q.Settings.Rating, host)
-		}
-	case c.Demo:
-		q.Box, err = forecast.Demo(known)
-	default:
-		err = readInput(c.File, func(r io.Reader, name string) (err error) {
-			buffered := bufio.NewReader(r)
-			head, _ := buffered.Peek(buffered.Size()) // an error comes again
-			switch {
-			case c.isBoard(head) && c.File == "-":
-				err = errors.New("standard input holds a board, which must be given as a file")
-			case c.isBoard(head):
-				q.Box, err = forecast.FromFile(c.File, known)
-			default:
-				q.Box, err = forecast.FromLog(buffered, name, options, known)
-			}
 			return err
-		})
+		}
+		return c.makeBox(q, saved, func(k forecast.Known) (*forecast.Box, error) { return forecast.FromFile(c.File, k) })
+	})
+}
+
+// makeBox settles the settings for a box that came with a card, which may be empty, and then builds the box.
+func (c *forecastCommand) makeBox(q *forecast.Request, carried *card.Card, build func(forecast.Known) (*forecast.Box, error)) error {
+	settings, spec, err := setup.Carried(c.Config, c.Apply, flags.DefaultProfile, carried)
+	if err != nil {
+		return err
 	}
+	return c.buildBox(q, settings, spec, carried, build)
+}
+
+func (c *forecastCommand) buildBox(q *forecast.Request, s *configs.Settings, spec *rating.Spec, carried *card.Card, build func(forecast.Known) (*forecast.Box, error)) (err error) {
+	if q.Settings, err = setup.Settings(s, time.Now()); err != nil {
+		return err
+	}
+	q.Settings.Rating = spec
+	q.Box, err = build(forecast.Known{Settings: q.Settings, AirCelsius: c.Air, Top: ramp.Hertz(c.TopMHz) * ramp.Megahertz, Card: *carried})
 	return err
 }
 
-// asOnHost applies the flags, and takes what they and the configuration leave open from the
-// daemon, which may have been given flags of its own.
+// readHost rates the host as its daemon does, which may have been given flags of its own, unless this command's flags name a rating.
+func (c *forecastCommand) readHost(q *forecast.Request) error {
+	host, err := (&statusCommand{Source: c.Source, Address: c.Address, State: c.State}).find(context.Background())
+	if err != nil {
+		return fmt.Errorf("%w. To forecast another box, give its log; to see a forecast, give --demo", err)
+	}
+	c.UseSystemConfig("/")
+	settings, err := configs.Load(c.Config, c.asOnHost(host), host.Profile)
+	if err != nil {
+		return err
+	}
+	spec, err := settings.Spec()
+	if err != nil {
+		return err
+	}
+	carried := status.CardOf(host)
+	if c.Profile == "" && c.Stated == nil {
+		card.Apply(carried, spec)
+	}
+	return c.buildBox(q, settings, spec, carried, func(k forecast.Known) (*forecast.Box, error) { return forecast.FromHost(host, k) })
+}
+
+// asOnHost applies the flags, and takes the daemon's target life unless they or the configuration give one.
 func (c *forecastCommand) asOnHost(host *status.Status) func(*configs.Config) {
 	return func(config *configs.Config) {
 		c.Apply(config)

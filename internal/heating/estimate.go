@@ -60,9 +60,21 @@ func (f *Fit) Air() ramp.Kelvin {
 	return ramp.Kelvin(f.state[air]+f.felt(f.state)) - f.Rise()
 }
 
-// Misfit says how badly the beliefs suit the readings so far, where the board does not change. It is
-// −2 ln of the readings' likelihood, but for a constant, so 4 more is two standard deviations worse.
-func (f *Fit) Misfit() float64 { return f.misfit }
+// Misfit says how badly the beliefs suit the readings so far, where the board does not change. It is −2 ln of
+// the readings' likelihood under the likeliest rises, but for a constant, so 4 more is two standard deviations worse.
+func (f *Fit) Misfit() float64 {
+	// The updates have summed the likelihood over all rises, which favours a lag so slow that the readings cannot
+	// show its rise. The logarithm of the determinant of the rises' covariance undoes that.
+	misfit, rows := f.misfit, make([][]float64, len(f.terms))
+	for i := range rows {
+		rows[i] = slices.Clone(f.covariance[i][:len(rows)])
+		for j, above := range rows[:i] {
+			addTimes(rows[i], -rows[i][j]/above[j], above)
+		}
+		misfit += math.Log(rows[i][i])
+	}
+	return misfit
+}
 
 // Knowledge is the lasting part of a fit. Each list has a value for each source, and within that for each lag.
 type Knowledge struct {

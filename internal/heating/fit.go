@@ -15,7 +15,8 @@ import (
 type Fit struct {
 	beliefs Beliefs
 	terms   []term // by source, and then by lag
-	// state holds each term's rise, then the air, and then its trend in kelvins an hour.
+	// state holds each term's rise, then the air and its trend in kelvins an hour. Air
+	// that has a memory is followed by its integral, in kelvin hours.
 	state      []float64
 	covariance [][]float64
 	// rises are the likeliest rises of the terms with which no work cools the board.
@@ -58,6 +59,9 @@ func NewFit(b Beliefs) *Fit {
 		}
 	}
 	size := len(f.terms) + 2
+	if b.Air.Memory > 0 {
+		size++
+	}
 	f.state, f.gain, f.rises = make([]float64, size), make([]float64, size), make([]float64, len(f.terms))
 	cells := make([]float64, size*size)
 	for row := range size {

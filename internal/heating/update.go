@@ -40,6 +40,12 @@ func (f *Fit) moveAir() {
 	p, a, hours, kept := f.covariance, &f.beliefs.Air, f.elapsed/float64(ramp.Hour), 1.0
 	if a.Memory > 0 {
 		kept = math.Exp(-f.elapsed / float64(a.Memory))
+		integral := trend + 1
+		f.state[integral] += hours * f.state[air]
+		addTimes(p[integral], hours, p[air])
+		for _, row := range p {
+			row[integral] += hours * row[air]
+		}
 	}
 	move := func(air, trend *float64) { *air, *trend = kept*(*air+hours**trend), kept**trend }
 	move(&f.state[air], &f.state[trend])
@@ -102,18 +108,34 @@ func (f *Fit) correct() {
 	} else {
 		f.misfit += miss*miss/variance + math.Log(variance)
 	}
+	f.absorb(miss, variance)
+	// The surprise may also be a fan that has stopped, so the rises are learnt again from the next steps of heat.
+	if surprise > 0 {
+		f.doubtRises(min(surprise/f.beliefs.CoolingVariance, 1))
+	}
+}
+
+// absorb corrects the state by a miss of some variance, whose covariance with each state is in gain.
+func (f *Fit) absorb(miss, variance float64) {
 	// Both factors of each product are scaled alike, so that rounding leaves the covariance symmetric.
-	perDeviation := 1 / math.Sqrt(variance)
+	gain, perDeviation := f.gain, 1/math.Sqrt(variance)
 	for i := range gain {
 		gain[i] *= perDeviation
 	}
 	addTimes(f.state, miss*perDeviation, gain)
-	for i, row := range p {
+	for i, row := range f.covariance {
 		addTimes(row, -gain[i], gain)
 	}
-	// The surprise may also be a fan that has stopped, so the rises are learnt again from the next steps of heat.
-	if surprise > 0 {
-		f.doubtRises(min(surprise/f.beliefs.CoolingVariance, 1))
+}
+
+// CentreAir ends a fit in air that has a memory. It takes the air's mean so far to have been zero.
+func (f *Fit) CentreAir() {
+	f.update()
+	integral := len(f.state) - 1
+	if variance := f.covariance[integral][integral]; variance > 0 {
+		copy(f.gain, f.covariance[integral])
+		f.absorb(-f.state[integral], variance*(1+1e-9))
+		f.constrain()
 	}
 }
 

@@ -60,6 +60,7 @@ type Options struct {
 	// matched as one of Sensors is, or is [Air]. Of several matches the hottest counts.
 	Extras []string
 	// WithLoad reads a log's load too, with those of its GPU and its NPU, and whether the firmware was throttling.
+	// In a table of load, it reads those of the GPU and the NPU.
 	WithLoad bool
 
 	// Columns say what some columns hold, in place of their headers. Each is a name or a

@@ -402,6 +402,9 @@ func (r *rowReader) planLoad(columns, numeric []column) (loads []column, err err
 		return nil, fmt.Errorf("line %d: %w", r.t.FirstLine(), noTemperatureOrLoad(numeric))
 	}
 	r.beside = findSupply(without(numeric, loads), r.summary)
+	if o.WithLoad {
+		r.beside = append(r.beside, findBlockLoads(without(numeric, loads), r.summary)...)
+	}
 	r.loadUnit, err = loadUnitOf(&loads[0], o)
 	return loads, err
 }

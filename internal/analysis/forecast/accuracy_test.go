@@ -60,7 +60,7 @@ func everyStep(t testing.TB, r *Result, run *Run) (slowdown, lifeUsed float64) {
 	return loop.Slowdown(), loop.Ledger.Status().ChipAccount().LifeUsed
 }
 
-// BenchmarkForecast times a whole forecast: five choices, each with its range.
+// BenchmarkForecast times the default forecast: three choices, each with its range.
 func BenchmarkForecast(b *testing.B) {
 	for _, c := range outdoorCases {
 		b.Run(c.name, func(b *testing.B) {
@@ -79,6 +79,7 @@ func BenchmarkAgainstEveryStep(b *testing.B) {
 	for _, c := range outdoorCases {
 		b.Run(c.name, func(b *testing.B) {
 			q := c.request(b)
+			q.All = true
 			start := time.Now()
 			r := must(q.Forecast())(b)
 			took := time.Since(start)

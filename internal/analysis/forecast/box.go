@@ -1,18 +1,20 @@
 package forecast
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/learn"
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
+	"github.com/lifebank/lifebank/internal/core/card"
 	"github.com/lifebank/lifebank/internal/core/ledger"
+	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/files/weather"
 	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/ramp"
-	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/recording"
 )
 
@@ -27,13 +29,13 @@ type Box struct {
 	fit     *learn.Result
 	sensors map[string]*board.Board
 
-	// A host has a past, and is known to the rating.
-	past        *past
-	observed    ramp.Seconds
-	bookedUnder string // the rating
-	parts       []status.Part
-	chip        sensors.Chip
-	critical    ramp.Kelvin
+	// card is what the input says of the chip and its rating.
+	card card.Card
+
+	// A host has a past.
+	past     *past
+	observed ramp.Seconds
+	parts    []status.Part
 }
 
 // Known is what the user tells of a box, beside its file.
@@ -43,6 +45,8 @@ type Known struct {
 	AirCelsius *float64
 	// Top is its top clock, or zero.
 	Top ramp.Hertz
+	// Card is the one that came with it.
+	Card card.Card
 }
 
 // FromLog learns a box from a log of its temperature and its load.
@@ -63,7 +67,15 @@ func FromLog(r io.Reader, name string, o recording.Options, k Known) (*Box, erro
 	}
 	m := fit.Model
 	b := &Box{name: name, model: m, fit: fit, air: weather.Steady(ramp.Celsius(m.AirCelsius)), sensors: map[string]*board.Board{}}
-	b.load = &Load{Load: log.Load(&m.Clocks), words: fmt.Sprintf("the log's own, repeated, at %.0f%% of the top speed on average", 100*m.Load)}
+	b.card.CriticalCelsius = log.CriticalCelsius()
+	switch load := log.Load(&m.Clocks); {
+	case load == nil:
+		b.load = &Load{Load: board.Steady(1), words: "whatever it was in the log"}
+	case m.Duty != nil:
+		b.load = &Load{Load: board.Steady(m.Load), words: "the log's own, " + b.loadWords() + " on average"}
+	default:
+		b.load = &Load{Load: load, words: "the log's own, " + b.loadWords() + " on average"}
+	}
 	if air := log.HourlyAir(); air != nil {
 		b.air.Air = air
 	}
@@ -94,6 +106,9 @@ func readLog(r io.Reader, name string, o recording.Options) (*learn.Log, error) 
 	return learn.Read(f)
 }
 
+// CardOf returns the card that was saved with a board. It is empty if there is none.
+func CardOf(path string) (*card.Card, error) { return model.ReadCard(path) }
+
 // FromFile reads a board's YAML.
 func FromFile(path string, k Known) (*Box, error) {
 	m, err := model.ReadFile(path, k.Top, k.Settings.Rating)
@@ -103,11 +118,50 @@ func FromFile(path string, k Known) (*Box, error) {
 	if k.AirCelsius != nil {
 		m.SetAir(*k.AirCelsius)
 	}
-	return &Box{name: path, model: m, load: SteadyLoad(m.Load), air: weather.Steady(ramp.Celsius(m.AirCelsius))}, nil
+	b := &Box{name: path, model: m, card: k.Card, air: weather.Steady(ramp.Celsius(m.AirCelsius))}
+	b.load = &Load{Load: board.Steady(m.Load), words: "a steady " + b.loadWords()}
+	for _, block := range m.Blocks {
+		if block.Load != nil {
+			b.load.Give(block.Kind, board.Steady(*block.Load))
+		}
+	}
+	if m.Duty != nil {
+		b.load.words = "whatever it was in the board's log"
+	}
+	return b, nil
 }
 
-// Save writes the board as FromFile reads it.
-func (b *Box) Save(w io.Writer) error { return b.model.Write(w) }
+// loadWords give the mean load that each block was seen at.
+func (b *Box) loadWords() string {
+	words := fmt.Sprintf("%.0f%%", 100*b.model.Load)
+	for _, block := range b.model.Blocks {
+		if block.Load != nil {
+			words += fmt.Sprintf(", with %s at %.0f%%", status.BlockWords(block.Kind), 100**block.Load)
+		}
+	}
+	return words
+}
+
+// loadKnown reports whether the load that the box was seen at is known.
+func (b *Box) loadKnown() bool { return b.fit != nil && b.fit.LoadLogged || b.model.Duty == nil }
+
+// lacks says what the box's log does not show.
+func (b *Box) lacks() string {
+	if b.fit == nil {
+		return "its log did not show what load adds"
+	}
+	return cmp.Or(b.fit.Lacks, "several fits suit it equally well")
+}
+
+// Save writes the board as FromFile reads it, with its rating under some settings.
+func (b *Box) Save(w io.Writer, s ledger.Settings) error {
+	plan := rating.Resolve(s.Rating, b.board(b.model).Layout(), nil)
+	rated, err := plan.Rate(card.Critical(&b.card), 0)
+	if err != nil {
+		return err
+	}
+	return b.model.Write(w, card.Of(s.Rating.Name, plan, rated, card.Critical(&b.card)))
+}
 
 // SetThrottle states the temperature that the firmware holds the processor to. Zero is none.
 func (b *Box) SetThrottle(celsius float64) {
@@ -123,6 +177,6 @@ func (b *Box) HasOwnAir() bool { return b.fit != nil && b.fit.AirLogged }
 // board returns a model of the box in the form that is simulated.
 func (b *Box) board(m *model.Model) *board.Board {
 	out := m.Board()
-	out.Chip, out.Critical = b.chip, b.critical
+	out.Chip, out.Critical = b.card.Chip, card.Critical(&b.card)
 	return out
 }

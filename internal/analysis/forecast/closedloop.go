@@ -1,8 +1,14 @@
 package forecast
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
+	"github.com/lifebank/lifebank/internal/core/verdict"
 	"github.com/lifebank/lifebank/internal/files/weather"
 	"github.com/lifebank/lifebank/internal/render/progress"
 	"github.com/lifebank/lifebank/internal/sim/board"
@@ -15,11 +21,11 @@ const week = 7
 
 // closedLoop is a board in some weather, under a load and a policy.
 type closedLoop struct {
-	terms   *terms
-	board   *board.Board
-	load    *board.Load
+	*openLoop
 	weather *weather.Weather
 	policy  policy.Kind
+	// keepsDuty is true if the work keeps to the duty that the policy asks for.
+	keepsDuty bool
 }
 
 // course is an outcome, and the way to it.
@@ -32,16 +38,16 @@ type course struct {
 	used []float64
 }
 
-// run follows the time until the target life, and adds it to the bar.
-func (c *closedLoop) run(p pace, warmer ramp.Kelvin, bar *progress.Bar) (*course, error) {
+// follow runs the time until the target life, and adds it to the bar.
+func (c *closedLoop) follow(p pace, bar *progress.Bar) (*course, error) {
 	shrink, ahead := ramp.Seconds(p.shrink), c.terms.ahead()
 	settings := c.terms.settings
 	settings.Policy, settings.Interval = c.policy, p.interval
 	settings.Floor, settings.Year = settings.Floor/shrink, weather.Year/shrink
 	air, airSpeed := sampleDays(c.weather, p.days, ahead), shrink/ramp.Seconds(p.days)
 	loop, err := board.Start(board.Scenario{
-		Board: c.board, Load: c.load, Settings: settings,
-		Air: func(t ramp.Seconds) ramp.Kelvin { return air.At(t*airSpeed) + warmer },
+		Board: c.board, Load: c.load, Settings: settings, KeepsDuty: c.keepsDuty,
+		Air: func(t ramp.Seconds) ramp.Kelvin { return air.At(t*airSpeed) + c.warmer },
 	})
 	if err != nil {
 		return nil, err
@@ -49,42 +55,104 @@ func (c *closedLoop) run(p pace, warmer ramp.Kelvin, bar *progress.Bar) (*course
 	if c.policy != policy.DTM { // under which the ledger would then not work out the wear
 		loop.Ledger.KeepOnlyBalances()
 	}
-	out := &course{ages: []ramp.Seconds{c.terms.age}, used: []float64{c.terms.used}}
-	var months [12]board.Totals
-	var kelvinSeconds, worn float64
-	next := 0
-	for now := ramp.Seconds(0); now < ahead; {
-		// Whole days of the run, so that no month gets more of its nights than another.
-		until, before := min(now+ramp.Seconds(p.days*((week+p.days-1)/p.days))*ramp.Day, ahead), loop.Totals
-		for loop.Elapsed < until/shrink {
-			step := p.steps[next]
-			next = (next + 1) % len(p.steps)
-			if err := loop.StepFor(step); err != nil {
-				return nil, err
-			}
-			kelvinSeconds += float64(loop.Temperature) * float64(step)
-			worn += loop.Ledger.Wear(0) * float64(step)
-			out.hottest = max(out.hottest, loop.Temperature)
-		}
-		for day := now; day < until; day += ramp.Day {
-			month := &months[weather.Month(day)]
-			month.Busy += (loop.Busy - before.Busy) / (until - now)
-			month.Work += (loop.Work - before.Work) / (until - now)
-		}
-		bar.Add(float64((until-now)/ahead) * p.cost)
-		now = until
+	// Only a policy with life to spare at its slowest can hold its balance, and so repeat its years.
+	slowest, _, err := c.run(c.slowest())
+	if err != nil {
+		return nil, err
+	}
+	mayRepeat := c.policy == policy.Paced && slowest.lifeUsed < sparing
 
-		elapsed := float64(loop.Elapsed)
-		speed := c.terms.rated.LifeSpeed(worn/elapsed, ramp.Kelvin(kelvinSeconds/elapsed))
-		out.lifeUsed = c.terms.used + speed*float64(now/c.terms.rated.Life())
-		out.ages = append(out.ages, c.terms.age+now)
-		out.used = append(out.used, out.lifeUsed)
+	var days, repeated []day
+	run, total := &stepper{Loop: loop, steps: p.steps}, int(math.Ceil(float64(ahead/ramp.Day)))
+	// Whole days of the run, so that no month gets more of its nights than another.
+	for stretch := p.days * ((week + p.days - 1) / p.days); len(days) < total && repeated == nil; {
+		count := min(stretch, total-len(days))
+		mean, err := run.until(min(ramp.Seconds(len(days)+count)*ramp.Day, ahead)/shrink, count)
+		if err != nil {
+			return nil, err
+		}
+		if days = append(days, slices.Repeat([]day{mean}, count)...); mayRepeat && len(days)%yearDays < stretch {
+			repeated = c.repeated(days)
+		}
+		bar.Add(float64(count) / float64(total) * p.cost)
 	}
-	out.slowdown = loop.Slowdown()
-	for i, month := range months {
-		out.monthly[i] = month.Slowdown()
+	bar.Add(float64(total-len(days)) / float64(total) * p.cost)
+	for i := 0; len(days) < total; i++ {
+		days = append(days, repeated[i%len(repeated)])
 	}
+	out := c.courseOf(days)
+	// The sample of days may lack the hottest.
+	_, _, hottestAir := c.weather.Range()
+	sampled := slices.Max(air.Air[:min(len(air.Air), int(math.Ceil(float64(loop.Elapsed*airSpeed/ramp.Hour))))])
+	out.hottest = c.board.Hottest(run.hottest) + hottestAir - sampled
 	return out, nil
+}
+
+// stepper takes a pace's steps, round and round.
+type stepper struct {
+	*board.Loop
+	steps   []ramp.Seconds
+	next    int
+	hottest ramp.Kelvin
+	last    day
+}
+
+// until runs until a time, which stands for so many days, and returns the mean of those.
+func (s *stepper) until(end ramp.Seconds, days int) (day, error) {
+	from, before := s.Elapsed, workOf(s.Loop)
+	if from >= end {
+		return s.last, nil // the last step has covered these days too
+	}
+	sum := day{wear: make([]float64, s.Sensors())}
+	for s.Elapsed < end {
+		step := s.steps[s.next]
+		s.next = (s.next + 1) % len(s.steps)
+		if err := s.StepFor(step); err != nil {
+			return day{}, err
+		}
+		sum.temperature += s.Temperature * ramp.Kelvin(step)
+		for sensor := range sum.wear {
+			sum.wear[sensor] += s.Ledger.Wear(sensor) * float64(step)
+		}
+		s.hottest = max(s.hottest, s.Temperature)
+	}
+	floats.Scale(1/float64(s.Elapsed-from), sum.wear)
+	sum.temperature /= ramp.Kelvin(s.Elapsed - from)
+	sum.work = workDone{}.plus(1/float64(days), workOf(s.Loop).plus(-1, before))
+	s.last = sum
+	return sum, nil
+}
+
+// slowest returns the slowest setting that the policy may choose.
+func (c *closedLoop) slowest() board.Setting {
+	limits, duties := c.limits(), c.duties()
+	setting := limits[len(limits)-1]
+	if c.keepsDuty {
+		setting.Duty = duties[len(duties)-1].Duty
+	}
+	return setting
+}
+
+// bound corrects the hottest temperature of a run with long steps, and says whether the rating covers it.
+// The daemon's own short steps keep to a hard limit, if its slowest setting can. No policy runs hotter than its fastest setting.
+func (c *closedLoop) bound(o *outcome) error {
+	slow, _, err := c.run(c.slowest())
+	fast, _, fastErr := c.run(c.board.Unslowed())
+	if err := cmp.Or(err, fastErr); err != nil {
+		return err
+	}
+	// The CPUs are not capped for the limit of another block.
+	if rated := c.terms.rated; !rated.Guarded && (c.keepsDuty || c.board.Hottest(0) == 0) {
+		o.hottest = min(o.hottest, rated.Limit)
+	}
+	o.hottest = min(max(o.hottest, slow.hottest), fast.hottest)
+	o.coverage = c.terms.cover([]verdict.Stretch{{Time: 1, Stress: c.terms.stress(o.hottest, c.board.Unslowed().Level)}})
+	// How long it is there is known only at the slowest setting. Nor can a policy warm a chip that is too cold.
+	if slow.coverage.Outside > 0 && o.coverage.Bound != verdict.FastEnd {
+		o.coverage = slow.coverage
+	}
+	o.coverage.Extrapolated, o.coverage.OtherReading, o.coverage.OtherWear = 0, "", 0
+	return nil
 }
 
 // sampleDays returns one day of the weather for every so many, over a span. Each is chosen so
@@ -103,7 +171,7 @@ func sampleDays(w *weather.Weather, every int, span ramp.Seconds) *weather.Weath
 		clear(days)
 		for i := range days {
 			for hour := range 24 {
-				wear := roughWear(hourOf(first+i, hour) - mean)
+				wear := model.RoughWear(hourOf(first+i, hour) - mean)
 				days[i].warm += wear
 				days[i].cold += 1 / wear
 			}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
 	"github.com/lifebank/lifebank/internal/files/weather"
-	"github.com/lifebank/lifebank/internal/sim/board"
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors/recording"
 )
@@ -16,7 +16,7 @@ import (
 // demoBoard is made up, and like no product.
 func demoBoard() *model.Model {
 	return &model.Model{
-		IdleRise: 16, BusyRise: 67, Lags: []model.Lag{{Share: 0.25, Seconds: 25}, {Share: 0.55, Seconds: 420}},
+		IdleRise: 16, BusyRise: 67, Lags: []heating.Lag{{Share: 0.25, Time: 25}, {Share: 0.55, Time: 420}},
 		ClockExponent: 1, IdleShare: 0.1,
 		Clocks: model.Clocks{Points: []model.Point{
 			{MHz: 800, Volts: 0.75}, {MHz: 1200, Volts: 0.8}, {MHz: 1500, Volts: 0.86}, {MHz: 1800, Volts: 0.94}, {MHz: 2000, Volts: 1},
@@ -29,7 +29,7 @@ func demoBoard() *model.Model {
 func Demo(k Known) (*Box, error) {
 	const room, step = 23.0, 2
 	m, random := demoBoard(), rand.New(rand.NewPCG(1, 1))
-	heat := board.NewHeat(m.Board().Lags, m.IdleRise)
+	response := m.Board().Start(m.IdleRise)
 	log, now := bytes.NewBufferString("seconds,cpu_temp_c,cpu_percent,cpu_mhz,core_volts\n"), 0
 	for _, phase := range []struct {
 		minutes, level int
@@ -38,7 +38,7 @@ func Demo(k Known) (*Box, error) {
 		p := m.Points[phase.level]
 		for range phase.minutes * 60 / step {
 			now += step
-			rise := heat.Advance(m.Rise(phase.use, m.Power(ramp.Hertz(p.MHz)*ramp.Megahertz)), step)
+			_, rise := response.Step(m.Rise(phase.use, m.Power(ramp.Hertz(p.MHz)*ramp.Megahertz)), step)
 			celsius := room + 0.8*math.Sin(float64(now)/700) + float64(rise) + 0.4*random.NormFloat64()
 			fmt.Fprintf(log, "%d,%.1f,%g,%g,%g\n", now, celsius, 100*phase.use, p.MHz, p.Volts)
 		}

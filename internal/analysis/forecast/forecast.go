@@ -6,7 +6,6 @@ package forecast
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"math"
 	"runtime"
 	"slices"
@@ -15,19 +14,14 @@ import (
 
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/learn"
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
-	"github.com/lifebank/lifebank/internal/analysis/mission"
 	"github.com/lifebank/lifebank/internal/core/ledger"
-	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/files/weather"
 	"github.com/lifebank/lifebank/internal/render/progress"
-	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
 )
 
 const (
-	// Fixed names the run under the best fixed limit.
-	Fixed = "fixed"
 	// assumedAirError is how far a room may be from what is assumed of it.
 	assumedAirError ramp.Kelvin = 5
 	// A log that leaves the temperature open by more than widestDoubt supports no forecast.
@@ -46,104 +40,17 @@ type Request struct {
 	Warmer, Sun ramp.Kelvin
 	// Load is nil for the box's own.
 	Load *Load
+	// All adds the policies dtm and bank at the first site, for comparison.
+	All bool
 }
 
-// Result is what `forecast --json` prints.
-type Result struct {
-	Board *model.Model  `json:"board"`
-	Fit   *learn.Result `json:"fit,omitempty"`
-	// Runs and Parts are the first site's.
-	Runs  []*Run        `json:"runs"`
-	Parts []status.Part `json:"parts"`
-	Sites []*Site       `json:"sites"`
-	// Lasts is true if, unmanaged, the processor and every part that can be counted last at every site.
-	Lasts bool `json:"lasts"`
-
-	TargetLife    ramp.Seconds `json:"target_life_seconds"`
-	Load          float64      `json:"load"`
-	Profile       string       `json:"profile"`
-	Rating        string       `json:"rating"`
-	RatingAssumed bool         `json:"rating_assumed"`
-
-	request  *Request
-	terms    *terms
-	enforced policy.Kind
-	budget   effort
-}
-
-// Site is the forecast for one site's weather.
-type Site struct {
-	Name   string `json:"name"`
-	Format string `json:"format"`
-	// Source says which columns of its file were read, in which units and in which time zone.
-	Source string `json:"source,omitempty"`
-	// The air is that around the board, inside its cabinet.
-	MeanAirCelsius    float64 `json:"mean_air_celsius"`
-	HottestAirCelsius float64 `json:"hottest_air_celsius"`
-	// Doubt is what the ranges add to the processor's temperature, at the least and the most.
-	Doubt [2]ramp.Kelvin `json:"range_kelvins"`
-	// Runs has none, fixed and the policy that would be enforced. The first site has every policy.
-	Runs []*Run `json:"runs"`
-	// Cooling is how much cooler the unmanaged box must run to last, or nil if no cooling will do.
-	Cooling      *ramp.Kelvin   `json:"cooling_kelvins"`
-	CoolingRange [2]ramp.Kelvin `json:"cooling_range_kelvins"`
-	// IfThrottled is the unmanaged run if the firmware holds the temperature that the log suggests.
-	IfThrottled *Run          `json:"if_throttled,omitempty"`
-	Parts       []status.Part `json:"parts"`
-	Notes       []string      `json:"notes,omitempty"`
-
-	air       *weather.Weather
-	unmanaged *status.Status
-	fitDoubt  [2]ramp.Kelvin // Doubt, without that about the air
-}
-
-// Run is the target life under one choice.
-type Run struct {
-	Policy string  `json:"policy"`
-	MHz    float64 `json:"mhz,omitempty"`
-	// Slowdown is the busy time over the work done, less 1.
-	Slowdown float64 `json:"slowdown"`
-	// LifeUsed is at the target life. The run Lasts if that is within the overdraft.
-	LifeUsed              float64      `json:"life_used"`
-	Lasts                 bool         `json:"lasts"`
-	ProjectedLifetime     ramp.Seconds `json:"projected_lifetime_seconds"`
-	MaxTemperatureCelsius float64      `json:"max_temperature_celsius"`
-	// MonthlySlowdown begins with January, and is a policy's in weather of whole years.
-	MonthlySlowdown []float64 `json:"monthly_slowdown,omitempty"`
-	Range           Range     `json:"range"`
-
-	course *course // nil at a fixed clock
-}
-
-// Range holds the least and the most of a run's figures that the board's uncertainty allows.
-type Range struct {
-	MHz               [2]float64      `json:"mhz,omitzero"`
-	Slowdown          [2]float64      `json:"slowdown"`
-	LifeUsed          [2]float64      `json:"life_used"`
-	ProjectedLifetime [2]ramp.Seconds `json:"projected_lifetime_seconds"`
-}
-
-func (s *Site) run(name string) *Run {
-	return s.Runs[slices.IndexFunc(s.Runs, func(r *Run) bool { return r.Policy == name })]
-}
-
-// variant is the board as fitted, or at one end of its range.
-type variant struct {
-	board  *board.Board
-	warmer ramp.Kelvin
-}
-
-// The variants of a board, in order.
+// The variants of a board: as fitted, and at the ends of its range.
 const (
 	fitted = iota
 	coolest
 	hottest
 	variants
 )
-
-func spread[T cmp.Ordered](of func(variant int) T) [2]T {
-	return [2]T{min(of(fitted), of(coolest), of(hottest)), max(of(fitted), of(coolest), of(hottest))}
-}
 
 func (q *Request) load() *Load { return cmp.Or(q.Load, q.Box.load) }
 
@@ -184,7 +91,7 @@ func (q *Request) Forecast() (*Result, error) { return q.forecast(fullEffort) }
 // forecast gives each policy's run an effort.
 func (q *Request) forecast(budget effort) (*Result, error) {
 	airs, err := q.airs()
-	if err != nil {
+	if err := cmp.Or(err, q.checkLoad()); err != nil {
 		return nil, err
 	}
 	t, err := newTerms(q.Settings, q.Box.board(q.Box.model), q.Box.past)
@@ -193,7 +100,7 @@ func (q *Request) forecast(budget effort) (*Result, error) {
 	}
 	r := &Result{
 		Board: q.Box.model, Fit: q.Box.fit, TargetLife: t.target, Load: q.load().Mean(),
-		Profile: t.plan.Spec.Name, Rating: t.rated.Basis, RatingAssumed: t.rated.Assumed,
+		Profile: t.plan.Spec.Name, Rating: t.rated.Basis, RatingAssumed: t.rated.Assumed, LimitCelsius: t.rated.Limit.Celsius(),
 		request: q, terms: t, budget: budget, enforced: q.Settings.Policy,
 	}
 	if r.enforced == policy.None {
@@ -202,7 +109,7 @@ func (q *Request) forecast(budget effort) (*Result, error) {
 	var jobs []job
 	for i, air := range airs {
 		policies := []policy.Kind{r.enforced}
-		if i == 0 {
+		if i == 0 && q.All {
 			policies = []policy.Kind{policy.DTM, policy.Bank, policy.Paced}
 		}
 		siteJobs, err := r.addSite(air, policies)
@@ -215,7 +122,7 @@ func (q *Request) forecast(budget effort) (*Result, error) {
 		return nil, err
 	}
 	r.Runs, r.Parts = r.Sites[0].Runs, r.Sites[0].Parts
-	r.Lasts = !slices.ContainsFunc(r.Sites, func(s *Site) bool { return !s.run(string(policy.None)).Lasts || s.shortParts() != nil })
+	r.Lasts = !slices.ContainsFunc(r.Sites, func(s *Site) bool { return !s.Runs[0].Lasts || s.shortParts() != nil })
 	return r, nil
 }
 
@@ -223,6 +130,8 @@ func (q *Request) forecast(budget effort) (*Result, error) {
 type job struct {
 	cost float64
 	run  func(*progress.Bar) error
+	// then, unless it is nil, is called once every job has run.
+	then func() error
 }
 
 func runAll(jobs []job) error {
@@ -234,11 +143,17 @@ func runAll(jobs []job) error {
 	bar := progress.Start("forecasting", total)
 	defer bar.Finish()
 	var group errgroup.Group
-	group.SetLimit(2 * runtime.GOMAXPROCS(0)) // so that no core waits for the last long job
+	group.SetLimit(runtime.GOMAXPROCS(0)) // so that the longest job, which is first, has a core to itself
 	for _, j := range jobs {
 		group.Go(func() error { return j.run(bar) })
 	}
-	return group.Wait()
+	err := group.Wait()
+	for _, j := range jobs {
+		if err == nil && j.then != nil {
+			err = j.then()
+		}
+	}
+	return err
 }
 
 // addSite adds a site, and returns the jobs that fill in its runs.
@@ -248,137 +163,45 @@ func (r *Result) addSite(air *weather.Weather, policies []policy.Kind) (jobs []j
 	s := &Site{Name: air.Name, Format: air.Format, Source: air.Source, MeanAirCelsius: mean.Celsius(), HottestAirCelsius: most.Celsius(), Notes: air.Notes, air: air}
 	r.Sites = append(r.Sites, s)
 	box := q.Box
-	use := newOpenLoop(r.terms, box.board(box.model), q.load().Load, air).wearingUse()
-	if box.past == nil || q.Load != nil { // a host's temperatures under its own load were seen
+	open := newOpenLoop(r.terms, q.load(), air, box.model.Duty)
+	asFitted := open.with(box.board(box.model), 0)
+	use := asFitted.wearingUse()
+	switch own := box.model.Doubt.Own; {
+	case own != nil && (q.Load == nil || box.model.Duty != nil):
+		s.fitDoubt = *own
+	case box.past == nil || q.Load != nil: // a host's temperatures under its own load were seen
 		s.fitDoubt = box.model.Doubt.Under(use, q.load().Midway())
 	}
 	s.Doubt, err = q.doubt(s.fitDoubt)
 	if err != nil {
 		return nil, err
 	}
-	boards := [variants]variant{
-		fitted:  {box.board(box.model), 0},
-		coolest: {box.board(box.model.Tilted(use, 0)), s.Doubt[0]},
-		hottest: {box.board(box.model.Tilted(use, 1)), s.Doubt[1]},
+	s.boards = [variants]*openLoop{
+		fitted:  asFitted,
+		coolest: open.with(box.board(box.model.Tilted(use, 0)), s.Doubt[0]),
+		hottest: open.with(box.board(box.model.Tilted(use, 1)), s.Doubt[1]),
 	}
-	none, fixed := &Run{Policy: string(policy.None)}, &Run{Policy: Fixed}
-	s.Runs = []*Run{none, fixed}
-	jobs = append(jobs,
-		job{run: func(*progress.Bar) error { return r.runOpenLoop(s, boards, none, fixed) }},
-		r.partsJob(s, boards))
-	for _, kind := range policies {
-		run := &Run{Policy: string(kind)}
-		s.Runs = append(s.Runs, run)
-		jobs = append(jobs, r.policyJob(s, boards, run))
+	return append(r.addChoices(s, policies), r.partsJob(s)), nil
+}
+
+// checkLoad refuses a load of which a board that is known at only one duty says nothing.
+func (q *Request) checkLoad() error {
+	const sameLoad = 0.05
+	box := q.Box
+	if box.model.Duty == nil || q.Load == nil || q.Load.IsSteady() && box.loadKnown() && math.Abs(q.Load.Mean()-box.model.Load) <= sameLoad {
+		return nil
 	}
-	return jobs, nil
+	return learn.Unsupported(box.name, "it does not show the board at another load, since %s. Without --load, it gives a forecast of its own duty", box.lacks())
 }
 
 // doubt returns how much cooler and hotter than fitted the processor may run, given the fit's own doubt.
-func (q *Request) doubt(fit [2]ramp.Kelvin) ([2]ramp.Kelvin, error) {
-	under, over := fit[0], fit[1]
-	if q.Box.fit != nil && over-under > widestDoubt {
-		return [2]ramp.Kelvin{}, learn.Unsupported(q.Box.name, "at this load, fits that suit it equally well lie %.0f K apart", over-under)
+func (q *Request) doubt(fit model.Range) (model.Range, error) {
+	if width := fit[1] - fit[0]; q.Box.fit != nil && width > widestDoubt && fit[1] > unsureDoubt {
+		return model.Range{}, learn.Unsupported(q.Box.name, "%s, so at this load the temperature is open by %.0f K", q.Box.lacks(), width)
 	}
 	// In the air that it was seen in, an error in that air cancels.
 	if q.Box.model.AirAssumed && q.Sites != nil {
-		under = -ramp.Kelvin(math.Hypot(float64(under), float64(assumedAirError)))
-		over = ramp.Kelvin(math.Hypot(float64(over), float64(assumedAirError)))
+		return model.Widened(fit, assumedAirError), nil
 	}
-	return [2]ramp.Kelvin{under, over}, nil
-}
-
-func (r *Result) fill(run *Run, outcomes [variants]outcome) {
-	o := outcomes[fitted]
-	run.Slowdown, run.LifeUsed, run.Lasts = o.slowdown, o.lifeUsed, r.terms.lasts(o.lifeUsed)
-	run.ProjectedLifetime, run.MaxTemperatureCelsius = r.terms.lifetime(o), o.hottest.Celsius()
-	run.Range.Slowdown = spread(func(v int) float64 { return outcomes[v].slowdown })
-	run.Range.LifeUsed = spread(func(v int) float64 { return outcomes[v].lifeUsed })
-	run.Range.ProjectedLifetime = spread(func(v int) ramp.Seconds { return r.terms.lifetime(outcomes[v]) })
-}
-
-// runOpenLoop fills in the runs at a fixed clock, and the cooling that would do instead.
-func (r *Result) runOpenLoop(s *Site, boards [variants]variant, none, fixed *Run) error {
-	var unmanaged, limited [variants]outcome
-	var statuses [variants]*status.Status
-	var levels [variants]int
-	var cooling [variants]ramp.Kelvin
-	for v, b := range boards {
-		open := newOpenLoop(r.terms, b.board, r.request.load().Load, s.air)
-		var errs [3]error
-		unmanaged[v], statuses[v], errs[0] = open.runWithLife(len(b.board.Points)-1, b.warmer)
-		levels[v], limited[v], errs[1] = open.bestLimit(b.warmer)
-		cooling[v], errs[2] = open.cooling(b.warmer)
-		if err := cmp.Or(errs[:]...); err != nil {
-			return err
-		}
-	}
-	r.fill(none, unmanaged)
-	r.fill(fixed, limited)
-	mhz := func(v int) float64 { return r.Board.Points[levels[v]].MHz }
-	fixed.MHz, fixed.Range.MHz = mhz(fitted), spread(mhz)
-	s.unmanaged = statuses[fitted]
-	s.CoolingRange = spread(func(v int) ramp.Kelvin { return cooling[v] })
-	if cooling[fitted] < mostCooling {
-		s.Cooling = &cooling[fitted]
-	}
-	return r.runIfThrottled(s, boards)
-}
-
-func (r *Result) runIfThrottled(s *Site, boards [variants]variant) (err error) {
-	if celsius := r.Board.LikelyThrottleCelsius; celsius == 0 || s.Runs[0].MaxTemperatureCelsius < celsius {
-		return nil
-	}
-	var outcomes [variants]outcome
-	for v, b := range boards {
-		held := *b.board
-		held.Throttle = ramp.Celsius(r.Board.LikelyThrottleCelsius)
-		outcomes[v], _, err = newOpenLoop(r.terms, &held, r.request.load().Load, s.air).runWithLife(len(held.Points)-1, b.warmer)
-		if err != nil {
-			return err
-		}
-	}
-	s.IfThrottled = &Run{Policy: string(policy.None)}
-	r.fill(s.IfThrottled, outcomes)
-	return nil
-}
-
-// policyJob runs the fitted board at a fine pace. The ends of its range need less: they are
-// run at a coarse pace, and count by how far they lie from the fitted board's run at that pace.
-func (r *Result) policyJob(s *Site, boards [variants]variant, run *Run) job {
-	kind, load := policy.Kind(run.Policy), r.request.load().Load
-	fine := choosePace(kind, load, r.terms, r.budget)
-	coarse := choosePace(kind, load, r.terms, r.budget*rangeEffort)
-	follow := func(b variant, p pace, bar *progress.Bar) (*course, error) {
-		return (&closedLoop{terms: r.terms, board: b.board, load: load, weather: s.air, policy: kind}).run(p, b.warmer, bar)
-	}
-	return job{fine.cost + variants*coarse.cost, func(bar *progress.Bar) (err error) {
-		run.course, err = follow(boards[fitted], fine, bar)
-		if err != nil {
-			return err
-		}
-		var rough, outcomes [variants]outcome
-		for v, b := range boards {
-			c, err := follow(b, coarse, bar)
-			if err != nil {
-				return err
-			}
-			rough[v], outcomes[v] = c.outcome, run.course.outcome
-			outcomes[v].slowdown = max(0, outcomes[v].slowdown+rough[v].slowdown-rough[fitted].slowdown)
-			outcomes[v].lifeUsed *= rough[v].lifeUsed / rough[fitted].lifeUsed
-		}
-		r.fill(run, outcomes)
-		if s.air.Seasonal && r.terms.ahead() >= weather.Year {
-			run.MonthlySlowdown = run.course.monthly[:]
-		}
-		return nil
-	}}
-}
-
-// WriteMission writes the first site's unmanaged time at each temperature, from now to the target life.
-func (r *Result) WriteMission(w io.Writer) error {
-	if _, err := io.WriteString(w, "# A forecast of the unmanaged box: these hours are simulated\n"); err != nil {
-		return err
-	}
-	return mission.Write(w, r.Sites[0].unmanaged)
+	return fit, nil
 }

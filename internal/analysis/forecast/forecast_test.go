@@ -3,6 +3,7 @@ package forecast
 import (
 	"bytes"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -18,11 +19,14 @@ import (
 )
 
 // quickly forecasts with the steps that a test has time for.
-func quickly(t *testing.T, q *Request) *Result { return must(q.forecast(2e4))(t) }
+func quickly(t *testing.T, q *Request) *Result {
+	q.All = true
+	return must(q.forecast(2e4))(t)
+}
 
 func text(t *testing.T, r *Result) string {
 	var out strings.Builder
-	if err := r.Page().WriteText(&out); err != nil {
+	if err := r.Page(Layout{All: true}).WriteText(&out); err != nil {
 		t.Fatal(err)
 	}
 	return strings.Join(strings.Fields(out.String()), " ")
@@ -54,9 +58,9 @@ func TestASyntheticBoxComesBackWithItsLife(t *testing.T) {
 	if span := none.Range.LifeUsed; !(span[0] < mean && mean < span[1]) || r.Lasts {
 		t.Errorf("the life used, %g, is put at %v", mean, span)
 	}
-	says(t, r, "of the 10 that you want (", "Any one of these makes it last", "% in ", "A fixed limit of", "K more cooling", "Only the processor's life is known")
+	says(t, r, "). You want 10.", "Any one of these makes the processor last", "% in ", "Limit the CPUs to", "K more (", "Only the processor's life is known")
 	var page bytes.Buffer
-	if err := r.Page().WriteHTML(&page); err != nil || bytes.Count(page.Bytes(), []byte("<svg")) != 3 {
+	if err := r.Page(Layout{}).WriteHTML(&page); err != nil || bytes.Count(page.Bytes(), []byte("<svg")) != 4 {
 		t.Errorf("the report lacks a plot: %v", err)
 	}
 
@@ -77,7 +81,7 @@ func TestTheBestFixedLimitIsTheFastestThatLasts(t *testing.T) {
 	fixture.Within(t, "the limit", fixed.MHz, 2016, 0)
 	fixture.Near(t, "its life used", fixed.LifeUsed, at(2016, 0.925), 1e-6)
 	fixture.Near(t, "its slowdown", fixed.Slowdown, 2400.0/2016-1, 1e-9)
-	says(t, r, "The air stays as it was")
+	says(t, r, "The air is as it was")
 }
 
 // A short life makes the run at every step quick. It needs a larger overdraft, or a policy's margins would be much of it.
@@ -88,7 +92,7 @@ func TestAForecastAgreesWithARunAtEveryStep(t *testing.T) {
 	}
 	day := &weather.Weather{Air: DemoClimate().Air[180*24 : 181*24]}
 	for name, load := range map[string]*board.Load{"daily": board.NewLoad(ramp.Hour, daily...), "random": randomLoad(3000, 100)} {
-		q := &Request{Box: outdoorBox(), Settings: settingsFor(t, 12*ramp.Day, 62), Sites: []*weather.Weather{day}, Load: &Load{Load: load}}
+		q := &Request{Box: outdoorBox(), Settings: settingsFor(t, 12*ramp.Day, 62), Sites: []*weather.Weather{day}, Load: &Load{Load: load}, All: true}
 		q.Settings.Interval, q.Settings.Floor, q.Settings.OwnFloor = 4, -ramp.Day/2, true
 		r := must(q.forecast(6.5e4))(t)
 		for _, run := range r.Runs {
@@ -111,7 +115,7 @@ func TestPartOfAYearHasOnlyItsOwnSeasons(t *testing.T) {
 		}
 	}
 	fixture.Near(t, "the life used", r.Runs[0].LifeUsed, all, 0.005)
-	fixture.Near(t, "the life", r.Runs[0].ProjectedLifetime/weather.Year, 1/year, 0.005)
+	fixture.Near(t, "the life", r.Runs[0].ProjectedLifetime/weather.Year, 1.3+(1-all)/year, 0.005)
 }
 
 func TestAHoldThatIsOnlyLikelyDoesNotMakeABoxLast(t *testing.T) {
@@ -120,7 +124,7 @@ func TestAHoldThatIsOnlyLikelyDoesNotMakeABoxLast(t *testing.T) {
 	r := quickly(t, q)
 	fixture.Near(t, "the life used", r.Runs[0].LifeUsed, wear(95, 1, 85), 1e-6)
 	fixture.Near(t, "the life used if it is held", r.Sites[0].IfThrottled.LifeUsed, wear(80, 1, 85), 1e-6)
-	says(t, r, "lasts 5.4 years of the 10 that you want.", "--throttles-at 80")
+	says(t, r, "lasts about 5 years. You want 10.", "--throttles-at 80")
 }
 
 func TestSampledDaysWearAsAllDaysDo(t *testing.T) {
@@ -141,7 +145,7 @@ func TestAGuessAtTheRoomWidensTheRangeOnlyInOtherAir(t *testing.T) {
 	q.Sites = []*weather.Weather{DemoClimate(), weather.Steady(ramp.Celsius(60))}
 	r := quickly(t, q)
 	fixture.Within(t, "the range in other air", r.Sites[0].Doubt[1], 5, 0.2)
-	says(t, r, "taken to be 25 °C. Give it with --air", "Each site")
+	says(t, r, "taken to be 25 °C. Give it with --air", "site lasts unmanaged life")
 	if !r.Runs[0].Lasts || r.Lasts {
 		t.Error("the box should last at the first site, and so not at both")
 	}
@@ -180,7 +184,7 @@ func TestPartsOpenTheForecast(t *testing.T) {
 	if r.Parts[2].LifeUsed != nil || r.Parts[3].LifeUsed != nil || r.Lasts {
 		t.Errorf("the parts are %+v", r.Parts)
 	}
-	says(t, r, "First to end: capacitor, after 3.", "Unmanaged, the processor lasts", "fan: not counted", "disk: not counted")
+	says(t, r, "First to end: capacitor, after about 3.", "Without Lifebank, the processor lasts", "fan: not counted", "disk: not counted")
 }
 
 func TestAReplacedPartIsAsOldAsItsFitting(t *testing.T) {
@@ -194,7 +198,7 @@ func TestAReplacedPartIsAsOldAsItsFitting(t *testing.T) {
 	r := quickly(t, &Request{Box: outdoorBox(), Settings: s})
 	fixture.Near(t, "the new one's life used", *r.Parts[0].LifeUsed, 5*8766.0/48000, 1e-3)
 	fixture.Near(t, "the old one's", *r.Parts[1].LifeUsed, 10*8766.0/48000, 1e-3)
-	says(t, r, "First to end: old, after 5.48 years of its own life, in 174 days", "solder: no cycles")
+	says(t, r, "First to end: old, after about 5 years of its own life, in about 175 days", "solder: no cycles")
 }
 
 func TestAHostComesBackWithItsOwnProjection(t *testing.T) {
@@ -210,12 +214,16 @@ func TestAHostComesBackWithItsOwnProjection(t *testing.T) {
 	fixture.Within(t, "the top clock", r.Board.Top(), 2.4e9, 0)
 	says(t, r, "Forecast for this host", "starts 10 days old")
 
-	seen.ChipAccount().Block, seen.Mission.VoltagesReal = sensors.BlockNPU, false
-	npu := must(FromHost(seen, Known{Settings: s}))(t)
-	if points := npu.model.Points; points[0].Volts != points[len(points)-1].Volts {
-		t.Errorf("a block with no known voltages is credited with lower ones: %v", points)
+	if got, want := r.Board.Points, outdoorBox().model.Points; !slices.Equal(got, want) {
+		t.Errorf("the host's points are %v, and the forecast's %v", want, got)
 	}
-	says(t, quickly(t, &Request{Box: npu, Settings: s}), "This forecast is for the NPU")
+
+	seen.ChipAccount().Block, seen.Mission.VoltageSource, seen.Mission.Points = sensors.BlockNPU, "", nil
+	r = quickly(t, &Request{Box: must(FromHost(seen, Known{Settings: s}))(t), Settings: s, Warmer: 15})
+	says(t, r, "This forecast is for the NPU", "Let Lifebank slow the work, by keeping it to /api/v1/duty")
+	if strings.Contains(text(t, r), "Limit the CPUs") {
+		t.Error("a block with no clock is offered a limit on it")
+	}
 }
 
 func TestAnyLogOfTheAirIsWeather(t *testing.T) {

@@ -37,18 +37,11 @@ func FromHost(s *status.Status, k Known) (*Box, error) {
 		return nil, learn.Unsupported("what the daemon has seen", "it is under %s. Let the daemon run for a day, or give a log", status.Span(leastObserved))
 	}
 	b := &Box{
-		name: "this host", parts: s.Parts, bookedUnder: s.Rating, observed: a.Observed,
+		name: "this host", parts: s.Parts, card: k.Card, observed: a.Observed,
 		past: &past{age: a.Observed + a.Unobserved + a.PriorUse, used: a.LifeUsed, balance: a.Balance},
-		chip: sensors.Chip{
-			Name: s.Chip.Name, Compatible: s.Chip.Compatible, Graded: s.Chip.Graded,
-			Junction: ramp.Celsius(s.Chip.JunctionCelsius), Evidence: s.Chip.JunctionEvidence,
-		},
 		model: &model.Model{
 			Lags: model.UsualLags(), ClockExponent: model.UsualExponent, ClockExponentError: model.UsualExponentError, IdleShare: model.UsualIdleShare,
 		},
-	}
-	if s.Mission.CriticalCelsius > 0 {
-		b.critical = ramp.Celsius(s.Mission.CriticalCelsius)
 	}
 	// The balance counts from the target that the daemon was given, which need not be this forecast's.
 	if target := k.Settings.TargetLife; target > 0 && target != s.TargetLife {
@@ -73,55 +66,47 @@ func FromHost(s *status.Status, k Known) (*Box, error) {
 		}
 	}
 	b.chooseHostClocks(s, rows, k)
-	if m.VoltageSource != "the profile" {
-		m.Assumed = append(m.Assumed, "The record does not list the host's own steps of clock. The kernel rounds a limit down to one that it has.")
-	}
 	b.fitHost(rows)
 	b.layOutDay(rows)
-	m.Assumed = append(m.Assumed, "The daemon keeps no log of its load, so a log gives a better forecast. "+
+	m.Assumed = append(m.Assumed, "The daemon keeps no log of its load, so that is laid out as a day that rises and falls. A log gives a better forecast. "+
 		"Here "+m.LagWords()+", and a lower clock cools it as V²·f.")
 	return b, nil
 }
 
-// AdoptRating makes a rating agree with a host's, in what the daemon's own flags may have changed.
-func (b *Box) AdoptRating(spec *rating.Spec, s *status.Status) error {
-	rated, err := rating.Resolve(spec, b.board(b.model).Layout(), nil).Rate(b.critical, 0)
-	if err != nil {
-		return err
-	}
-	if nominal := ramp.Celsius(s.ChipAccount().NominalTemperatureCelsius); math.Abs(float64(nominal-rated.Nominal().Temperature)) > 0.01 {
-		spec.OwnTemperature = nominal
-	}
-	if spec.Table == nil && math.Abs(float64(s.RatedLife/rated.Life())-1) > 1e-6 {
-		spec.Life = s.RatedLife
-	}
-	return nil
-}
-
+// chooseHostClocks takes the block's operating points from the daemon, up to the fastest that it is rated for or has run at.
 func (b *Box) chooseHostClocks(s *status.Status, rows []status.MissionRow, k Known) {
-	top, means := k.Top, model.Seen{}
-	if s.Mission.VoltageSource != "" {
-		top = s.Mission.Nominal
+	m, record, block := b.model, s.Mission, s.ChipAccount().Block
+	spec := rating.Resolve(k.Settings.Rating, &sensors.Layout{Chip: b.card.Chip}, nil).Spec
+	if block != sensors.BlockCPU {
+		m.Assumed = append(m.Assumed, fmt.Sprintf("This forecast is for %s, which is the most worn block. The clocks are that block's own.", status.BlockWords(block)))
 	}
+	top := record.Nominal
 	for _, row := range rows {
 		top = max(top, row.Frequency)
-		if s.Mission.VoltagesReal {
-			means.Add(row.Frequency, row.Voltage, 1)
-			means.Add(s.Mission.Nominal, s.Mission.NominalVoltage, 1)
+	}
+	var points []model.Point
+	for _, p := range record.Points {
+		if p.Frequency <= top*(1+1e-6) || points == nil {
+			points = append(points, model.Point{MHz: float64(p.Frequency / ramp.Megahertz), Volts: float64(p.Voltage)})
 		}
 	}
-	spec, source := *rating.Resolve(k.Settings.Rating, &sensors.Layout{Chip: b.chip}, nil).Spec, "the host"
-	if block := s.ChipAccount().Block; block != sensors.BlockCPU {
-		spec.Curve.Guessed = true // its points are the CPUs'
-		if !s.Mission.VoltagesReal {
-			source = "the daemon, which counts this block at one voltage"
-			means.Add(ramp.Megahertz, s.Mission.NominalVoltage, 1)
-			means.Add(max(top, 2*ramp.Megahertz), s.Mission.NominalVoltage, 1)
+	switch {
+	case record.VoltageSource == "":
+		m.Clocks = model.Clocks{Points: []model.Point{{MHz: float64(top / ramp.Megahertz), Volts: float64(record.NominalVoltage)}}, TopAssumed: true}
+		m.Assumed = append(m.Assumed, "It shows no clock to cap.")
+	case points == nil:
+		m.ChooseClocks(model.Seen{{MHz: float64(top / ramp.Megahertz)}: 1}, "the host", spec)
+		m.Assumed = append(m.Assumed, "An earlier release of the daemon wrote this record, and did not list the host's clocks.")
+	case record.VoltagesReal:
+		m.Clocks = model.Clocks{Points: points, VoltageSource: "the host"}
+		m.Measured = append(m.Measured, fmt.Sprintf("The clocks and their voltages are the host's own, from %s to %s.", m.Name(record.Points[0].Frequency), m.Name(m.Top())))
+	default:
+		m.Clocks = model.Clocks{Points: points}
+		if block != sensors.BlockCPU {
+			m.VoltageSource = "the daemon" // since the profile's curve is the CPUs'
 		}
-		b.model.Assumed = append(b.model.Assumed, fmt.Sprintf("This forecast is for %s, which is the most worn block. "+
-			"A lower clock is that block's own, or if it has none, that share of the work which heats it.", status.BlockWords(block)))
+		m.Assumed = append(m.Assumed, "The clocks are the host's own. It gives no voltages, so those are from "+record.VoltageSource+", as they are for the daemon.")
 	}
-	b.model.ChooseSteps(top, means, source, &spec)
 }
 
 // fitHost draws a straight line through the temperatures, against the heat of their load and clock.
@@ -151,12 +136,12 @@ func (b *Box) fitHost(rows []status.MissionRow) {
 			100*usualIdleRise, idle, busy))
 	}
 	m.IdleRise, m.BusyRise = ramp.Kelvin(idle), ramp.Kelvin(idle+added)
-	doubt := func(use float64) [2]ramp.Kelvin {
+	doubt := func(use float64) model.Range {
 		off := ramp.Kelvin(hostError * added * math.Abs(use-heat))
 		if use > heat {
-			return [2]ramp.Kelvin{-off / 2, 2 * off} // for the same reason
+			return model.Range{-off / 2, 2 * off} // for the same reason
 		}
-		return [2]ramp.Kelvin{-2 * off, off / 2}
+		return model.Range{-2 * off, off / 2}
 	}
 	m.Doubt = model.Doubt{Idle: doubt(0), Half: doubt(0.5), Busy: doubt(1)}
 }
@@ -178,7 +163,7 @@ func (b *Box) layOutDay(rows []status.MissionRow) {
 		for rank := int(from); rank < 24 && float64(rank) < to; rank++ {
 			part := min(to, float64(rank+1)) - max(from, float64(rank))
 			shares[rank] += part * share
-			wears[rank] += part * roughWear(m.Rise(share, 1)+unexplained)
+			wears[rank] += part * model.RoughWear(m.Rise(share, 1)+unexplained)
 		}
 	}
 	loads := make([]float64, 24)
@@ -193,5 +178,5 @@ func (b *Box) layOutDay(rows []status.MissionRow) {
 	}
 	load := board.NewLoad(ramp.Hour, loads...)
 	m.Load = load.Mean()
-	b.load = &Load{Load: load, words: fmt.Sprintf("what the daemon has seen, %.0f%% of the top speed on average, laid out as a day that rises and falls", 100*m.Load)}
+	b.load = &Load{Load: load, words: fmt.Sprintf("what the daemon has seen, %.0f%% on average", 100*m.Load)}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -23,14 +24,14 @@ type Load struct {
 	isTrace bool
 }
 
-// SteadyLoad is a share of the top speed, at all times.
+// SteadyLoad is a share of the top speed of every block, at all times.
 func SteadyLoad(share float64) *Load {
-	return &Load{Load: board.Steady(share), words: fmt.Sprintf("a steady %.3g%% of the top speed", 100*share)}
+	return &Load{Load: board.Steady(share), words: fmt.Sprintf("a steady %.3g%%", 100*share)}
 }
 
 // ReadLoad reads a trace of load. Where that has a clock, its load is the share of the time spent busy there.
 func (b *Box) ReadLoad(r io.Reader, name string, o recording.Options) (*Load, error) {
-	o.Kind = recording.Load
+	o.Kind, o.WithLoad = recording.Load, true
 	log, err := readLog(r, name, o)
 	if err != nil {
 		return nil, err
@@ -42,7 +43,7 @@ func (b *Box) ReadLoad(r io.Reader, name string, o recording.Options) (*Load, er
 	if load == nil {
 		return nil, fmt.Errorf("%s: %w", name, recording.ErrEmpty)
 	}
-	return &Load{Load: load, isTrace: true, words: fmt.Sprintf("that of %s, repeated, at %.0f%% of the top speed on average", name, 100*load.Mean())}, nil
+	return &Load{Load: load, isTrace: true, words: fmt.Sprintf("that of %s, %.0f%% on average", filepath.Base(name), 100*load.Mean())}, nil
 }
 
 // ReadWeather reads a weather file, or a log of the air.

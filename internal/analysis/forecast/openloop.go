@@ -1,29 +1,34 @@
 package forecast
 
 import (
+	"cmp"
 	"math"
 	"sort"
+	"sync"
 
+	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
 	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/core/verdict"
 	"github.com/lifebank/lifebank/internal/files/weather"
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 )
 
-// At a fixed clock nothing feeds back: the rise follows the load alone, and over the years
+// At a fixed setting nothing feeds back: the rise follows the load alone, and over the years
 // each rise meets each air of its hour of the day. So the time at each temperature is the
 // convolution of two histograms, and the ledger needs one step for each band of it.
 
 const (
 	bandWidth ramp.Kelvin = 0.5
-	// riseSteps bounds the steps in which one period of the load is followed.
-	riseSteps = 400_000
+	// One period of the load is followed in steps of riseStep, unless that takes over riseSteps.
+	riseStep, riseSteps = 2, 100_000
 )
 
 // band is some time within half a kelvin, and its sums.
-type band struct{ time, kelvins, use, busy, work float64 }
+type band struct{ time, kelvins, use, accelerators, busy, work float64 }
 
 func (b *band) mean() ramp.Kelvin { return ramp.Kelvin(b.kelvins / b.time) }
 
@@ -48,26 +53,36 @@ func (h *histogram) bands() (filled []band) {
 	return filled
 }
 
-// openLoop is a board in some weather, under a load, at any fixed clock.
+// openLoop is a board in some weather, under a load, at any fixed setting.
 type openLoop struct {
 	terms *terms
-	board *board.Board
 	load  *board.Load
 	// air holds bands for each hour of the day, or one set for all if the load keeps no time of day.
 	air     [][]band
-	evenAir [][]band         // likewise, over whole rounds of the weather, and not until the target life
-	rises   map[int][][]band // likewise, by level
+	evenAir [][]band // likewise, over whole rounds of the weather, and not until the target life
+	// duty is nil unless the board is known only by its rises at one duty.
+	duty []model.Stretch
+
+	board *board.Board
+	// warmer is added to the air.
+	warmer ramp.Kelvin
+	// rises holds the bands of the rise at each [board.Setting], by the hour as air does.
+	rises *sync.Map
 }
 
-func newOpenLoop(t *terms, b *board.Board, load *board.Load, w *weather.Weather) *openLoop {
-	hours := 1
-	if isMultiple(w.Period(), ramp.Day) && (isMultiple(load.Period(), ramp.Day) || load.Period() > ramp.Hour && isMultiple(ramp.Day, load.Period())) {
+// newOpenLoop returns a loop that lacks its board.
+func newOpenLoop(t *terms, load *Load, w *weather.Weather, duty []model.Stretch) *openLoop {
+	hours, period := 1, load.Period()
+	if isMultiple(w.Period(), ramp.Day) && (isMultiple(period, ramp.Day) || period > ramp.Hour && isMultiple(ramp.Day, period)) {
 		hours = 24
 	}
-	return &openLoop{
-		terms: t, board: b, load: load, rises: map[int][][]band{},
-		air: airBands(w, hours, t.ahead()), evenAir: airBands(w, hours, w.Period()),
-	}
+	return &openLoop{terms: t, load: load.Load, duty: duty, air: airBands(w, hours, t.ahead()), evenAir: airBands(w, hours, w.Period())}
+}
+
+// with returns the loop for a board, in air that is warmer by so much.
+func (o openLoop) with(b *board.Board, warmer ramp.Kelvin) *openLoop {
+	o.board, o.warmer, o.rises = b, warmer, &sync.Map{}
+	return &o
 }
 
 // airBands sorts the air of a span from the weather's start by the hour. Their times add up to 1.
@@ -95,63 +110,84 @@ func bandsOf(byHour []histogram) (bands [][]band) {
 	return bands
 }
 
-// risesAt follows the load at one level, once the board has warmed up. Each hour's times add up to 1.
-func (o *openLoop) risesAt(level int) [][]band {
-	if o.rises[level] != nil {
-		return o.rises[level]
+// risesAt follows the load at one setting, once the board has warmed up. Each hour's times add up to 1.
+func (o *openLoop) risesAt(s board.Setting) [][]band {
+	known, _ := o.rises.Load(s)
+	if bands, ok := known.([][]band); ok {
+		return bands
 	}
-	hours, period := len(o.air), o.load.Period()
+	byHour := make([]histogram, len(o.air))
+	if o.duty == nil {
+		o.followLoad(s, byHour)
+	}
+	for _, stretch := range o.duty {
+		for hour := range byHour {
+			byHour[hour].add(stretch.Rise, stretch.Share, o.load.Mean())
+		}
+	}
+	bands := bandsOf(byHour)
+	o.rises.Store(s, bands)
+	return bands
+}
+
+func (o *openLoop) followLoad(s board.Setting, byHour []histogram) {
+	hours, period := len(byHour), o.load.Period()
 	if hours > 1 {
 		period = max(period, ramp.Day)
 	}
-	steps := int(min(max(period, 240), riseSteps))
-	step := period / ramp.Seconds(steps)
-	plant := board.NewPlant(o.board, o.load, level)
+	steps := int(min(max(period/riseStep, 240), riseSteps))
+	step, time := period/ramp.Seconds(steps), float64(hours)/float64(steps)
+	plant := board.NewPlant(o.board, o.load, s)
 	for range steps * int(min(math.Ceil(float64(4*ramp.Hour/period)), 200)) {
-		plant.Step(level, step)
+		plant.Step(s, step)
 	}
-	byHour := make([]histogram, hours)
 	for i := range steps {
-		rise, use := plant.Step(level, step)
+		now := plant.Step(s, step)
 		hour := int((ramp.Seconds(i)+0.5)*step/ramp.Hour) % hours
-		byHour[hour].add(rise, float64(hours)/float64(steps), use)
+		byHour[hour].add(now.Rise, time, now.Use).accelerators += time * float64(now.Accelerators)
 	}
-	o.rises[level] = bandsOf(byHour)
-	return o.rises[level]
+}
+
+func (b *band) moment() board.Moment {
+	return board.Moment{Rise: b.mean(), Use: b.use / b.time, Accelerators: ramp.Kelvin(b.accelerators / b.time)}
 }
 
 // wearingUse is the steady use whose rise is that of the time in which the unmanaged board wears most.
 func (o *openLoop) wearingUse() float64 {
 	var sum, weights float64
-	for _, bands := range o.risesAt(len(o.board.Points) - 1) {
+	top := o.board.Unslowed()
+	for _, bands := range o.risesAt(top) {
 		for _, b := range bands {
-			weight := b.time * roughWear(b.mean())
+			weight := b.time * model.RoughWear(b.mean())
 			sum += weight * float64(b.mean())
 			weights += weight
 		}
 	}
-	top := o.board.Top()
-	return min(max((sum/weights-float64(top.Idle))/max(float64(top.Busy-top.Idle), 1e-9), 0), 1)
+	idle := o.board.Rise(top.Level, 0)
+	added := o.board.Rise(top.Level, 1) - idle + o.board.Rises[heating.GPU] + o.board.Rises[heating.NPU]
+	return min(max((sum/weights-float64(idle))/max(float64(added), 1e-9), 0), 1)
 }
 
-// roughWear doubles every 10 K. It only weighs hours against each other, and enters no account.
-func roughWear(t ramp.Kelvin) float64 { return math.Exp2(float64(t) / 10) }
-
-// run books the time until the target life at one level, in air that is warmer by so much.
-func (o *openLoop) run(level int, warmer ramp.Kelvin) (outcome, *status.Status, error) {
+// temperatures returns the CPUs' time at each temperature under a setting, coolest first.
+func (o *openLoop) temperatures(s board.Setting) []band {
 	var temperatures histogram
-	for hour, rises := range o.risesAt(level) {
+	for hour, rises := range o.risesAt(s) {
 		for _, rise := range rises {
-			use := rise.use / rise.time
+			now := rise.moment()
 			for _, air := range o.air[hour] {
-				t, speed := o.board.Hold(air.mean()+warmer, rise.mean(), level, use)
-				b := temperatures.add(t, rise.time*air.time, use)
-				work := rise.time * air.time * use * o.board.Speed(level)
+				t, speed := o.board.Hold(air.mean()+o.warmer, s.Level, now)
+				b := temperatures.add(t, rise.time*air.time, now.Use)
+				work := rise.time * air.time * now.Use * o.board.Speed(s.Level)
 				b.work += work
 				b.busy += work / speed
 			}
 		}
 	}
+	return temperatures.bands()
+}
+
+// run books the time until the target life at one setting.
+func (o *openLoop) run(s board.Setting) (outcome, *status.Status, error) {
 	var sample sensors.Sample
 	sample.Reset(o.board.Layout())
 	l, err := ledger.New(o.terms.settings, sample.Layout, nil)
@@ -160,67 +196,87 @@ func (o *openLoop) run(level int, warmer ramp.Kelvin) (outcome, *status.Status, 
 	}
 	var out outcome
 	var totals board.Totals
-	for _, b := range temperatures.bands() {
-		use := sensors.Busy(b.use / b.time)
+	var stretches []verdict.Stretch
+	for _, b := range o.temperatures(s) {
 		sample.Span = o.terms.ahead() * ramp.Seconds(b.time)
-		sample.Sensors[0] = sensors.Reading{Temperature: b.mean(), Activity: use}
-		sample.Domains[0] = sensors.DomainReading{Frequency: o.board.Points[level].Frequency, Use: use}
+		o.board.Fill(&sample, b.mean(), s.Level, b.use/b.time)
 		if _, err := l.Step(&sample); err != nil {
 			return outcome{}, nil, err
 		}
 		totals.Busy += ramp.Seconds(b.busy)
 		totals.Work += ramp.Seconds(b.work)
-		out.hottest = b.mean()
+		out.hottest = o.board.Hottest(b.mean())
+		stretches = append(stretches, verdict.Stretch{Time: sample.Span, Stress: o.terms.stress(out.hottest, s.Level)})
 	}
-	s := l.Status()
-	out.lifeUsed = o.terms.used + s.ChipAccount().LifeUsed
-	out.slowdown = totals.Slowdown()
-	if totals.Work == 0 {
-		out.slowdown = 1/o.board.Speed(level) - 1
-	}
-	return out, s, nil
+	booked := l.Status()
+	out.lifeUsed, out.coverage = o.terms.used+booked.ChipAccount().LifeUsed, o.terms.cover(stretches)
+	out.managed = s != o.board.Unslowed()
+	out.slowdown = max(totals.Slowdown(), 1/o.board.Speed(s.Level)-1, 1/s.Duty-1)
+	return out, booked, nil
 }
 
 // runWithLife is run, with what the projected life needs too.
-func (o *openLoop) runWithLife(level int, warmer ramp.Kelvin) (outcome, *status.Status, error) {
+func (o *openLoop) runWithLife(s board.Setting) (outcome, *status.Status, error) {
 	even := *o
 	even.air = o.evenAir
-	evenly, _, err := even.run(level, warmer)
+	evenly, _, err := even.run(s)
 	if err != nil {
 		return outcome{}, nil, err
 	}
-	out, s, err := o.run(level, warmer)
+	out, booked, err := o.run(s)
 	out.evenlyUsed = evenly.lifeUsed
-	return out, s, err
+	return out, booked, err
 }
 
-// bestLimit returns the fastest level that ends within the overdraft, or else the slowest allowed.
-func (o *openLoop) bestLimit(warmer ramp.Kelvin) (level int, out outcome, err error) {
-	top, lowest := len(o.board.Points)-1, 0
-	for lowest < top && o.board.Points[lowest].Frequency < o.terms.settings.Lowest {
-		lowest++
+// limits lists the fixed limits on the CPUs' clock that are allowed, fastest first.
+func (o *openLoop) limits() []board.Setting {
+	settings := []board.Setting{o.board.Unslowed()}
+	for level := len(o.board.Points) - 2; level >= 0 && o.board.Points[level].Frequency >= o.terms.settings.Lowest; level-- {
+		settings = append(settings, board.Setting{Level: level, Duty: 1})
 	}
-	// Wear need not fall with the clock at every step down, so none is skipped.
-	for level = top; ; level-- {
-		out, _, err = o.run(level, warmer)
-		if err != nil || level == lowest || out.lifeUsed <= o.terms.mostUsed+1e-9 {
-			return level, out, err
+	return settings
+}
+
+// duties lists the fixed duties, fastest first. They go in the daemon's own steps of a tenth.
+func (o *openLoop) duties() (settings []board.Setting) {
+	for tenths := 10; tenths > 0; tenths-- {
+		settings = append(settings, board.Setting{Level: o.board.Unslowed().Level, Duty: float64(tenths) / 10})
+	}
+	return settings
+}
+
+// firstThatLasts returns the first of some settings under which the chip lasts, or else the last.
+// Wear need not fall at every step down, so none is skipped.
+func (o *openLoop) firstThatLasts(settings []board.Setting) (s board.Setting, out outcome, err error) {
+	for _, s = range settings {
+		if out, _, err = o.run(s); err != nil || o.terms.lasts(out) {
+			break
 		}
 	}
+	return s, out, err
 }
 
 // mostCooling is the most that is looked for.
 const mostCooling = 100
 
-// cooling returns how much cooler the unmanaged board must run to reach its target life,
-// to a tenth of a kelvin. It is mostCooling if no cooling will do.
-func (o *openLoop) cooling(warmer ramp.Kelvin) (cooler ramp.Kelvin, err error) {
+// cooling returns how much cooler the unmanaged board must run to last, to a
+// tenth of a kelvin. It is mostCooling if no cooling will do.
+func (o *openLoop) cooling() (ramp.Kelvin, error) {
+	var errs error
+	cooledBy := func(tenths int) outcome {
+		cooled := *o
+		cooled.warmer -= ramp.Kelvin(tenths) / 10
+		out, _, err := cooled.run(o.board.Unslowed())
+		errs = cmp.Or(errs, err)
+		return out
+	}
+	// Enough cooling passes a table's cold end, so the search stops there too.
 	tenths := sort.Search(10*mostCooling, func(tenths int) bool {
-		out, _, runErr := o.run(len(o.board.Points)-1, warmer-ramp.Kelvin(tenths)/10)
-		if runErr != nil {
-			err = runErr
-		}
-		return out.lifeUsed <= 1+1e-9
+		out := cooledBy(tenths)
+		return errs != nil || o.terms.lasts(out) || out.coverage.Bound == verdict.ColdEnd
 	})
-	return ramp.Kelvin(tenths) / 10, err
+	if out := cooledBy(tenths); errs != nil || !o.terms.lasts(out) {
+		return mostCooling, errs
+	}
+	return ramp.Kelvin(tenths) / 10, nil
 }

@@ -87,7 +87,7 @@ func choosePace(kind policy.Kind, load *board.Load, t *terms, budget effort) pac
 	case keepsTime:
 		most = min(most, mostDays)
 	case jumps == nil:
-		budget /= 4 // only the air moves
+		budget /= 6 // only the air moves
 	default:
 		longest = 0 // it can be shrunk far enough for even steps
 	}

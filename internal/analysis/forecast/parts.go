@@ -8,6 +8,7 @@ import (
 	"github.com/lifebank/lifebank/internal/core/parts"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/files/weather"
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/internal/render/progress"
 	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/ramp"
@@ -24,17 +25,13 @@ var airNames = []string{"air", "ambient", "room", "inlet", "cabinet", "outdoor",
 // partSensor returns the board whose rise a part's sensor reads, or nil if that is not known.
 func (b *Box) partSensor(setting string) *board.Board {
 	if slices.Contains(airNames, strings.ToLower(setting)) {
-		air := &board.Board{}
-		for _, p := range b.model.Board().Points {
-			air.Points = append(air.Points, board.Point{Point: p.Point})
-		}
-		return air
+		return &board.Board{Points: b.model.Board().Points}
 	}
 	return b.sensors[setting]
 }
 
 // partsJob forecasts the parts of the unmanaged box.
-func (r *Result) partsJob(s *Site, boards [variants]variant) job {
+func (r *Result) partsJob(s *Site) job {
 	q := r.request
 	var counted []parts.Spec
 	s.Parts = []status.Part{}
@@ -59,9 +56,9 @@ func (r *Result) partsJob(s *Site, boards [variants]variant) job {
 		step = steadyPartsStep
 	}
 	cost := float64(span/step) / 2
-	return job{variants * cost, func(bar *progress.Bar) error {
+	return job{cost: variants * cost, run: func(bar *progress.Bar) error {
 		var valued [variants][]status.Part
-		for v, b := range boards {
+		for v, b := range s.boards {
 			valued[v] = r.runParts(counted, s.air, b, span, step)
 			bar.Add(cost)
 		}
@@ -74,33 +71,33 @@ func (r *Result) partsJob(s *Site, boards [variants]variant) job {
 }
 
 // runParts books new parts for a span.
-func (r *Result) runParts(specs []parts.Spec, air *weather.Weather, b variant, span, step ramp.Seconds) []status.Part {
+func (r *Result) runParts(specs []parts.Spec, air *weather.Weather, b *openLoop, span, step ramp.Seconds) []status.Part {
 	specs = slices.Clone(specs)
 	for i := range specs {
 		specs[i].ReplacedAt = 0
 	}
 	var set parts.Set
 	set.Configure(parts.Settings{Parts: specs})
-	load, top := r.request.load().Load, len(b.board.Points)-1
+	load, top := r.request.load().Load, b.board.Unslowed()
+	busyRise := func(of *board.Board) ramp.Kelvin {
+		return of.Rise(top.Level, 1) + of.Rises[heating.GPU] + of.Rises[heating.NPU]
+	}
 	processor := board.NewPlant(b.board, load, top)
 	var others []*board.Plant
-	for _, setting := range set.Sensors() {
-		others = append(others, board.NewPlant(r.request.Box.partSensor(setting), load, top))
-	}
 	// The doubt is about the processor's rise. Another sensor gets its share of it.
-	shares := make([]ramp.Kelvin, len(others))
-	for i, setting := range set.Sensors() {
-		shares[i] = min(max(r.request.Box.partSensor(setting).Top().Busy/max(b.board.Top().Busy, 1), 0), 1)
+	var shares []ramp.Kelvin
+	for _, setting := range set.Sensors() {
+		sensor := r.request.Box.partSensor(setting)
+		others = append(others, board.NewPlant(sensor, load, top))
+		shares = append(shares, min(max(busyRise(sensor)/max(busyRise(b.board), 1), 0), 1))
 	}
 	sample := sensors.Sample{Layout: &sensors.Layout{}, Span: step}
 	for now := step; now <= span; now += step {
 		around := air.At(now)
 		for i, other := range others {
-			rise, _ := other.Step(top, step)
-			set.Temperatures()[i] = around + rise + shares[i]*b.warmer
+			set.Temperatures()[i] = around + other.Step(top, step).Rise + shares[i]*b.warmer
 		}
-		rise, use := processor.Step(top, step)
-		t, _ := b.board.Hold(around+b.warmer, rise, top, use)
+		t, _ := b.board.Hold(around+b.warmer, top.Level, processor.Step(top, step))
 		set.Step(&sample, t, now)
 	}
 	return set.Status(span, r.terms.target)

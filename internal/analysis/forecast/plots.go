@@ -1,14 +1,63 @@
 package forecast
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"time"
 
+	"github.com/lifebank/lifebank/internal/files/weather"
 	"github.com/lifebank/lifebank/internal/render/report"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
 )
+
+// plotYear plots the chip's temperature on each day of a year, against its hard limit.
+func (r *Result) plotYear(p *report.Page, s *Site) {
+	const days, daysInAMonth = int(weather.Year / ramp.Day), float64(weather.Year / ramp.Day / 12)
+	chart := report.Chart{Caption: "The chip's temperature through the year, against its hard limit.", YLabel: "°C", Categories: monthNames()}
+	if !s.air.Seasonal {
+		chart.Caption += " The air has no seasons here, since it was not given for a whole year."
+	}
+	if len(r.Sites) > 1 {
+		chart.Caption += " The site is " + r.label(s) + "."
+	}
+	monthOf := func(day float64) float64 { return day/daysInAMonth - 0.5 } // a month's name stands at its middle
+	peaks, means := report.Series{Name: "unmanaged, the day's hottest", Colour: 2}, report.Series{Name: "unmanaged, the day's mean", Colour: 1}
+	for day := range days {
+		peak, mean := s.boards[fitted].day(s.air, day)
+		peaks.Add(monthOf(float64(day)), peak.Celsius())
+		means.Add(monthOf(float64(day)), mean.Celsius())
+	}
+	level := func(name string, celsius float64, style report.Style, colour int) report.Series {
+		return report.Series{Name: fmt.Sprintf("%s, %.4g °C", name, celsius), X: []float64{-0.5, 11.5}, Y: []float64{celsius, celsius}, Style: style, Colour: colour}
+	}
+	chart.Series = []report.Series{
+		level("hard limit", r.LimitCelsius, report.Dashed, 4), level("rated at", r.terms.rated.Nominal().Temperature.Celsius(), report.Reference, 0), peaks, means,
+	}
+	p.Curves(chart)
+}
+
+// day returns the unmanaged chip's hottest and mean temperature on one day of some weather.
+func (o *openLoop) day(w *weather.Weather, day int) (peak, mean ramp.Kelvin) {
+	top := o.board.Unslowed()
+	byHour := o.risesAt(top)
+	for hour := range 24 {
+		air := w.At(ramp.Seconds(day)*ramp.Day + (ramp.Seconds(hour)+0.5)*ramp.Hour)
+		for _, rise := range byHour[hour%len(byHour)] {
+			t, _ := o.board.Hold(air, top.Level, rise.moment())
+			peak, mean = max(peak, t), mean+t*ramp.Kelvin(rise.time/24)
+		}
+	}
+	return o.board.Hottest(peak), o.board.Hottest(mean)
+}
+
+func monthNames() (names []string) {
+	for month := range time.Month(12) {
+		names = append(names, (month + 1).String()[:3])
+	}
+	return names
+}
 
 // plotChoices plots the life used over the years, and the speed in each month.
 func (r *Result) plotChoices(p *report.Page, s *Site) {
@@ -17,10 +66,7 @@ func (r *Result) plotChoices(p *report.Page, s *Site) {
 		Caption: "Life used under each choice. The lines of the unmanaged box and the fixed limit leave out the seasons.",
 		XLabel:  "years", YLabel: "rated life used, %",
 	}
-	speed := report.Chart{Caption: "Speed while busy, by month.", YLabel: "% of the top speed"}
-	for month := range time.Month(12) {
-		speed.Categories = append(speed.Categories, (month + 1).String()[:3])
-	}
+	speed := report.Chart{Caption: "Speed while busy, by month.", YLabel: "% of the top speed", Categories: monthNames()}
 	// A box that wears out early would flatten the other lines.
 	const highest = 1.5
 	for i, run := range s.Runs {
@@ -76,13 +122,16 @@ func (r *Result) plotFit(p *report.Page) {
 		times = append(times, float64(f.Width*ramp.Seconds(i)/unit))
 	}
 	chart := report.Chart{
-		Caption: "The log, and the board's temperature as predicted from the load. The held-out stretch is predicted by a fit that did not see it.",
+		Caption: "The log.",
 		XLabel:  unitName + " of the log", YLabel: "°C",
-		Series: []report.Series{
-			{Name: "logged", X: times, Y: f.Logged, Colour: 6},
-			{Name: "fitted", X: times, Y: f.Fitted, Colour: report.Grey},
-			{Name: "held out", X: times, Y: f.Test, Colour: 2},
-		},
+		Series: []report.Series{{Name: "logged", X: times, Y: f.Logged, Colour: 6}},
+	}
+	if f.Fitted != nil {
+		chart.Series = append(chart.Series, report.Series{Name: "fitted", X: times, Y: f.Fitted, Colour: report.Grey})
+	}
+	if f.Test != nil {
+		chart.Caption = "The log, and the board's temperature as predicted from the load. The held-out stretch is predicted by a fit that did not see it."
+		chart.Series = append(chart.Series, report.Series{Name: "held out", X: times, Y: f.Test, Colour: 2})
 	}
 	if f.Held > 0 {
 		held := slices.Clone(f.Logged)

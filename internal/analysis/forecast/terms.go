@@ -1,10 +1,12 @@
 package forecast
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/internal/core/rating"
+	"github.com/lifebank/lifebank/internal/core/verdict"
 	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
@@ -27,8 +29,8 @@ type terms struct {
 	plan   *rating.Plan
 	// settings are those of a new chip, whose floor lies as far under its balance as the real one's.
 	settings ledger.Settings
-	// mostUsed is the life used at the target by a chip that ends at its floor.
-	mostUsed float64
+	// overdraft is the share of the rated life that a policy may borrow.
+	overdraft float64
 }
 
 // newTerms settles the terms for a board. seen is a host's past, or nil for the configuration's prior use.
@@ -59,7 +61,7 @@ func newTerms(s ledger.Settings, b *board.Board, seen *past) (*terms, error) {
 		return nil, errors.New("less than a day of the target life is left, so there is nothing to forecast: give a longer --target-life")
 	}
 	agreed := l.Terms()
-	t.mostUsed = 1 - float64(agreed.Floor/t.rated.Life())
+	t.overdraft = float64(-agreed.Floor / t.rated.Life())
 	t.settings = ledger.Settings{
 		Rating: s.Rating, Policy: policy.None, Interval: s.Interval, Ambient: s.Ambient, Lowest: s.Lowest, Highest: s.Highest,
 		TargetLife: t.rated.Life() / ramp.Seconds(agreed.Allowance), Floor: agreed.Floor - t.balance, OwnFloor: true,
@@ -76,23 +78,49 @@ type outcome struct {
 	// evenlyUsed is what that would be if every season came equally often, or zero.
 	evenlyUsed float64
 	slowdown   float64
-	hottest    ramp.Kelvin
+	// hottest is that of the hottest block, and so is the coverage.
+	hottest  ramp.Kelvin
+	coverage *verdict.Coverage
+	// managed is true unless nothing is slowed.
+	managed bool
 }
 
-// lifetime is the age at which the rated life is used up. Within a year of the target life it goes by
-// the wear until then, and further off by that of whole years, where that is known.
+// wearing returns an outcome as it would be with so many times the wear from now on.
+func (t *terms) wearing(o outcome, times float64) outcome {
+	o.lifeUsed = t.used + times*(o.lifeUsed-t.used)
+	if o.evenlyUsed > 0 {
+		o.evenlyUsed = t.used + times*(o.evenlyUsed-t.used)
+	}
+	return o
+}
+
+// lifetime is the age at which the rated life is used up. Up to the target life it goes by the wear until
+// then, and beyond that by the wear of whole years. So more wear never gives a longer life.
 func (t *terms) lifetime(o outcome) ramp.Seconds {
-	if t.used >= 1 {
+	timeFor := func(life, usedByTarget float64) ramp.Seconds {
+		return t.ahead() * ramp.Seconds(life/max(usedByTarget-t.used, 1e-9))
+	}
+	switch {
+	case t.used >= 1:
 		return t.age / ramp.Seconds(t.used)
+	case o.lifeUsed >= 1:
+		return t.age + timeFor(1-t.used, o.lifeUsed)
 	}
-	at := func(lifeUsed float64) ramp.Seconds {
-		return t.age + t.ahead()*ramp.Seconds((1-t.used)/max(lifeUsed-t.used, 1e-9))
-	}
-	if life := at(o.evenlyUsed); o.evenlyUsed > 0 && max(life-t.target, t.target-life) > ramp.Year {
-		return life
-	}
-	return at(o.lifeUsed)
+	return t.target + timeFor(1-o.lifeUsed, cmp.Or(o.evenlyUsed, o.lifeUsed))
 }
 
-// lasts allows the overdraft, which a policy is meant to spend, and a thousandth for a run's long steps.
-func (t *terms) lasts(lifeUsed float64) bool { return lifeUsed <= max(t.mostUsed, 1)+1e-3 }
+// stress is that of a busy chip at a temperature and one of the board's points.
+func (t *terms) stress(temperature ramp.Kelvin, level int) ramp.Stress {
+	return ramp.Stress{Temperature: temperature, Point: t.plan.Domain(0).Points[level], Activity: t.rated.Nominal().Activity}
+}
+
+func (t *terms) cover(stretches []verdict.Stretch) *verdict.Coverage {
+	return verdict.Cover(t.plan, t.rated, stretches)
+}
+
+// lasts gives a policy or a fixed limit the overdraft, and a thousandth more for a run's long steps.
+// The hottest temperature is worked out and not read, so that gets no leeway.
+func (t *terms) lasts(o outcome) bool {
+	const longSteps = 1e-3
+	return verdict.Leeway{Managed: o.managed, Overdraft: max(t.overdraft, 0) + longSteps}.Suffices(o.lifeUsed) && verdict.Leeway{}.Stays(o.coverage)
+}

@@ -1,22 +1,24 @@
-// Package board runs a whole board, seen through one sensor, in closed loop with
-// the ledger: work arrives, heats it over the air, and the policy caps its clock.
+// Package board runs a whole board in closed loop with the ledger: work
+// arrives, heats it over the air, and the policy slows it.
 package board
 
 import (
-	"math"
-
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 )
 
-// Board says how far a processor's sensor rises over the air, and how soon.
+// Board is a processor with its cooling. Its model is that of the CPUs' sensor.
 type Board struct {
-	// Points are its operating points, slowest first.
+	heating.Model
+	// Points are the CPUs' operating points, slowest first.
 	Points []Point
-	// Lags hold the shares of a change of rise that come late. The rest comes at once.
-	Lags []Lag
+	// Blocks are the other blocks of the chip.
+	Blocks []Block
 	// Throttle is the temperature that its firmware holds it to, or zero.
 	Throttle ramp.Kelvin
+	// Fan is nil unless a thermostat switches one. The model is that with the fan running.
+	Fan *Fan
 
 	// Chip and Critical are what a host would tell the rating. They may be zero.
 	Chip     sensors.Chip
@@ -26,27 +28,25 @@ type Board struct {
 	VoltageSource string
 }
 
-// Point is an operating point, with the rise that the board settles at there.
+// Point is an operating point.
 type Point struct {
 	ramp.Point
-	Idle, Busy ramp.Kelvin
-	// Bow is how far half load lies over the straight line between them, as a share of their difference.
-	Bow float64
+	// Power is the heat of its clock, and Leakage the heat that needs no clock. Each is a share of the top point's.
+	Power, Leakage float64
 }
 
-// Rise is the settled rise when the processor is busy for a share of the time.
-func (p *Point) Rise(use float64) ramp.Kelvin {
-	return p.Idle + (p.Busy-p.Idle)*ramp.Kelvin(use+p.Bow*Midway(use))
+// Block is a GPU, an NPU or other logic. It wears at one voltage, whatever the CPUs' clock.
+type Block struct {
+	Kind sensors.BlockKind
+	// Hotter is how far its sensor reads over the CPUs'.
+	Hotter ramp.Kelvin
 }
 
-// Midway is 1 at half load, and falls to 0 at idle and at full load.
-func Midway(use float64) float64 { return 4 * use * (1 - use) }
-
-// Lag is a share of the rise that follows the heat with a time constant.
-type Lag struct {
-	Share float64
-	Time  ramp.Seconds
-}
+// Accelerators are the blocks, beside the CPUs, that have work of their own. Each has its source of heat.
+var Accelerators = [...]struct {
+	Kind   sensors.BlockKind
+	Source heating.Source
+}{{sensors.BlockGPU, heating.GPU}, {sensors.BlockNPU, heating.NPU}}
 
 // Top returns the fastest point.
 func (b *Board) Top() *Point { return &b.Points[len(b.Points)-1] }
@@ -56,7 +56,20 @@ func (b *Board) Speed(level int) float64 {
 	return float64(b.Points[level].Frequency / b.Top().Frequency)
 }
 
-// Layout describes the board as a source of samples would: one sensor and one clock.
+// Rise is the settled rise while the CPUs are busy for a share of the time at one of the points, and the accelerators idle.
+func (b *Board) Rise(level int, use float64) ramp.Kelvin {
+	p := &b.Points[level]
+	heat := heating.HeatOf(use, p.Power)
+	heat[heating.Fixed] = p.Leakage
+	return b.Settled(&heat)
+}
+
+// TakesDuty reports whether a duty would slow any of the board's work. The CPUs get one only if they have no lower clock.
+func (b *Board) TakesDuty() bool {
+	return len(b.Points) == 1 || b.Rises[heating.GPU]+b.Rises[heating.NPU] > 0
+}
+
+// Layout describes the board as a source of samples would: the CPUs' sensor and their clock, and then a sensor for each other block.
 func (b *Board) Layout() *sensors.Layout {
 	clock := sensors.Clock{Name: "board", VoltageSource: b.VoltageSource}
 	for _, p := range b.Points {
@@ -65,70 +78,32 @@ func (b *Board) Layout() *sensors.Layout {
 			clock.Voltages = append(clock.Voltages, p.Voltage)
 		}
 	}
-	return &sensors.Layout{
+	layout := &sensors.Layout{
 		Sensors: []sensors.Sensor{{Name: "processor", Critical: b.Critical, Domains: []int{0}}},
 		Domains: []sensors.Domain{{Clocks: []sensors.Clock{clock}}},
 		Chip:    b.Chip,
 	}
-}
-
-// Heat follows a board's rise through its lags. It is exact for a step of any
-// length in which the heat is steady.
-type Heat struct {
-	lags []lagState
-	step ramp.Seconds // that the lags' factors are for
-}
-
-type lagState struct {
-	Lag
-	rise ramp.Kelvin // that it has reached, were it the only lag
-	// The share of its distance from the settled rise that is left at the end of a
-	// step, and on average during one.
-	atEnd, onAverage ramp.Kelvin
-}
-
-// NewHeat starts from a settled rise.
-func NewHeat(lags []Lag, rise ramp.Kelvin) *Heat {
-	h := &Heat{}
-	for _, lag := range lags {
-		h.lags = append(h.lags, lagState{Lag: lag, rise: rise})
+	for _, block := range b.Blocks {
+		layout.Sensors = append(layout.Sensors, sensors.Sensor{Name: block.Kind.String(), Critical: b.Critical, Block: block.Kind})
 	}
-	return h
+	return layout
 }
 
-func (h *Heat) setStep(step ramp.Seconds) {
-	h.step = step
-	for i := range h.lags {
-		lag := &h.lags[i]
-		x := max(float64(step/lag.Time), 1e-12)
-		lag.atEnd, lag.onAverage = ramp.Kelvin(math.Exp(-x)), ramp.Kelvin(-math.Expm1(-x)/x)
+// Fill gives a sample of that layout its readings, from the CPUs' temperature, level and use.
+func (b *Board) Fill(s *sensors.Sample, t ramp.Kelvin, level int, use float64) {
+	busy := sensors.Busy(use)
+	s.Sensors[0] = sensors.Reading{Temperature: t, Activity: busy}
+	s.Domains[0] = sensors.DomainReading{Frequency: b.Points[level].Frequency, Use: busy}
+	for i, block := range b.Blocks {
+		s.Sensors[1+i] = sensors.Reading{Temperature: t + block.Hotter}
 	}
 }
 
-// Mean returns the mean rise over a coming step, in which the heat is such that the
-// rise would settle as given.
-func (h *Heat) Mean(settled ramp.Kelvin, step ramp.Seconds) ramp.Kelvin {
-	if step != h.step {
-		h.setStep(step)
+// Hottest returns the temperature of the hottest block, given that of the CPUs.
+func (b *Board) Hottest(cpus ramp.Kelvin) ramp.Kelvin {
+	hottest := cpus
+	for _, block := range b.Blocks {
+		hottest = max(hottest, cpus+block.Hotter)
 	}
-	mean := settled
-	for i := range h.lags {
-		lag := &h.lags[i]
-		mean += ramp.Kelvin(lag.Share) * lag.onAverage * (lag.rise - settled)
-	}
-	return mean
-}
-
-// Advance takes that step, and returns the rise at its end.
-func (h *Heat) Advance(settled ramp.Kelvin, step ramp.Seconds) ramp.Kelvin {
-	if step != h.step {
-		h.setStep(step)
-	}
-	end := settled
-	for i := range h.lags {
-		lag := &h.lags[i]
-		lag.rise = settled + lag.atEnd*(lag.rise-settled)
-		end += ramp.Kelvin(lag.Share) * (lag.rise - settled)
-	}
-	return end
+	return hottest
 }

@@ -1,16 +1,23 @@
 package board
 
 import (
+	"cmp"
+	"maps"
 	"math"
+	"slices"
 
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
-// Load is the work that arrives, as a share of what the top clock could do. It repeats.
+// Load is the work that arrives for the CPUs, as a share of what their top clock could do. It repeats.
 type Load struct {
 	row ramp.Seconds
 	// before holds the work that has arrived before each row, and after the last, in rows.
 	before []float64
+	// blocks hold the work of the accelerators that have their own, over the same period.
+	blocks map[sensors.BlockKind]*Load
 }
 
 // NewLoad returns a load of one or more rows of equal length.
@@ -25,6 +32,19 @@ func NewLoad(row ramp.Seconds, shares ...float64) *Load {
 // Steady returns a load that never changes. At 1, work always waits.
 func Steady(share float64) *Load { return NewLoad(ramp.Hour, share) }
 
+// Give gives an accelerator work of its own, which must have the same rows.
+func (l *Load) Give(block sensors.BlockKind, own *Load) {
+	if l.blocks == nil {
+		l.blocks = map[sensors.BlockKind]*Load{}
+	}
+	l.blocks[block] = own
+}
+
+// Of returns an accelerator's work. One that was given none is as busy as the CPUs.
+func (l *Load) Of(block sensors.BlockKind) *Load { return cmp.Or(l.blocks[block], l) }
+
+func (l *Load) share(row int) float64 { return l.before[row+1] - l.before[row] }
+
 func (l *Load) rows() int { return len(l.before) - 1 }
 
 // Period is the time after which the load repeats.
@@ -36,10 +56,10 @@ func (l *Load) IsSteady() bool { return l.rows() == 1 }
 // Mean is the load's mean share.
 func (l *Load) Mean() float64 { return l.before[l.rows()] / float64(l.rows()) }
 
-// Midway is the mean of [Midway] over the load.
+// Midway is the mean of [heating.MidwayAt] over the load.
 func (l *Load) Midway() (mean float64) {
 	for row := range l.rows() {
-		mean += Midway(l.before[row+1]-l.before[row]) / float64(l.rows())
+		mean += heating.MidwayAt(l.share(row)) / float64(l.rows())
 	}
 	return mean
 }
@@ -49,17 +69,17 @@ func (l *Load) Arrived(t ramp.Seconds) ramp.Seconds {
 	at := float64(t / l.row)
 	whole := int(at)
 	repeats, row := whole/l.rows(), whole%l.rows()
-	partial := (l.before[row+1] - l.before[row]) * (at - float64(whole))
+	partial := l.share(row) * (at - float64(whole))
 	return l.row * ramp.Seconds(float64(repeats)*l.before[l.rows()]+l.before[row]+partial)
 }
 
-// Jumps returns the times in a period at which the load has moved by more than a share since the last such time.
+// Jumps returns the times in a period at which any block's load has moved by more than a share since the last such time.
 func (l *Load) Jumps(share float64) (times []ramp.Seconds) {
-	last := l.before[l.rows()] - l.before[l.rows()-1]
+	loads, last := append(slices.Collect(maps.Values(l.blocks)), l), l.rows()-1
 	for row := range l.rows() {
-		if now := l.before[row+1] - l.before[row]; math.Abs(now-last) > share {
+		if slices.ContainsFunc(loads, func(of *Load) bool { return math.Abs(of.share(row)-of.share(last)) > share }) {
 			times = append(times, l.row*ramp.Seconds(row))
-			last = now
+			last = row
 		}
 	}
 	return times

@@ -20,21 +20,23 @@ type Scenario struct {
 	Settings ledger.Settings
 	// Limit is a fixed limit on the clock, or zero.
 	Limit ramp.Hertz
+	// KeepsDuty is true if the work keeps to the lowest duty that the ledger asks for.
+	KeepsDuty bool
 }
 
 // Loop is a scenario under way. It is the source and the chip of its own closed loop.
 type Loop struct {
-	Ledger *ledger.Ledger
+	Ledger  *ledger.Ledger
+	Elapsed ramp.Seconds
+	// Totals are the CPUs'.
 	Totals
-	// Temperature is the last step's mean, and Level indexes the point that it ran at.
+	*Plant
+	// Temperature is the CPUs' mean in the last step, and Level indexes the point that it ran at.
 	Temperature ramp.Kelvin
 	Level       int
-	// Waiting is the work that has arrived and is not done.
-	Waiting ramp.Seconds
 
 	scenario Scenario
 	layout   *sensors.Layout
-	plant    *Plant
 	loop     *closedloop.Loop
 	step     ramp.Seconds // the length of the next one
 	highest  int          // the level of the fixed limit
@@ -53,7 +55,7 @@ func Start(s Scenario) (l *Loop, err error) {
 		}
 	}
 	l.capped = l.highest
-	l.plant = NewPlant(s.Board, s.Load, l.highest)
+	l.Plant = NewPlant(s.Board, s.Load, Setting{Level: l.highest, Duty: 1})
 	l.loop, err = closedloop.New(s.Settings, l.layout, l, &throttle.Simulated{Chip: l})
 	l.Ledger = l.loop.Ledger
 	return l, err
@@ -69,6 +71,9 @@ func (l *Loop) Run(until ramp.Seconds) error {
 	return nil
 }
 
+// Sensors is the number of the board's sensors, each of which has an account.
+func (l *Loop) Sensors() int { return len(l.layout.Sensors) }
+
 // Step runs the board for one step under the last decision, and books it.
 func (l *Loop) Step() error { return l.StepFor(l.scenario.Settings.Interval) }
 
@@ -82,21 +87,24 @@ func (l *Loop) StepFor(step ramp.Seconds) error {
 func (l *Loop) Read(sample *sensors.Sample) error {
 	s, step := &l.scenario, l.step
 	l.Level = l.capped
-	rise, use := l.plant.Step(l.Level, step)
-	temperature, speed := s.Board.Hold(s.Air(l.Elapsed+step/2), rise, l.Level, use)
-	l.Temperature, l.Waiting = temperature, l.plant.Waiting
+	setting := Setting{Level: l.Level, Duty: 1}
+	if s.KeepsDuty {
+		setting.Duty = l.Ledger.LowestDuty()
+	}
+	now := l.Plant.Step(setting, step)
+	temperature, speed := s.Board.Hold(s.Air(l.Elapsed+step/2), l.Level, now)
+	l.Temperature = temperature
 
-	done := step * ramp.Seconds(use*s.Board.Speed(l.Level))
+	done := step * ramp.Seconds(now.Use*s.Board.Speed(l.Level))
 	l.Elapsed += step
 	l.Work += done
-	l.Busy += done / ramp.Seconds(speed)
+	l.Busy += done / ramp.Seconds(speed*s.Board.DutyOfCPUs(setting))
 
 	if sample.Layout == nil {
 		sample.Reset(l.layout)
 	}
 	sample.Span = step
-	sample.Sensors[0] = sensors.Reading{Temperature: l.Temperature, Activity: sensors.Busy(use)}
-	sample.Domains[0] = sensors.DomainReading{Frequency: s.Board.Points[l.Level].Frequency, Use: sensors.Busy(use)}
+	s.Board.Fill(sample, l.Temperature, l.Level, now.Use)
 	return nil
 }
 

@@ -1,14 +1,17 @@
 package board
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
 	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/internal/core/rating"
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 // scenario is a board with two points, in air at 25 °C, rated for 10 years at 85 °C and 1 V.
@@ -19,8 +22,10 @@ func scenario(kind policy.Kind, load *Load) Scenario {
 	}
 	return Scenario{
 		Board: &Board{
-			Points: []Point{{ramp.Point{Frequency: 1e9, Voltage: 0.8}, 5, 30, 0}, {ramp.Point{Frequency: 2e9, Voltage: 1}, 10, 70, 0}},
-			Lags:   []Lag{{Share: 0.7, Time: 300}}, VoltageSource: "the test",
+			// It rises 10 K idle and 70 K busy at the top point, and 5 and 30 K at the other.
+			Model:         heating.Model{Rises: heating.Rises{heating.Fixed: 10, heating.Busy: 60}, Lags: []heating.Lag{{Share: 0.7, Time: 300}}},
+			Points:        []Point{{ramp.Point{Frequency: 1e9, Voltage: 0.8}, 25.0 / 60, 0.5}, {ramp.Point{Frequency: 2e9, Voltage: 1}, 1, 1}},
+			VoltageSource: "the test",
 		},
 		Air:      func(ramp.Seconds) ramp.Kelvin { return ramp.Celsius(25) },
 		Load:     load,
@@ -44,19 +49,6 @@ func wear(celsius, volts float64) float64 {
 	return math.Exp(0.7/8.617333e-5*(1/358.15-1/(celsius+273.15)) + 10*(volts-1))
 }
 
-func TestHeatIsExactAtAnyStep(t *testing.T) {
-	for _, steps := range []int{1, 7, 600} {
-		h, step := NewHeat([]Lag{{0.5, 300}, {0.2, 20}}, 10), 600/ramp.Seconds(steps)
-		var mean, end ramp.Kelvin
-		for range steps {
-			mean += h.Mean(50, step) / ramp.Kelvin(steps)
-			end = h.Advance(50, step)
-		}
-		fixture.Within(t, "the rise after 600 s", end, 50-40*(0.5*math.Exp(-2)+0.2*math.Exp(-30)), 1e-9)
-		fixture.Within(t, "the mean rise", mean, 50-40*(0.5*(1-math.Exp(-2))/2+0.2*(1-math.Exp(-30))/30), 1e-9)
-	}
-}
-
 func TestAFixedLimitSlowsCoolsAndLowersTheVoltage(t *testing.T) {
 	s := scenario(policy.None, Steady(0.4))
 	fixture.Near(t, "the wear with no limit", run(t, s, ramp.Hour).Ledger.Wear(0), wear(25+10+0.4*60, 1), 1e-6)
@@ -69,7 +61,7 @@ func TestAFixedLimitSlowsCoolsAndLowersTheVoltage(t *testing.T) {
 func TestWorkThatDoesNotFitWaits(t *testing.T) {
 	s := scenario(policy.None, NewLoad(100, 1, 0, 0, 0))
 	s.Limit = 1e9
-	fixture.Within(t, "the work waiting after the second burst", run(t, s, 500).Waiting, 50, 1e-9)
+	fixture.Within(t, "the work waiting after the second burst", run(t, s, 500).Waiting(), 50, 1e-9)
 	l := run(t, s, 800)
 	fixture.Within(t, "the work done", l.Work, 200, 1e-9)
 	fixture.Within(t, "the busy time", l.Busy, 400, 1e-9)
@@ -90,4 +82,36 @@ func TestFirmwareHoldsItsTemperatureBySlowingTheClock(t *testing.T) {
 	fixture.Near(t, "the slowdown", l.Slowdown(), 1/0.75-1, 1e-9)
 	s.Board.Throttle = ramp.Celsius(45)
 	fixture.Within(t, "the temperature at the slowest point", run(t, s, ramp.Hour).Temperature.Celsius(), 55, 1e-9)
+}
+
+// cameraScenario adds a GPU that is always busy, and adds 30 K.
+func cameraScenario(kind policy.Kind, cpus float64) Scenario {
+	s := scenario(kind, Steady(cpus))
+	s.Load.Give(sensors.BlockGPU, Steady(1))
+	s.Board.Rises[heating.GPU], s.Board.Blocks = 30, []Block{{Kind: sensors.BlockGPU, Hotter: 2}}
+	return s
+}
+
+func TestACapOnTheCPUsLeavesTheGPUsHeatAndVoltage(t *testing.T) {
+	s := cameraScenario(policy.None, 0.4)
+	s.Limit = 1e9
+	l := run(t, s, ramp.Hour)
+	fixture.Near(t, "the CPUs' wear", l.Ledger.Wear(0), wear(25+5+0.8*25+30, 0.8), 1e-6)
+	fixture.Near(t, "the GPU's wear", l.Ledger.Wear(1), wear(25+5+0.8*25+30+2, 1), 1e-6)
+}
+
+func TestADutyThatIsKeptSlowsTheGPU(t *testing.T) {
+	s := cameraScenario(policy.Bank, 0)
+	s.Air, s.KeepsDuty = func(ramp.Seconds) ramp.Kelvin { return ramp.Celsius(58) }, true
+	// The GPU may be at 85 °C, which leaves it 20 of its 30 K once the idle CPUs are at their lower point.
+	fixture.Within(t, "the GPU's slowdown", run(t, s, 5*ramp.Day).Accelerated.Slowdown(), 0.5, 0.05)
+}
+
+func TestAThermostatRunsTheFanOnlyWhenItIsHot(t *testing.T) {
+	b := scenario(policy.None, nil).Board
+	b.Fan = &Fan{On: ramp.Celsius(60), Off: ramp.Celsius(50), Stopped: 2}
+	for rise, want := range map[ramp.Kelvin]float64{10: 45, 20: 55, 30: 55, 50: 75} {
+		got, _ := b.Hold(ramp.Celsius(25), 1, Moment{Rise: rise})
+		fixture.Within(t, fmt.Sprint("the temperature at a rise of ", rise), got.Celsius(), want, 1e-9)
+	}
 }

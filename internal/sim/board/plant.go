@@ -1,11 +1,13 @@
 package board
 
-import "github.com/lifebank/lifebank/ramp"
+import (
+	"github.com/lifebank/lifebank/internal/heating"
+	"github.com/lifebank/lifebank/ramp"
+)
 
-// Totals sum up a run so far.
+// Totals sum up the work of a run.
 type Totals struct {
-	Elapsed ramp.Seconds
-	// Busy is the time spent working, and Work what that would have taken at the top clock.
+	// Busy is the time spent working, and Work what that would have taken at the top speed.
 	Busy, Work ramp.Seconds
 }
 
@@ -17,37 +19,96 @@ func (t Totals) Slowdown() float64 {
 	return float64(t.Busy/t.Work) - 1
 }
 
-// Plant is a board at work, with nothing to govern it. Work that does not fit in its step waits.
+// Setting is how a board is slowed.
+type Setting struct {
+	// Level indexes the CPUs' point.
+	Level int
+	// Duty is the share of the time for which the blocks that have no lower clock may work.
+	Duty float64
+}
+
+// Unslowed returns the setting at which nothing is slowed.
+func (b *Board) Unslowed() Setting { return Setting{Level: len(b.Points) - 1, Duty: 1} }
+
+// DutyOfCPUs is the share of the time for which the CPUs may work.
+func (b *Board) DutyOfCPUs(s Setting) float64 {
+	if len(b.Points) == 1 {
+		return s.Duty
+	}
+	return 1
+}
+
+// Moment is a board during one step.
+type Moment struct {
+	// Rise is the mean over the air, and Use the share of the step for which the CPUs were busy.
+	Rise ramp.Kelvin
+	Use  float64
+	// Accelerators is what their work would add to the rise, once it had settled.
+	Accelerators ramp.Kelvin
+}
+
+// queue is a block's work. What does not fit in its step waits.
+type queue struct {
+	load             *Load
+	arrived, waiting ramp.Seconds
+}
+
+// serve takes in the work that has arrived by a time, and returns how much of it fits in a capacity.
+func (q *queue) serve(now, capacity ramp.Seconds) (done ramp.Seconds) {
+	arrived := q.load.Arrived(now)
+	q.waiting += arrived - q.arrived
+	q.arrived = arrived
+	done = min(max(q.waiting, 0), capacity)
+	q.waiting -= done
+	return done
+}
+
+type accelerator struct {
+	queue
+	rise ramp.Kelvin
+}
+
+// Plant is a board at work, with nothing to govern it.
 type Plant struct {
-	// Waiting is the work that has arrived and is not done.
-	Waiting ramp.Seconds
+	// Accelerated sums up the accelerators' work.
+	Accelerated Totals
 
 	board        *Board
-	load         *Load
-	heat         *Heat
-	now, arrived ramp.Seconds
+	cpus         queue
+	accelerators []accelerator
+	response     *heating.Response
+	now          ramp.Seconds
 }
 
-// NewPlant starts as warm as the mean load keeps the board at one of its points.
-func NewPlant(b *Board, load *Load, level int) *Plant {
-	use := min(1, load.Mean()/b.Speed(level))
-	return &Plant{board: b, load: load, heat: NewHeat(b.Lags, b.Points[level].Rise(use))}
+// NewPlant starts as warm as the mean load keeps the board at a setting.
+func NewPlant(b *Board, load *Load, s Setting) *Plant {
+	p := &Plant{board: b, cpus: queue{load: load}}
+	rise := b.Rise(s.Level, min(b.DutyOfCPUs(s), load.Mean()/b.Speed(s.Level)))
+	for _, a := range Accelerators {
+		if added := b.Rises[a.Source]; added > 0 {
+			p.accelerators = append(p.accelerators, accelerator{queue{load: load.Of(a.Kind)}, added})
+			rise += added * ramp.Kelvin(min(s.Duty, load.Of(a.Kind).Mean()))
+		}
+	}
+	p.response = b.Start(rise)
+	return p
 }
 
-// Step runs at one of the board's points. It returns the step's mean rise, and the share of it that was busy.
-func (p *Plant) Step(level int, step ramp.Seconds) (rise ramp.Kelvin, use float64) {
+// Waiting is the CPUs' work that has arrived and is not done.
+func (p *Plant) Waiting() ramp.Seconds { return p.cpus.waiting }
+
+// Step runs for a step at a setting.
+func (p *Plant) Step(s Setting, step ramp.Seconds) (m Moment) {
 	p.now += step
-	arrived := p.load.Arrived(p.now)
-	p.Waiting += arrived - p.arrived
-	p.arrived = arrived
-
-	capacity := step * ramp.Seconds(p.board.Speed(level))
-	done := min(max(p.Waiting, 0), capacity)
-	p.Waiting -= done
-	use = float64(done / capacity)
-
-	settled := p.board.Points[level].Rise(use)
-	rise = p.heat.Mean(settled, step)
-	p.heat.Advance(settled, step)
-	return rise, use
+	capacity := step * ramp.Seconds(p.board.Speed(s.Level))
+	m.Use = float64(p.cpus.serve(p.now, capacity*ramp.Seconds(p.board.DutyOfCPUs(s))) / capacity)
+	for i := range p.accelerators {
+		a := &p.accelerators[i]
+		done := a.serve(p.now, step*ramp.Seconds(s.Duty))
+		m.Accelerators += a.rise * ramp.Kelvin(done/step)
+		p.Accelerated.Work += done
+		p.Accelerated.Busy += done / ramp.Seconds(s.Duty)
+	}
+	m.Rise, _ = p.response.Step(p.board.Rise(s.Level, m.Use)+m.Accelerators, step)
+	return m
 }

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/lifebank/lifebank/internal/files/weather"
-	"github.com/lifebank/lifebank/internal/sim/board"
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
 )
@@ -66,7 +66,7 @@ func draw(t testing.TB, seed uint64, count int) (all []drawn) {
 		}
 		d := drawn{Box: Standard(airs[site], load.Load, 85), saturated: i%2 == 0, excess: between(1.1, 4)}
 		d.Start, d.Rise = ramp.Seconds(month)*weather.Year/12, ramp.Kelvin(between(35, 80))
-		d.Lag = board.Lag{Share: between(0.5, 0.9), Time: ramp.Seconds(between(40, 1800))}
+		d.Lag = heating.Lag{Share: between(0.5, 0.9), Time: ramp.Seconds(between(40, 1800))}
 		if i%3 > 0 {
 			d.Points = drawPoints(rng)
 		}

@@ -6,6 +6,7 @@ package box
 import (
 	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/internal/core/rating"
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
@@ -24,7 +25,7 @@ type Box struct {
 	Points []ramp.Point
 	// Rise is the settled rise over the air at full power, and Lag the part of it that comes late.
 	Rise ramp.Kelvin
-	Lag  board.Lag
+	Lag  heating.Lag
 	// Nominal is the temperature at which the top point lasts ten years, which is also the target.
 	Nominal   ramp.Kelvin
 	Overdraft ramp.Seconds
@@ -50,7 +51,7 @@ func Standard(air func(ramp.Seconds) ramp.Kelvin, load *board.Load, nominalCelsi
 		Points: Points([][2]float64{
 			{408, 0.675}, {816, 0.675}, {1200, 0.675}, {1416, 0.725}, {1608, 0.7625}, {1800, 0.85}, {2016, 0.925}, {2208, 0.9875}, {2400, 1},
 		}...),
-		Rise: 60, Lag: board.Lag{Share: 0.7, Time: 300}, Nominal: ramp.Celsius(nominalCelsius), Overdraft: ramp.Year / 10,
+		Rise: 60, Lag: heating.Lag{Share: 0.7, Time: 300}, Nominal: ramp.Celsius(nominalCelsius), Overdraft: ramp.Year / 10,
 		Air: air, Load: load, Span: 3 * ramp.Year,
 	}
 }
@@ -75,11 +76,12 @@ func (b *Box) air(at ramp.Seconds) ramp.Kelvin { return b.Air(b.Start + at) }
 
 // board heats by 0.08·v of leakage and 0.92·v²·s of switching, of which a tenth goes on when idle.
 func (b *Box) board() *board.Board {
-	made := &board.Board{Lags: []board.Lag{b.Lag}, VoltageSource: "the box's table"}
+	made := &board.Board{VoltageSource: "the box's table"}
+	made.Rises = heating.Rises{heating.Fixed: 0.08 * b.Rise, heating.Clock: 0.092 * b.Rise, heating.Busy: 0.828 * b.Rise}
+	made.Lags = []heating.Lag{b.Lag}
 	for _, p := range b.Points {
-		v, s := ramp.Kelvin(p.Voltage/b.top().Voltage), ramp.Kelvin(p.Frequency/b.top().Frequency)
-		leakage, switching := b.Rise*0.08*v, b.Rise*0.92*v*v*s
-		made.Points = append(made.Points, board.Point{Point: p, Idle: leakage + switching/10, Busy: leakage + switching})
+		v, s := float64(p.Voltage/b.top().Voltage), float64(p.Frequency/b.top().Frequency)
+		made.Points = append(made.Points, board.Point{Point: p, Power: v * v * s, Leakage: v})
 	}
 	return made
 }

@@ -37,12 +37,13 @@ func (y yardstick) wear(level int, t ramp.Kelvin) float64 {
 
 // play gives each slot the level that choose picks for its air, and for the work that is due as a share of the top speed.
 func (y yardstick) play(choose func(air ramp.Kelvin, due float64) int) outcome {
-	plant, unspent := board.NewPlant(y.board, y.Load, len(y.Points)-1), y.Overdraft
+	plant, unspent := board.NewPlant(y.board, y.Load, y.board.Unslowed()), y.Overdraft
 	var totals board.Totals
 	for at := ramp.Seconds(0); at < y.Span; at += slot {
-		level := choose(y.air(at+slot/2), float64((plant.Waiting+y.Load.Arrived(at+slot)-y.Load.Arrived(at))/slot))
+		level := choose(y.air(at+slot/2), float64((plant.Waiting()+y.Load.Arrived(at+slot)-y.Load.Arrived(at))/slot))
 		for from := at; from < at+slot; from += ramp.Minute {
-			rise, use := plant.Step(level, ramp.Minute)
+			now := plant.Step(board.Setting{Level: level, Duty: 1}, ramp.Minute)
+			rise, use := now.Rise, now.Use
 			unspent += ramp.Minute * ramp.Seconds(1-y.wear(level, y.air(from+ramp.Minute/2)+rise))
 			totals.Busy += ramp.Minute * ramp.Seconds(use)
 			totals.Work += ramp.Minute * ramp.Seconds(use*y.board.Speed(level))
@@ -101,7 +102,7 @@ func (y yardstick) cheapest(price float64, air ramp.Kelvin, due float64) (best i
 	for level := range y.Points {
 		speed := y.board.Speed(level)
 		use := min(1, max(due, 1e-9)/speed)
-		if cost := (use + price*y.wear(level, air+y.board.Points[level].Rise(use))) / (use * speed); cost < least {
+		if cost := (use + price*y.wear(level, air+y.board.Rise(level, use))) / (use * speed); cost < least {
 			best, least = level, cost
 		}
 	}

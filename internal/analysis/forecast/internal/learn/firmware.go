@@ -1,9 +1,13 @@
 package learn
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"slices"
+	"sync"
 
+	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/ramp"
 )
 
@@ -18,53 +22,105 @@ const (
 	// A hold must withhold leastWithheld of what full load adds, and leave the other
 	// readings with no more than mostErrorLeft of the error.
 	leastWithheld, mostErrorLeft = 0.04, 0.75
+	// A fan must leave no more than fanOverHold of the error that a hold leaves.
+	fanOverHold = 0.93
 )
 
-// findHold looks for a ceiling that the firmware kept the chip under: one at which the
-// board got less hot than its load explains. celsius is each sample's reading. It returns
-// the fit without those samples, or the fit that it was given.
-// clockLogged is true if the log has a clock, which has then not shown a hold.
-func findHold(plain *fit, celsius []float64, clockLogged bool) *fit {
-	hottest := quantile(celsius, 0.995)
+// findHoldOrFan returns the trial that explains why a board got less hot than its load would make it, or else the plain one.
+// clockLogged is true if the log has a clock.
+func findHoldOrFan(plain *trial, clockLogged bool) *trial {
+	if plain.holdShown {
+		return cmp.Or(findFan(plain), plain)
+	}
+	var fan, held *trial
+	var both sync.WaitGroup
+	both.Go(func() { fan = findFan(plain) })
+	held = findHold(plain, clockLogged)
+	both.Wait()
+	// A fan that just keeps up looks like the firmware's hold. It must explain the log clearly better, since it promises a cooler board.
+	if fan != nil && held != nil && fan.miss() > fanOverHold*held.missUnderCeiling() {
+		return held
+	}
+	return cmp.Or(fan, held, plain)
+}
+
+// findHold looks for a ceiling that the firmware kept the chip under. It returns the trial without those samples, or nil.
+func findHold(plain *trial, clockLogged bool) (best *trial) {
+	hottest := quantile(plain.sorted(celsiusOf), 0.995)
 	if hottest < coolestHold {
-		return plain
+		return nil
 	}
 	ceiling, nearPiLimit := hottest-holdBand, hottest > piSoftLimit && hottest < piHardLimit
 	if nearPiLimit {
 		ceiling = min(ceiling, piSoftLimit)
 	}
-	best, before := plain, plain.rms()
+	before := plain.miss()
 	// Firmware that overshoots holds the chip in a wider band.
 	for _, lower := range []float64{0, holdBand} {
-		s, held := plain.markHeld(celsius, ceiling-lower)
-		if len(s.samples)-held < leastSamples {
+		s, held := plain.markHeld(ceiling - lower)
+		if len(s.samples)-held < leastSamples || !s.anyLoadChanges() {
 			break
 		}
-		without := plain.refit(s)
-		withheld := s.simulate(without.x, make([]float64, len(s.samples))) / float64(held) / without.x[loadRise]
-		evident := withheld > leastWithheld && without.rms() < mostErrorLeft*before
+		without := s.prepare().search(plain.shape).withThirdLag()
+		withheld, miss := without.withheld(), without.miss()
+		evident := withheld > leastWithheld && miss < mostErrorLeft*before
 		// Where a hold is known to be usual, less will do.
 		likely := nearPiLimit && !clockLogged && hottest-ceiling < 1.5*holdBand && lower == 0 && withheld > leastWithheld/4
 		if evident || likely {
-			best, before = without, without.rms()
+			best, before = without, miss
 		}
 	}
 	return best
 }
 
+// heldAt is the temperature at which the firmware held the board, in °C.
+func (s *series) heldAt() float64 {
+	var held []float64
+	for _, p := range s.samples {
+		if p.held {
+			held = append(held, p.celsius)
+		}
+	}
+	return quantile(held, 0.5)
+}
+
+// missUnderCeiling is the root mean square error on all samples, of a board that stops at the temperature of its hold.
+func (t *trial) missUnderCeiling() float64 {
+	var squares mean
+	ceiling := t.heldAt()
+	for i, predicted := range t.predict() {
+		p := &t.samples[i]
+		miss := min(predicted-p.rise, ceiling-p.celsius)
+		squares.add(miss*miss, 1)
+	}
+	return math.Sqrt(squares.value())
+}
+
+// withheld is how much hotter the held samples would have been by their load, beyond the fit's own doubt, as a share of what full load adds.
+func (t *trial) withheld() float64 {
+	var excess mean
+	for i, predicted := range t.predict() {
+		if p := &t.samples[i]; p.held {
+			excess.add(predicted-p.rise, 1)
+		}
+	}
+	busy := everyBlockAt(1)
+	return (excess.value() - float64(t.fit.Deviation(busy))) / (t.settled(busy) - t.settled(everyBlockAt(0)))
+}
+
 // markSlowed returns the series with a hold marked, if the log's clock shows one: the busy processor is
 // slowed only near its hottest, and either its clock keeps changing there, or it was slowed twice at
 // one temperature and stayed at that. A test at each clock does neither.
-func (s *series) markSlowed(celsius []float64) *series {
+func (s *series) markSlowed() *series {
 	const leastChanges, leastSlowed = 10, 0.2
-	hottest := quantile(celsius, 0.995)
+	hottest := quantile(s.sorted(celsiusOf), 0.995)
 	isSlowed := func(i int) bool { return s.samples[i].logBusyPower < -leastPowerChange/3 }
 	var slowed []int
 	var busy, changes int
 	var temperatures, onsets []float64
 	for i := 1; i < len(s.samples); i++ {
 		p, before := &s.samples[i], &s.samples[i-1]
-		if !(celsius[i] > hottest-3*holdBand && min(p.use, before.use) > 0.8) {
+		if !(p.celsius > hottest-3*holdBand && min(p.use(), before.use()) > 0.8) {
 			continue
 		}
 		busy++
@@ -74,9 +130,9 @@ func (s *series) markSlowed(celsius []float64) *series {
 		if !isSlowed(i) {
 			continue
 		}
-		slowed, temperatures = append(slowed, i), append(temperatures, celsius[i])
+		slowed, temperatures = append(slowed, i), append(temperatures, p.celsius)
 		if !isSlowed(i - 1) {
-			onsets = append(onsets, celsius[i-1])
+			onsets = append(onsets, before.celsius)
 		}
 	}
 	switching := changes >= max(leastChanges, len(slowed)/20)
@@ -84,13 +140,12 @@ func (s *series) markSlowed(celsius []float64) *series {
 	if hottest < coolestHold || float64(len(slowed)) < leastSlowed*float64(busy) || !switching && !repeated {
 		return s
 	}
-	flagged := *s
-	flagged.samples = slices.Clone(s.samples)
+	flagged := s.clone()
 	for _, i := range slowed {
 		flagged.samples[i].held = true
 	}
-	marked, held := flagged.markHeld(celsius, quantile(temperatures, 0.1))
-	if len(s.samples)-held < leastSamples {
+	marked, held := flagged.markHeld(quantile(temperatures, 0.1))
+	if len(s.samples)-held < leastSamples || !marked.anyLoadChanges() {
 		return s
 	}
 	marked.holdShown = true
@@ -99,25 +154,24 @@ func (s *series) markSlowed(celsius []float64) *series {
 
 // markHeld returns the series with the samples at a ceiling marked, and their number. Firmware that
 // switches the clock up and down leaves dips, so those are marked too while the load stays high.
-func (s *series) markHeld(celsius []float64, ceiling float64) (marked *series, held int) {
-	marked = new(*s)
-	marked.samples = slices.Clone(s.samples)
+func (s *series) markHeld(ceiling float64) (marked *series, held int) {
+	marked = s.clone()
 	last := -1 // the last sample at the ceiling, unless the load has dropped since
 	for i := range marked.samples {
 		p := &marked.samples[i]
 		switch {
-		case celsius[i] >= ceiling:
+		case p.celsius >= ceiling:
 			for dip := last + 1; last >= 0 && ramp.Seconds(i-last-1)*s.width <= longestDip && dip < i; dip++ {
 				marked.samples[dip].held = true
 			}
 			p.held, last = true, i
-		case last >= 0 && p.use < s.samples[last].use-leastLoadChange:
+		case last >= 0 && p.use() < s.samples[last].use()-leastLoadChange:
 			last = -1
 		}
 	}
 	for i := range marked.samples {
 		if p := &marked.samples[i]; p.held {
-			// The firmware switches the clock faster than a log reads it, so the readings alone tell the heat.
+			// The firmware switches the clock faster than a log reads it, so the logged clock does not tell the heat.
 			p.logPower, p.logBusyPower = 0, 0
 			held++
 		}
@@ -125,12 +179,29 @@ func (s *series) markHeld(celsius []float64, ceiling float64) (marked *series, h
 	return marked, held
 }
 
-// quantile ignores NaN.
-func quantile(values []float64, share float64) float64 {
-	sorted := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
-	if len(sorted) == 0 {
-		return math.NaN()
+// describeHold says what the fit left out, and whether the forecast counts on the hold.
+func (r *Result) describeHold() {
+	var held []float64
+	for _, p := range r.best.samples {
+		r.Throttled = append(r.Throttled, p.held)
+		if p.held {
+			held = append(held, p.celsius)
+			r.Held += r.Width
+		}
 	}
-	slices.Sort(sorted)
-	return sorted[int(share*float64(len(sorted)-1))]
+	if held == nil {
+		return
+	}
+	m, at := r.Model, quantile(held, 0.5)
+	words := fmt.Sprintf("The fit leaves out %s at about %.0f °C, in which ", status.Span(r.Held), at)
+	switch {
+	case r.best.holdShown && quantile(held, 0.9)-quantile(held, 0.1) < 4*holdBand && at > coolestHold:
+		m.ThrottleCelsius = at
+		m.Measured = append(m.Measured, words+"the log shows that the firmware slowed the clock.")
+	case r.best.holdShown: // as for a weak supply, and not at one temperature
+		m.Measured = append(m.Measured, words+"the log shows that the firmware slowed the clock. The forecast does not count on that.")
+	default:
+		m.LikelyThrottleCelsius = at
+		m.Assumed = append(m.Assumed, words+"the board got less hot than its load explains, as if the firmware or a fan held it.")
+	}
 }

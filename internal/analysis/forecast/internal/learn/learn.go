@@ -1,16 +1,18 @@
 package learn
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/heating"
+	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors/recording"
 )
@@ -19,15 +21,13 @@ const (
 	// airColumn is the air's place among a log's extra temperatures.
 	airColumn = 0
 	// mostSamples bounds the cost of a fit.
-	mostSamples = 2500
+	mostSamples = 1000
 
-	// No real board is just two lags. Each range allows for that by shapeError of the rise, and half the fit's error.
-	shapeError = 0.015
-
-	// What a log needs before a board is learnt from it.
-	leastSamples    = 20
-	leastSpan       = 5 * ramp.Minute
-	leastLoadChange = 0.25
+	// What a log needs before anything is learnt from it.
+	leastSamples = 20
+	leastSpan    = 5 * ramp.Minute
+	// leastLoadChange shows what load adds.
+	leastLoadChange = 0.15
 	// leastPowerChange, in the logarithm of V²·f, shows what a lower clock saves.
 	leastPowerChange = 0.15
 	// mostUnexplained is the share of the temperature's spread that a fit may leave.
@@ -55,25 +55,26 @@ type Result struct {
 	TestError ramp.Kelvin `json:"held_out_error_kelvins"`
 	// Held is the time left out because the firmware was holding the temperature.
 	Held ramp.Seconds `json:"throttled_seconds"`
-	// AirLogged is true if the log had a column for the air.
-	AirLogged bool `json:"air_logged"`
-	// Curves are in °C, a value for each Width, and NaN where they do not apply.
+	// AirLogged is true if the log had a column for the air, and LoadLogged if it had one for the CPUs' load.
+	AirLogged  bool `json:"air_logged"`
+	LoadLogged bool `json:"load_logged"`
+	// Lacks says why the log does not show the board at full load, as in "its load never passes 30%". It is empty if it does.
+	Lacks string `json:"lacks,omitempty"`
+	// Curves are in °C, a value for each Width, and NaN where they do not apply. All but Logged may be nil.
 	Width                ramp.Seconds `json:"-"`
 	Logged, Fitted, Test []float64    `json:"-"`
 	Throttled            []bool       `json:"-"`
 
 	log  *Log
 	air  []float64
-	best *fit
+	best *trial
+	// lastingError is the part of Error that is not the sensor's noise.
+	lastingError ramp.Kelvin
 }
 
 // Learn fits a board to a log.
 func Learn(whole *Log, o Options) (*Result, error) {
-	name := whole.Summary.Name
-	if whole.Summary.Load.Name == "" {
-		return nil, Unsupported(name, "it has no column of load beside its temperatures; if it has, name that with --load-column")
-	}
-	m := &model.Model{}
+	m := &model.Model{Load: 1}
 	if assumed := whole.ScaleLoad(o.Cores); assumed != "" {
 		m.Assumed = append(m.Assumed, assumed)
 	}
@@ -82,27 +83,29 @@ func Learn(whole *Log, o Options) (*Result, error) {
 	}
 	m.ChooseClocks(whole.seen, "the log", o.Spec)
 	r := &Result{Model: m, Input: whole.Summary, log: whole.widened((len(whole.bins) + mostSamples - 1) / mostSamples)}
+	if load := whole.Load(&m.Clocks); load != nil {
+		m.Load, r.LoadLogged = load.Mean(), true
+	}
 	r.Width = r.log.Width
 	for _, b := range r.log.bins {
 		r.Logged = append(r.Logged, ramp.Kelvin(b.temperature.value()).Celsius())
 	}
 	r.chooseAir(o.AirCelsius)
 	s := r.series(r.Logged)
-	if err := r.checkEnough(s, whole); err != nil {
+	if err := r.checkEnough(s); err != nil {
 		return nil, err
 	}
-	s = s.markSlowed(r.Logged)
-	s.weighClocks(m.VoltageSource == "")
-	r.best = alignedFit(s)
-	if !s.holdShown {
-		r.best = findHold(r.best, r.Logged, whole.Summary.Frequency != nil)
+	if why := r.fit(s); why != "" {
+		r.describeDuty(r.asLogged(), why)
+	} else {
+		var both sync.WaitGroup
+		both.Go(r.test)
+		rivals := r.best.rivals()
+		both.Wait()
+		r.describe(rivals)
 	}
-	if err := r.checkFit(); err != nil {
-		return nil, err
-	}
-	r.test()
-	r.describe()
-	m.Load = whole.Load(&m.Clocks).Mean()
+	r.describeBlocks()
+	m.Measured = append(m.Measured, r.inputWords())
 	return r, nil
 }
 
@@ -125,268 +128,134 @@ func (r *Result) chooseAir(stated *float64) {
 	r.air = slices.Repeat([]float64{m.AirCelsius}, len(r.Logged))
 }
 
-// series pairs some readings in °C with the log's load and clock.
-func (r *Result) series(celsius []float64) *series {
+// asLogged returns every reading of the log, with no heat.
+func (r *Result) asLogged() *series {
 	s := &series{width: r.log.Width, row: r.log.row}
-	var use, clock float64
-	for i, b := range r.log.bins {
-		use, clock = b.use.or(use), b.clock.or(clock)
-		p := sample{rise: celsius[i] - r.air[i], use: use, midway: b.midway.or(0), held: b.throttled, afterGap: b.afterGap}
-		p.logPower = r.Model.LogPower(ramp.Hertz(clock))
-		p.logBusyPower = r.Model.LogPower(ramp.Hertz(b.busyClock.or(clock)))
-		if b.use.weight == 0 {
-			p.rise = math.NaN()
-		}
-		s.samples = append(s.samples, p)
-		s.holdShown = s.holdShown || b.throttled
+	for i, celsius := range r.Logged {
+		s.samples = append(s.samples, sample{celsius: celsius, rise: celsius - r.air[i], afterGap: r.log.bins[i].afterGap})
 	}
 	return s
 }
 
-// weighClocks notes whether the board was long busy at two clocks, other than by its firmware's doing.
-func (s *series) weighClocks(voltagesGuessed bool) {
-	var powers []float64
-	for _, p := range s.samples {
-		if p.use > 0.5 && !p.held {
-			powers = append(powers, p.logBusyPower)
+// series pairs some readings in °C with the log's loads and clock.
+func (r *Result) series(celsius []float64) *series {
+	s := r.asLogged()
+	var heat heating.Heat
+	var clock float64
+	for i, b := range r.log.bins {
+		p := &s.samples[i]
+		heat[heating.Busy], heat[heating.Midway], heat[heating.Clock], heat[heating.Fixed] = b.use.or(heat[heating.Busy]), b.midway.or(0), 1, 1
+		for _, a := range board.Accelerators {
+			heat[a.Source] = b.blocks[a.Kind].use.or(heat[a.Source])
+		}
+		clock = b.clock.or(clock)
+		p.celsius, p.rise, p.heat, p.held = celsius[i], celsius[i]-r.air[i], heat, b.throttled
+		p.logPower, p.logBusyPower = r.Model.LogPower(ramp.Hertz(clock)), r.Model.LogPower(ramp.Hertz(b.busyClock.or(clock)))
+		if b.use.weight == 0 && r.LoadLogged {
+			p.rise = math.NaN()
+		}
+		s.holdShown = s.holdShown || b.throttled
+	}
+	for _, a := range board.Accelerators {
+		if s.changes(a.Source) {
+			s.accelerators = append(s.accelerators, a.Source)
 		}
 	}
-	if least := quantile(powers, 0.1); quantile(powers, 0.9)-least > leastPowerChange {
-		s.leastLogPower, s.looseExponent = least, voltagesGuessed
-	}
+	return s
 }
 
-// alignedFit allows for loggers that write a row's load after its temperature was
-// read, so that the load shows only in the next row's.
-func alignedFit(s *series) *fit {
-	prompt := newFit(s)
-	if s.width > s.row {
-		return prompt
+func (r *Result) checkEnough(s *series) error {
+	name, rises := r.Input.Name, r.asLogged().sorted(riseOf)
+	if span := ramp.Seconds(len(rises)) * s.width; len(rises) < leastSamples || span < leastSpan {
+		return Unsupported(name, "it has temperatures for only %s, and a forecast needs at least %s and %d rows", status.Span(span), status.Span(leastSpan), leastSamples)
 	}
-	late := *s
-	late.samples = slices.Clone(s.samples)
-	for i := 1; i < len(s.samples); i++ {
-		p, before := &late.samples[i], &s.samples[i-1]
-		p.use, p.midway = before.use, before.midway
-		p.logPower, p.logBusyPower = before.logPower, before.logBusyPower
-	}
-	if delayed := prompt.refit(&late); delayed.rms() < 0.8*prompt.rms() {
-		return delayed
-	}
-	return prompt
-}
-
-// loadChange is the busiest minute's load, less the idlest sample's, among the samples to be fitted.
-func (s *series) loadChange() float64 {
-	var uses []float64
-	for i := range s.samples {
-		if s.samples[i].fitted() {
-			uses = append(uses, s.samples[i].use)
-		}
-	}
-	if len(uses) < leastSamples/2 {
-		return 0
-	}
-	minute := min(int(ramp.Minute/s.width), len(uses)/2)
-	slices.Sort(uses)
-	return uses[len(uses)-1-minute] - uses[0]
-}
-
-func (r *Result) checkEnough(s *series, whole *Log) error {
-	name, readings := whole.Summary.Name, 0
-	for i := range s.samples {
-		if s.samples[i].fitted() {
-			readings++
-		}
-	}
-	switch span := ramp.Seconds(readings) * s.width; {
-	case readings < leastSamples || span < leastSpan:
-		return Unsupported(name, "it has temperature and load, unthrottled, for only %s, and a board needs at least %s and %d rows",
-			status.Span(span), status.Span(leastSpan), leastSamples)
-	case s.loadChange() < leastLoadChange:
-		return Unsupported(name, "its load stays near %.0f%%, so it does not show how the board differs between idle and busy",
-			100*whole.Load(&r.Model.Clocks).Mean())
-	}
-	return nil
-}
-
-func (r *Result) checkFit() error {
-	name, x := r.log.Summary.Name, r.best.x
-	var rises []float64
-	for _, p := range r.best.samples {
-		if !math.IsNaN(p.rise) {
-			rises = append(rises, p.rise)
-		}
-	}
-	r.Error = ramp.Kelvin(r.best.rms())
-	switch spread := stat.StdDev(rises, nil); {
-	case !(x[loadRise] > 0.5 && float64(r.Error) < mostUnexplained*spread):
-		return Unsupported(name, "its temperature does not follow its load: the best fit is %.1f K off, where the readings spread by %.1f K",
-			r.Error, spread)
-	case x[idleRise] < -2 && quantile(rises, 0.01) < -2:
+	if quantile(rises, 0.1) < -2 {
 		return fmt.Errorf("%s: the processor reads %.1f °C, under the air's %.1f °C: "+
-			"give the air in which the log was taken, and the site's by --weather or --warmer",
-			name, quantile(r.Logged, 0.01), r.Model.AirCelsius)
+			"give the air in which the log was taken, and the site's by --weather or --warmer", name, quantile(r.Logged, 0.1), r.Model.AirCelsius)
 	}
 	return nil
+}
+
+// fit finds the board that explains the log best. If there is none, it says what the log lacks.
+func (r *Result) fit(s *series) (lacks string) {
+	switch {
+	case !r.LoadLogged:
+		return "it has no column of load (if it has, name that with --load-column)"
+	case ramp.Seconds(len(s.sorted(riseOf)))*s.width < leastSpan:
+		return "it shows the load, with the firmware not throttling, for under " + status.Span(leastSpan)
+	case !s.anyLoadChanges():
+		return fmt.Sprintf("its load stays near %.0f%%", 100*quantile(s.sorted((*sample).use), 0.5))
+	}
+	s = s.markSlowed()
+	s.weighClocks(r.Model.VoltageSource == "")
+	best := s.prepare().searchAfresh()
+	// A load that is a row late shows only where the rows were not averaged.
+	if late := s.delayed().prepare(); s.width == s.row && late.try(best.shape).cost < best.cost+rangeCost {
+		if found := late.search(best.shape); found.cost < best.cost-rangeCost {
+			best = found
+		}
+	}
+	best = findHoldOrFan(best.withThirdLag(), r.Input.Frequency != nil)
+
+	added := best.settled(everyBlockAt(1)) - best.settled(everyBlockAt(0))
+	// What a drifting room explains does not count against a fit that is sure of what load adds.
+	isSure := best.fit.Deviation(&heating.Heat{heating.Busy: 1, heating.GPU: 1, heating.NPU: 1}) < ramp.Kelvin(added/5)
+	if miss, spread := best.miss(), stat.StdDev(best.sorted(riseOf), nil); !(added > 0.5 && (isSure || miss < mostUnexplained*spread)) {
+		return fmt.Sprintf("its temperature does not follow its load (the best fit is %.1f K off, where the readings spread by %.1f K)", miss, spread)
+	}
+	r.best, r.Error, r.lastingError = best, ramp.Kelvin(best.miss()), ramp.Kelvin(best.lastingMiss())
+	return ""
 }
 
 // test fits again without a third of the log, and predicts that third from its load. It
-// is the last third, unless the rest alone would not show the board both idle and busy.
+// is the last third, unless the rest alone would not show a change of load.
 func (r *Result) test() {
-	var blind series
+	r.Fitted = r.curve(r.best, (*sample).fitted)
+	blind := *r.best.experiment
 	for third := 2; third >= 0; third-- {
-		blind = *r.best.series
-		blind.samples = slices.Clone(blind.samples)
+		blind.series = r.best.clone()
 		n, testable := len(blind.samples), false
 		for i := third * n / 3; i < (third+1)*n/3; i++ {
 			testable = testable || blind.samples[i].fitted()
 			blind.samples[i].unseen = true
 		}
-		if testable && blind.loadChange() >= leastLoadChange {
+		if testable && blind.anyLoadChanges() {
 			break
 		}
 	}
-	f := newFit(&blind)
-	if misses := f.misses(f.x, func(p *sample) bool { return p.unseen && !p.held }); misses != nil {
-		r.TestError = ramp.Kelvin(rootMeanSquare(misses))
-	}
-	r.Fitted = r.curve(r.best, func(p *sample) bool { return !p.held })
-	r.Test = r.curve(f, func(p *sample) bool { return p.unseen && !p.held })
-	// A fit that does worse on what it has not seen knows less than its own errors say.
-	r.best.noise *= max(1, float64(r.TestError/r.Error))
+	unseen, tested := func(p *sample) bool { return p.unseen && !p.held }, blind.search(r.best.shape)
+	r.TestError, r.Test = ramp.Kelvin(rootMeanSquare(tested.errorsOn(unseen))), r.curve(tested, unseen)
 }
 
-func (r *Result) curve(f *fit, shown func(*sample) bool) []float64 {
-	celsius := make([]float64, len(f.samples))
-	f.simulate(f.x, celsius)
+func (r *Result) curve(t *trial, shown func(*sample) bool) []float64 {
+	celsius := t.predict()
 	for i := range celsius {
 		celsius[i] += r.air[i]
-		if p := &f.samples[i]; !shown(p) || math.IsNaN(p.rise) {
+		if p := &t.samples[i]; !shown(p) || math.IsNaN(p.rise) {
 			celsius[i] = math.NaN()
 		}
 	}
 	return celsius
 }
 
-// describe fills in the model, with its ranges and what it rests on.
-func (r *Result) describe() {
-	m, f, fitted := r.Model, r.best, modelOf(r.best.x)
-	m.IdleRise = max(fitted.IdleRise, 0)
-	m.BusyRise = max(fitted.BusyRise, m.IdleRise)
-	m.ClockExponent, m.IdleShare = max(fitted.ClockExponent, 0), max(fitted.IdleShare, 0)
-	m.ClockExponentError = math.Sqrt(f.problem(nil).variance(f.x, exponent, model.UsualExponentError*model.UsualExponentError))
-	for i := range m.Points {
-		p := &m.Points[i]
-		if bend := f.bend(f.x, m.LogPower(ramp.Hertz(p.MHz)*ramp.Megahertz)); math.Abs(bend) > 0.005 {
-			p.HeatFactor = math.Round(1e3*math.Exp(bend)) / 1e3
-		}
-	}
-	m.Lags = fitted.Lags
-	if m.Lags[0].Seconds > m.Lags[1].Seconds {
-		slices.Reverse(m.Lags)
-	}
-	if fast, slow := m.Lags[0], m.Lags[1]; slow.Seconds < 1.5*fast.Seconds {
-		share := fast.Share + slow.Share
-		m.Lags = []model.Lag{{Share: share, Seconds: (fast.Share*fast.Seconds + slow.Share*slow.Seconds) / share}}
-	}
-	m.Bow = fitted.Bow
-	bounds := func(use float64) [2]ramp.Kelvin {
-		shape := shapeError*float64(m.Rise(use, 1)) + float64(r.Error)/2
-		return [2]ramp.Kelvin{-ramp.Kelvin(math.Hypot(f.bound(use, -1), shape)), ramp.Kelvin(math.Hypot(f.bound(use, 1), shape))}
-	}
-	m.Doubt = model.Doubt{Idle: bounds(0), Half: bounds(0.5), Busy: bounds(1)}
-
-	between := func(rise ramp.Kelvin, doubt [2]ramp.Kelvin) string {
-		if doubt[1]-doubt[0] > max(20, rise/2) {
-			return fmt.Sprintf("perhaps %.0f K (the log does not show it)", rise)
-		}
-		return fmt.Sprintf("%.1f K (%.1f to %.1f)", rise, max(0, rise+doubt[0]), rise+doubt[1])
-	}
-	m.Measured = slices.Insert(m.Measured, 0,
-		fmt.Sprintf("The processor settles %s over the air when idle, and %s when busy; %s.",
-			between(m.IdleRise, m.Doubt.Idle), between(m.BusyRise, m.Doubt.Busy), m.LagWords()),
-		fmt.Sprintf("The fit is %.1f K off the log (root mean square). Fitted without a third of the log, it is %.1f K off that third.",
-			r.Error, r.TestError))
-	if m.ClockExponentError < model.UsualExponentError/2 || f.looseExponent {
-		m.Measured = append(m.Measured, fmt.Sprintf("A lower clock cools it as V²·f to the power %.2f.", m.ClockExponent))
-	} else {
-		law := "V²·f"
-		if math.Abs(m.ClockExponent-1) > 0.02 {
-			law += fmt.Sprintf(" to the power %.2f", m.ClockExponent)
-		}
-		m.Assumed = append(m.Assumed, "A lower clock cools it as "+law+": the log does not show it busy for long enough at two clocks to measure that.")
-	}
-	if bowError := math.Sqrt(f.problem(nil).variance(f.x, bow, 1)); bowError > priors[bow][1]/4 {
-		m.Assumed = append(m.Assumed, "The rise is about linear in the load, which the log does not show closely. The ranges allow for some bend.")
-	}
-	r.describeHold()
-	m.Measured = append(m.Measured, r.inputWords())
-}
-
-// inputWords say which columns were read, and what was not.
-func (r *Result) inputWords() string {
-	s := &r.Input
-	words := fmt.Sprintf("The log has %d rows over %s, in %s. Its load is %s, and its temperature %s",
-		s.Rows, status.Span(s.Span), cmp.Or(s.TimeZone, "no named zone"), s.Load, s.Used[0])
-	if len(s.Used) > 1 {
-		words += fmt.Sprintf(", or the hottest of %d more", len(s.Used)-1)
-	}
-	for _, note := range s.Notes {
-		words += "; " + note
-	}
-	for _, skipped := range s.SkippedLines {
-		words += "; left out: " + skipped.String()
-	}
-	return words + "."
-}
-
-func (r *Result) describeHold() {
-	var held []float64
-	for i, p := range r.best.samples {
-		r.Throttled = append(r.Throttled, p.held)
-		if p.held {
-			held = append(held, r.Logged[i])
-			r.Held += r.Width
-		}
-	}
-	if held == nil {
-		return
-	}
-	m, at := r.Model, quantile(held, 0.5)
-	words := fmt.Sprintf("The fit leaves out %s at about %.0f °C, in which ", status.Span(r.Held), at)
-	switch {
-	case r.best.holdShown && quantile(held, 0.9)-quantile(held, 0.1) < 4*holdBand && at > coolestHold:
-		m.ThrottleCelsius = at
-		m.Measured = append(m.Measured, words+"the log shows that the firmware slowed the clock.")
-	case r.best.holdShown: // as for a weak supply, and not at one temperature
-		m.Measured = append(m.Measured, words+"the log shows that the firmware slowed the clock. The forecast does not count on that.")
-	default:
-		m.LikelyThrottleCelsius = at
-		m.Assumed = append(m.Assumed, words+"the board got less hot than its load explains, as if the firmware or a fan held it.")
-	}
-}
-
 // Other fits another of the log's temperatures, such as the board's, by its place among the
 // extra ones. It is nil if the log has too little of that.
 func (r *Result) Other(column int) *model.Model {
 	var celsius []float64
-	readings := 0
 	for _, m := range r.log.extras[column][:len(r.Logged)] {
 		celsius = append(celsius, ramp.Kelvin(m.value()).Celsius())
-		if m.weight > 0 {
-			readings++
-		}
 	}
-	if readings < leastSamples {
+	s, other := r.series(celsius), &model.Model{Clocks: r.Model.Clocks}
+	for i := range r.Throttled {
+		s.samples[i].held = r.Throttled[i]
+	}
+	switch rises := s.sorted(riseOf); {
+	case len(rises) < leastSamples:
 		return nil
+	case r.Model.Duty != nil:
+		other.SetDuty(stretchesOf(rises))
+	default:
+		s.prepare().searchAfresh().fill(other)
 	}
-	s := r.series(celsius)
-	for i := range s.samples {
-		s.samples[i].held = r.best.samples[i].held
-	}
-	m := modelOf(newFit(s).x)
-	m.IdleShare = max(m.IdleShare, 0)
-	m.Clocks = r.Model.Clocks
-	return m
+	return other
 }

@@ -83,7 +83,7 @@ func (b bench) log() string {
 	return out.String()
 }
 
-func read(t *testing.T, text string) *Log {
+func read(t testing.TB, text string) *Log {
 	t.Helper()
 	files, err := recording.Open(strings.NewReader(text), "bench", recording.Options{Kind: recording.Log, WithLoad: true, Extras: []string{recording.Air}})
 	if err != nil {
@@ -130,7 +130,7 @@ func TestKnownConstantsComeBack(t *testing.T) {
 		m := r.Model
 		fixture.Within(t, name+": the idle rise", m.IdleRise, 15, 0.5)
 		fixture.Within(t, name+": the busy rise", m.BusyRise, 55, 0.5)
-		fixture.Near(t, name+": the slow time constant", m.Lags[1].Seconds, 400, 0.1)
+		fixture.Near(t, name+": the slow time constant", m.Lags[1].Time, 400, 0.1)
 		fixture.Within(t, name+": the error on what the fit did not see", r.TestError, 0.3, 0.3)
 		fixture.Within(t, name+": the range when busy", m.Doubt.Busy[1]-m.Doubt.Busy[0], 2, 1)
 		if r.Held > 0 || !strings.Contains(strings.Join(m.Assumed, " "), "A lower clock cools it as V²·f") {
@@ -167,7 +167,7 @@ func TestHeatIsLearntAtEachClockWhenTheVoltagesAreUnknown(t *testing.T) {
 func TestTheFirmwaresHoldIsLeftOut(t *testing.T) {
 	for _, ceiling := range []float64{70, 80, 95} {
 		b := usualBench()
-		b.ceiling, b.air = ceiling, func(int) float64 { return ceiling - 42 }
+		b.ceiling, b.air = ceiling, func(int) float64 { return ceiling - 45 }
 		r := learn(t, b.log())
 		fixture.Within(t, "the busy rise", r.Model.BusyRise, 55, 1.5)
 		fixture.Within(t, "the hold that the forecast counts on", r.Model.ThrottleCelsius, 0, 0)
@@ -255,23 +255,35 @@ func TestALogThatDoesNotShowFullLoadGivesAWideRangeThere(t *testing.T) {
 	}
 }
 
-func TestLogsThatSupportNoForecastSayWhy(t *testing.T) {
-	short, idle := usualBench(), usualBench()
+func TestALogThatIsTooShortSaysSo(t *testing.T) {
+	short := usualBench()
 	short.seconds = 200
-	idle.at = func(int) (float64, float64) { return 0.03, 2 }
-	unrelated := "seconds,cpu_temp,cpu_percent\n"
-	for second := range 600 {
-		unrelated += fmt.Sprintf("%d,%d,%d\n", second, 50+second%7, second/100%2*100)
+	if _, err := Learn(read(t, short.log()), options()); err == nil || !strings.Contains(err.Error(), "for only 3") || !strings.Contains(err.Error(), "stress-ng") {
+		t.Errorf("want the log's length and the commands, got %v", err)
 	}
-	for want, text := range map[string]string{
-		"for only 3":               short.log(),
-		"its load stays near 3%":   idle.log(),
-		"no column of load":        "seconds,cpu_temp\n0,50\n1,51\n2,52\n",
-		"does not follow its load": unrelated,
+}
+
+func TestALogThatDoesNotShowWhatLoadAddsStillShowsItsOwnDuty(t *testing.T) {
+	idle, warming := usualBench(), usualBench()
+	idle.at = func(int) (float64, float64) { return 0.05, 2 }
+	warming.at, warming.seconds = func(int) (float64, float64) { return 1, 2 }, 700
+	unrelated, noLoad := "seconds,cpu_temp,cpu_percent\n", "seconds,cpu_temp\n"
+	for second := range 4000 {
+		unrelated += fmt.Sprintf("%d,%d,%d\n", second, 50+second/50%2*10, second/100%2*100)
+		noLoad += fmt.Sprintf("%d,%d\n", second, 50+second/50%2*10)
+	}
+	halfAndHalf := 25 + 10*math.Log2(1.5) // over a room that is taken to be at 25 °C
+	for _, c := range []struct {
+		log, lacks string
+		rise       float64
+	}{
+		{idle.log(), "its load stays near 5%", 17}, {warming.log(), "its load stays near 100%", 55},
+		{noLoad, "no column of load", halfAndHalf}, {unrelated, "does not follow its load", halfAndHalf},
 	} {
-		_, err := Learn(read(t, text), options())
-		if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "stress-ng") {
-			t.Errorf("want %q and the commands, got %v", want, err)
+		r := learn(t, c.log)
+		fixture.Within(t, c.lacks+": the rise", r.Model.BusyRise, c.rise, 1)
+		if !strings.Contains(r.Lacks, c.lacks) || r.Model.Duty == nil {
+			t.Errorf("want %q, got %q", c.lacks, r.Lacks)
 		}
 	}
 }
@@ -287,15 +299,4 @@ func TestALongLogKeepsItsMeansInBoundedSpace(t *testing.T) {
 	fixture.Within(t, "the width", log.Width, 2, 0)
 	fixture.Within(t, "the span", log.Span(), mostBins+1000, 2)
 	fixture.Within(t, "the last whole bin's load", log.bins[mostBins/2+1].use.value(), 0.5, 1e-9)
-}
-
-// Errors that keep a share φ from one reading to the next tell as little as independent
-// ones that are larger by √((1+φ)/(1−φ)).
-func TestErrorsThatPersistCountAsLargerOnes(t *testing.T) {
-	const kept = 0.8
-	random, errors := rand.New(rand.NewPCG(3, 3)), make([]float64, 20000)
-	for i := 1; i < len(errors); i++ {
-		errors[i] = kept*errors[i-1] + math.Sqrt(1-kept*kept)*random.NormFloat64()
-	}
-	fixture.Near(t, "the effective noise", effectiveNoise(errors), 3, 0.1)
 }

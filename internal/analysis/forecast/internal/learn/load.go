@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors/recording"
@@ -75,7 +76,11 @@ func (l *Log) ScaleLoad(cores int) (assumed string) {
 	for i, row := range rows {
 		if use := &l.bins[i].use; use.weight > 0 {
 			use.sum = use.weight * row.Use
-			l.bins[i].midway.add(board.Midway(row.Use), use.weight)
+			l.bins[i].midway.add(heating.MidwayAt(row.Use), use.weight)
+		}
+		for _, load := range l.Summary.BlockLoads {
+			use := &l.bins[i].blocks[load.Block].use
+			use.sum = min(use.sum*load.Scale, use.weight)
 		}
 	}
 	return assumed
@@ -92,16 +97,27 @@ func likelyCores(highest float64) int {
 	return int(math.Round(highest))
 }
 
-// Load returns the log's work, as a share of the top speed, once it has been scaled.
+// Load returns the log's work, as a share of the top speed, once it has been scaled. It is nil if the log has none.
 func (l *Log) Load(clocks *model.Clocks) *board.Load {
-	var shares []float64
-	for _, b := range l.bins {
-		if b.use.weight > 0 {
-			shares = append(shares, b.use.value()*clocks.Speed(ramp.Hertz(b.busyClock.or(0))))
+	sharesOf := func(share func(*bin) float64) (shares []float64) {
+		for i := range l.bins {
+			if b := &l.bins[i]; b.use.weight > 0 {
+				shares = append(shares, share(b))
+			}
 		}
+		return shares
 	}
+	shares := sharesOf(func(b *bin) float64 { return b.use.value() * clocks.Speed(ramp.Hertz(b.busyClock.or(0))) })
 	if shares == nil {
 		return nil
 	}
-	return board.NewLoad(l.Width, shares...)
+	load := board.NewLoad(l.Width, shares...)
+	for _, own := range l.Summary.BlockLoads {
+		last := 1.0 // a load that is missing is not idle
+		load.Give(own.Block, board.NewLoad(l.Width, sharesOf(func(b *bin) float64 {
+			last = b.blocks[own.Block].use.or(last)
+			return last
+		})...))
+	}
+	return load
 }

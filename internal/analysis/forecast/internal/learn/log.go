@@ -2,14 +2,17 @@
 package learn
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/recording"
 )
 
@@ -29,7 +32,9 @@ type Log struct {
 	// extras holds the other temperatures, as the summary lists them, by bin.
 	extras [][]mean
 	seen   model.Seen
-	filled ramp.Seconds // of the last bin
+	// sensors are those of a row's values. Any that only repeats the hottest of the others is nil.
+	sensors []*sensors.Sensor
+	filled  ramp.Seconds // of the last bin
 }
 
 type bin struct {
@@ -39,6 +44,8 @@ type bin struct {
 	clock, busyClock mean
 	throttled        bool
 	afterGap         bool
+	// blocks hold the readings and the loads beside the CPUs', by their kind.
+	blocks [sensors.BlockOther + 1]struct{ temperature, use mean }
 }
 
 // mean is a weighted mean, which is NaN while it has no weight.
@@ -64,15 +71,19 @@ func (m mean) or(otherwise float64) float64 {
 }
 
 func (b bin) plus(next bin) bin {
-	return bin{
-		b.temperature.plus(next.temperature), b.use.plus(next.use), b.midway.plus(next.midway), b.clock.plus(next.clock), b.busyClock.plus(next.busyClock),
-		b.throttled || next.throttled, b.afterGap || next.afterGap,
+	b.temperature, b.use, b.midway = b.temperature.plus(next.temperature), b.use.plus(next.use), b.midway.plus(next.midway)
+	b.clock, b.busyClock = b.clock.plus(next.clock), b.busyClock.plus(next.busyClock)
+	b.throttled, b.afterGap = b.throttled || next.throttled, b.afterGap || next.afterGap
+	for kind, other := range next.blocks {
+		own := &b.blocks[kind]
+		own.temperature, own.use = own.temperature.plus(other.temperature), own.use.plus(other.use)
 	}
+	return b
 }
 
-// Read reads a temperature log, or a trace of load alone. Of several sensors it keeps the hottest.
+// Read reads a temperature log, or a trace of load alone. Of several sensors on one kind of block it keeps the hottest.
 func Read(f *recording.File) (*Log, error) {
-	l := &Log{seen: model.Seen{}, extras: make([][]mean, len(f.Summary().Extras))}
+	l := &Log{Summary: f.Summary(), sensors: sensorsOf(f), seen: model.Seen{}, extras: make([][]mean, len(f.Summary().Extras))}
 	var head []recording.Row // held until they show the usual step
 	for {
 		row, err := f.Next()
@@ -83,19 +94,19 @@ func Read(f *recording.File) (*Log, error) {
 			return nil, err
 		}
 		if l.Width > 0 {
-			l.add(row, f.Summary().Kind)
+			l.add(row)
 			continue
 		}
 		own := *row
-		own.Values, own.Extras = slices.Clone(row.Values), slices.Clone(row.Extras)
+		own.Values, own.Extras, own.BlockLoads = slices.Clone(row.Values), slices.Clone(row.Extras), slices.Clone(row.BlockLoads)
 		head = append(head, own)
 		if len(head) == 200 {
-			l.begin(head, f.Summary().Kind)
+			l.begin(head)
 		}
 	}
 	l.Summary = f.Summary()
 	if l.Width == 0 {
-		l.begin(head, l.Summary.Kind)
+		l.begin(head)
 	}
 	if len(l.bins) > 1 && l.filled < l.Width/2 {
 		l.bins = l.bins[:len(l.bins)-1]
@@ -106,7 +117,28 @@ func Read(f *recording.File) (*Log, error) {
 	return l, nil
 }
 
-func (l *Log) begin(head []recording.Row, kind recording.Kind) {
+// sensorsOf leaves out a Jetson's tj, which is the hottest of every block, if the CPUs and the GPU have their own.
+func sensorsOf(f *recording.File) (kept []*sensors.Sensor) {
+	if f.Summary().Kind != recording.Log {
+		return nil
+	}
+	all := f.Layout().Sensors
+	isHottest := func(s sensors.Sensor) bool {
+		return slices.Contains([]string{"tj", "tj-thermal"}, strings.ToLower(s.Name))
+	}
+	has := func(kind sensors.BlockKind) bool {
+		return slices.ContainsFunc(all, func(s sensors.Sensor) bool { return s.Block == kind && !isHottest(s) })
+	}
+	kept = make([]*sensors.Sensor, len(all))
+	for i, s := range all {
+		if !isHottest(s) || !has(sensors.BlockCPU) || !has(sensors.BlockGPU) {
+			kept[i] = &all[i]
+		}
+	}
+	return kept
+}
+
+func (l *Log) begin(head []recording.Row) {
 	var spans []ramp.Seconds
 	for _, row := range head {
 		spans = append(spans, row.Span)
@@ -119,19 +151,19 @@ func (l *Log) begin(head []recording.Row, kind recording.Kind) {
 	}
 	l.Width, l.filled = l.row, l.row
 	for i := range head {
-		l.add(&head[i], kind)
+		l.add(&head[i])
 	}
 }
 
-func (l *Log) add(row *recording.Row, kind recording.Kind) {
-	temperature, load := math.NaN(), row.Load
+func (l *Log) add(row *recording.Row) {
+	kind, load := l.Summary.Kind, row.Load
 	if kind == recording.Load {
 		load = row.Values[0]
-	} else {
-		for _, kelvins := range row.Values {
-			if kelvins > temperature || math.IsNaN(temperature) {
-				temperature = kelvins
-			}
+	}
+	hottest := [...]float64{math.NaN(), math.NaN(), math.NaN(), math.NaN()} // by kind of block
+	for i, s := range l.sensors {
+		if s != nil && (row.Values[i] > hottest[s.Block] || math.IsNaN(hottest[s.Block])) {
+			hottest[s.Block] = row.Values[i]
 		}
 	}
 	afterGap := row.Unobserved > longestGap
@@ -143,7 +175,13 @@ func (l *Log) add(row *recording.Row, kind recording.Kind) {
 	l.seen.Add(row.Frequency, row.Voltage, row.Span)
 	l.spread(row.Span, func(at int, weight float64) {
 		b := &l.bins[at]
-		b.temperature.add(temperature, weight)
+		b.temperature.add(hottest[sensors.BlockCPU], weight)
+		for block := sensors.BlockGPU; block <= sensors.BlockOther; block++ {
+			b.blocks[block].temperature.add(hottest[block], weight)
+		}
+		for i, use := range row.BlockLoads {
+			b.blocks[l.Summary.BlockLoads[i].Block].use.add(use, weight)
+		}
 		b.use.add(load, weight)
 		if row.Frequency > 0 {
 			b.clock.add(float64(row.Frequency), weight)
@@ -195,6 +233,16 @@ func (l *Log) widened(by int) *Log {
 		}
 	}
 	return &wide
+}
+
+// CriticalCelsius is the lowest critical temperature that the log gives for a sensor of the CPUs, or zero.
+func (l *Log) CriticalCelsius() (lowest float64) {
+	for _, s := range l.sensors {
+		if s != nil && s.Block == sensors.BlockCPU && s.Critical > 0 {
+			lowest = min(cmp.Or(lowest, s.Critical.Celsius()), s.Critical.Celsius())
+		}
+	}
+	return lowest
 }
 
 // Span is the time that the log covers, without its long gaps.

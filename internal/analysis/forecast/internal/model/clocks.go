@@ -137,11 +137,7 @@ func (s Seen) points(share float64) (points []Point) {
 // ChooseClocks settles a board's operating points from those that were seen, which
 // may be none, and from its profile. source names where they were seen, such as "the log".
 func (m *Model) ChooseClocks(seen Seen, source string, spec *rating.Spec) {
-	m.choose(seen.points(rareClock), seen.points(passingClock), source, spec)
-}
-
-func (m *Model) choose(points, withVolts []Point, source string, spec *rating.Spec) {
-	listed := listedPoints(spec)
+	points, withVolts, listed := seen.points(rareClock), seen.points(passingClock), listedPoints(spec)
 	among := func(p Point) bool {
 		return slices.ContainsFunc(listed, func(l Point) bool { return math.Abs(p.MHz/l.MHz-1) <= sameClock })
 	}
@@ -179,14 +175,6 @@ func (m *Model) adoptVolts(known []Point, source string) bool {
 	m.VoltageSource = source
 	m.Measured = append(m.Measured, fmt.Sprintf("The voltages are from %s: %.4g to %.4g V.", source, m.Points[0].Volts, m.Points[len(m.Points)-1].Volts))
 	return true
-}
-
-// ChooseSteps is [Model.ChooseClocks] for a record that holds only means of clocks: those
-// give the voltages along the way, but not the steps. top may be zero.
-func (m *Model) ChooseSteps(top ramp.Hertz, means Seen, source string, spec *rating.Spec) {
-	seen := Seen{}
-	seen.Add(top, 0, 1)
-	m.choose(seen.points(0), means.points(0), source, spec)
 }
 
 // listedPoints returns a profile's points, unless they only sketch a curve.

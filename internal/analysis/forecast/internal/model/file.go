@@ -3,13 +3,16 @@ package model
 import (
 	"cmp"
 	"fmt"
-	"io"
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/internal/core/card"
 	"github.com/lifebank/lifebank/internal/core/rating"
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 // file is a board's YAML. docs/forecast.md explains each key.
@@ -21,12 +24,17 @@ type file struct {
 	IdleWatts      *float64 `yaml:"idle_watts"`
 	BusyWatts      *float64 `yaml:"busy_watts"`
 
-	Bow   float64 `yaml:"half_load_bow"`
-	Lags  []Lag   `yaml:"lags"`
-	Range struct {
-		Idle []float64 `yaml:"idle"`
-		Half []float64 `yaml:"half"`
-		Busy []float64 `yaml:"busy"`
+	Bow    float64       `yaml:"half_load_bow"`
+	Lags   []heating.Lag `yaml:"lags"`
+	Blocks []Block       `yaml:"blocks"`
+	Fan    *Fan          `yaml:"fan"`
+	Duty   []Stretch     `yaml:"duty"`
+	Range  struct {
+		Idle   []float64 `yaml:"idle"`
+		Half   []float64 `yaml:"half"`
+		Busy   []float64 `yaml:"busy"`
+		Own    []float64 `yaml:"own"`
+		OwnUse float64   `yaml:"own_use"`
 	} `yaml:"range_kelvins"`
 
 	TopMHz             float64  `yaml:"top_mhz"`
@@ -39,10 +47,29 @@ type file struct {
 	AirCelsius        *float64 `yaml:"air_celsius"`
 	AssumedAirCelsius *float64 `yaml:"assumed_air_celsius"`
 	Load              *float64 `yaml:"load"`
+
+	Rated map[string]string `yaml:"rated"`
 }
 
-// mostRise is more than any board that works has.
-const mostRise = 200
+// ReadCard reads the chip and the rating that a board was saved with.
+func ReadCard(path string) (*card.Card, error) {
+	var f file
+	doc, err := configs.DecodeFile(path, &f)
+	if err != nil {
+		return nil, err
+	}
+	c := &card.Card{}
+	for _, key := range slices.Sorted(maps.Keys(f.Rated)) {
+		known, err := card.Read(c, card.Fact{Key: key, Value: f.Rated[key]})
+		if !known {
+			err = fmt.Errorf("unknown key %q", key)
+		}
+		if err != nil {
+			return nil, doc.Errorf("rated."+key, "%w", err)
+		}
+	}
+	return c, nil
+}
 
 // ReadFile reads a board. top, unless it is zero, and the profile give the clocks that it leaves out.
 func ReadFile(path string, top ramp.Hertz, spec *rating.Spec) (*Model, error) {
@@ -56,7 +83,7 @@ func ReadFile(path string, top ramp.Hertz, spec *rating.Spec) (*Model, error) {
 	}
 	idle, busy := f.rises()
 	m := &Model{
-		IdleRise: ramp.Kelvin(idle), BusyRise: ramp.Kelvin(busy), Bow: f.Bow, Lags: f.Lags, ThrottleCelsius: f.ThrottleCelsius,
+		IdleRise: ramp.Kelvin(idle), BusyRise: ramp.Kelvin(busy), Bow: f.Bow, Lags: f.Lags, Blocks: f.Blocks, Fan: f.Fan, ThrottleCelsius: f.ThrottleCelsius,
 		ClockExponent:      *cmp.Or(f.ClockExponent, new(UsualExponent)),
 		ClockExponentError: *cmp.Or(f.ClockExponentError, new(UsualExponentError)),
 		IdleShare:          *cmp.Or(f.IdleShare, new(UsualIdleShare)),
@@ -66,7 +93,14 @@ func ReadFile(path string, top ramp.Hertz, spec *rating.Spec) (*Model, error) {
 		Measured:           []string{},
 	}
 	m.Assumed = []string{fmt.Sprintf("The board is as %s states it: %.1f K over the air when idle, and %.1f K when busy.", path, idle, busy)}
-	m.Doubt = Doubt{Idle: pair(f.Range.Idle), Half: pair(f.Range.Half), Busy: pair(f.Range.Busy)}
+	if f.Duty != nil {
+		m.SetDuty(f.Duty)
+		m.Assumed = []string{fmt.Sprintf("The board is as %s states it: at its one known duty, it wears as it would at a steady %.1f K over the air.", path, m.BusyRise)}
+	}
+	m.Doubt = Doubt{Idle: pair(f.Range.Idle), Half: pair(f.Range.Half), Busy: pair(f.Range.Busy), OwnUse: f.Range.OwnUse}
+	if f.Range.Own != nil {
+		m.Doubt.Own = new(pair(f.Range.Own))
+	}
 	for side := 0; side < 2 && f.Range.Half == nil; side++ {
 		m.Doubt.Half[side] = (m.Doubt.Idle[side] + m.Doubt.Busy[side]) / 2
 	}
@@ -91,11 +125,11 @@ func ReadFile(path string, top ramp.Hertz, spec *rating.Spec) (*Model, error) {
 	return m, nil
 }
 
-func pair(ends []float64) [2]ramp.Kelvin {
+func pair(ends []float64) Range {
 	if ends == nil {
-		return [2]ramp.Kelvin{}
+		return Range{}
 	}
-	return [2]ramp.Kelvin{ramp.Kelvin(ends[0]), ramp.Kelvin(ends[1])}
+	return Range{ramp.Kelvin(ends[0]), ramp.Kelvin(ends[1])}
 }
 
 func (f *file) rises() (idle, busy float64) {
@@ -117,9 +151,9 @@ func (f *file) check(doc *configs.Document) error {
 	}
 	within := func(v *float64, least, most float64) bool { return v == nil || *v >= least && *v <= most }
 	isRange := func(ends []float64) bool {
-		return ends == nil || len(ends) == 2 && within(&ends[0], -50, 0) && within(&ends[1], 0, 50)
+		return ends == nil || len(ends) == 2 && within(&ends[0], -MostRise, 0) && within(&ends[1], 0, MostRise)
 	}
-	const rangeRule = "must be what the rise may be less and more by, such as [-1, 2], within 50 K"
+	const rangeRule = "must be what the rise may be less and more by, such as [-1, 2], within 200 K"
 	idle, busy := f.rises()
 	for _, rule := range []struct {
 		key   string
@@ -127,12 +161,19 @@ func (f *file) check(doc *configs.Document) error {
 		words string
 	}{
 		{"kelvins_per_watt", within(f.KelvinsPerWatt, 1e-3, 1e3), "must be between 0.001 and 1000"},
-		{idleKey, within(&idle, 0, mostRise), fmt.Sprintf("must give a rise between 0 and %d K", mostRise)},
-		{busyKey, within(&busy, idle, mostRise), fmt.Sprintf("must give a rise between the idle one and %d K", mostRise)},
+		{idleKey, within(&idle, 0, MostRise), fmt.Sprintf("must give a rise between 0 and %d K", MostRise)},
+		{busyKey, within(&busy, idle, MostRise), fmt.Sprintf("must give a rise between the idle one and %d K", MostRise)},
 		{"half_load_bow", within(&f.Bow, -0.25, 0.25), "must be between -0.25 and 0.25"},
 		{"range_kelvins.idle", isRange(f.Range.Idle), rangeRule},
 		{"range_kelvins.half", isRange(f.Range.Half), rangeRule},
 		{"range_kelvins.busy", isRange(f.Range.Busy), rangeRule},
+		{"range_kelvins.own", isRange(f.Range.Own), rangeRule},
+		{"range_kelvins.own_use", within(&f.Range.OwnUse, 0, 1), "must be a share of the top speed, from 0 to 1"},
+		{"blocks", areBlocks(f.Blocks, ramp.Kelvin(busy-idle)), "must list each of gpu, npu and other at most once. Only a gpu or an npu has rise_kelvins, " +
+			"which are part of the busy rise over the idle one. A load is from 0 to 1, and hotter_kelvins from -100 to 100"},
+		{"fan", f.Fan == nil || within(&f.Fan.OnCelsius, 0, 160) && within(&f.Fan.OffCelsius, -60, f.Fan.OnCelsius) && within(&f.Fan.Stopped, 1, 100),
+			"needs on_celsius between 0 and 160, an off_celsius that is no higher, and a stopped_rise_ratio between 1 and 100"},
+		{"duty", f.Duty == nil || isDuty(f.Duty), fmt.Sprintf("must list shares that add up to 1, each with rise_kelvins between 0 and %d", MostRise)},
 		{"top_mhz", f.TopMHz == 0 || within(&f.TopMHz, 50, 1e4), "must be between 50 and 10000"},
 		{"top_mhz", f.TopMHz == 0 || f.Points == nil, "is for a board with no operating_points"},
 		{"operating_points", f.Points == nil || len(f.Points) > 0 && len(f.Points) <= 256, "must list 1 to 256 points"},
@@ -151,7 +192,7 @@ func (f *file) check(doc *configs.Document) error {
 	shares := 0.0
 	for i, lag := range f.Lags {
 		shares += lag.Share
-		if lag.Share < 0 || shares > 1.001 || !within(&lag.Seconds, 1e-3, 1e6) {
+		if lag.Share < 0 || shares > 1.001 || !within(new(float64(lag.Time)), 1e-3, 1e6) {
 			return doc.Errorf(fmt.Sprint("lags.", i), "each lag needs seconds between 0.001 and a million, and their shares may add up to 1 at most")
 		}
 	}
@@ -171,63 +212,36 @@ func (f *file) check(doc *configs.Document) error {
 	return nil
 }
 
+// areBlocks checks the blocks of a board, to which full load adds so much.
+func areBlocks(blocks []Block, added ramp.Kelvin) bool {
+	for i, b := range blocks {
+		added -= b.Rise
+		isRepeated := slices.ContainsFunc(blocks[:i], func(other Block) bool { return other.Kind == b.Kind })
+		isRise := b.Rise == 0 || b.Rise > 0 && b.Kind != sensors.BlockOther && added > -0.1 // a saved board is rounded
+		if isRepeated || b.Kind == sensors.BlockCPU || !isRise || !(b.Doubt >= 0 && b.Hotter >= -100 && b.Hotter <= 100) || b.Load != nil && !(*b.Load >= 0 && *b.Load <= 1) {
+			return false
+		}
+	}
+	return true
+}
+
+func isDuty(stretches []Stretch) bool {
+	sum := 0.0
+	for _, s := range stretches {
+		if sum += s.Share; !(s.Share >= 0 && s.Rise >= 0 && s.Rise <= MostRise) {
+			return false
+		}
+	}
+	return sum > 0.999 && sum < 1.001
+}
+
 // LagWords says how soon the rise comes.
 func (m *Model) LagWords() string {
 	var words []string
 	late := 0.0
 	for _, lag := range m.Lags {
 		late += lag.Share
-		words = append(words, fmt.Sprintf("%.0f%% with a time constant of %.0f s", 100*lag.Share, lag.Seconds))
+		words = append(words, fmt.Sprintf("%.0f%% with a time constant of %.0f s", 100*lag.Share, lag.Time))
 	}
 	return fmt.Sprintf("%.0f%% of a change comes at once, %s", 100*(1-late), strings.Join(words, " and "))
-}
-
-// Write writes the board as ReadFile reads it. Guessed voltages are left out, so
-// that they stay a guess.
-func (m *Model) Write(w io.Writer) error {
-	var b strings.Builder
-	line := func(format string, args ...any) { fmt.Fprintf(&b, format+"\n", args...) }
-	line("# A board, for lifebank forecast. Its rises are over the air, at the top clock.")
-	line("idle_rise_kelvins: %.2f", m.IdleRise)
-	line("busy_rise_kelvins: %.2f", m.BusyRise)
-	line("half_load_bow: %.3f # how far half load lies over the line between those, over what full load adds", m.Bow)
-	line("range_kelvins: # how far the true rise may lie from that, by load")
-	line("  idle: [%.2f, %.2f]", m.Doubt.Idle[0], m.Doubt.Idle[1])
-	line("  half: [%.2f, %.2f]", m.Doubt.Half[0], m.Doubt.Half[1])
-	line("  busy: [%.2f, %.2f]", m.Doubt.Busy[0], m.Doubt.Busy[1])
-	var lags []string
-	for _, lag := range m.Lags {
-		lags = append(lags, fmt.Sprintf("{share: %.4f, seconds: %.4g}", lag.Share, lag.Seconds))
-	}
-	line("lags: [%s] # the rest of the rise comes at once", strings.Join(lags, ", "))
-	line("clock_exponent: %.3f # heat follows (V²·f) to this power", m.ClockExponent)
-	line("clock_exponent_error: %.3f", m.ClockExponentError)
-	line("idle_clock_share: %.3f # what the clock dissipates when idle, over what full load adds", m.IdleShare)
-	if m.ThrottleCelsius != 0 {
-		line("throttles_at_celsius: %.1f # where the firmware holds it", m.ThrottleCelsius)
-	}
-	if m.LikelyThrottleCelsius != 0 {
-		line("# throttles_at_celsius: %.1f # where the firmware seems to hold it", m.LikelyThrottleCelsius)
-	}
-	if m.AirAssumed {
-		line("assumed_air_celsius: %.1f # the log did not give it, and the rises rest on it", m.AirCelsius)
-	} else {
-		line("air_celsius: %.1f # unless --air or --weather gives another", m.AirCelsius)
-	}
-	line("load: %.3f # unless --load gives another", m.Load)
-	if !m.TopAssumed {
-		line("operating_points:")
-		for _, p := range m.Points {
-			fields := fmt.Sprintf("mhz: %g", p.MHz)
-			if m.VoltageSource != "" {
-				fields += fmt.Sprintf(", volts: %.5g", p.Volts)
-			}
-			if p.HeatFactor != 0 {
-				fields += fmt.Sprintf(", heat_factor: %g", p.HeatFactor)
-			}
-			line("  - {%s}", fields)
-		}
-	}
-	_, err := io.WriteString(w, b.String())
-	return err
 }

@@ -1,13 +1,16 @@
-// Package model is a board in a few numbers: what is learnt from a log, saved as
-// YAML, or written from a datasheet.
+// Package model describes a board to people and in files: what is learnt from a log, saved as
+// YAML, or written from a datasheet. How such a board heats is in package heating.
 package model
 
 import (
 	"cmp"
 	"math"
+	"slices"
 
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 // What is assumed of a board until a log shows otherwise. An error is one
@@ -23,40 +26,38 @@ const (
 	UsualAirCelsius = 25.0
 )
 
-// throttleError is how far, in kelvins, a hold may lie from where it is put.
-const throttleError = 2
-
-// RangeDeviations is how many standard deviations a range reaches each way.
-const RangeDeviations = 2
-
 // UsualLags are those of a small heat sink.
-func UsualLags() []Lag { return []Lag{{Share: 0.7, Seconds: 300}} }
+func UsualLags() []heating.Lag { return []heating.Lag{{Share: 0.7, Time: 300}} }
 
-// Model is a board. With p = (V²·f over the top point's)^ClockExponent · HeatFactor, its sensor settles at
-//
-//	IdleRise + (BusyRise − IdleRise) · ((use + Bow·4·use·(1 − use))·p − IdleShare·(1 − p))
-//
-// over the air.
+// Model is a board, as the CPUs' sensor sees it.
 type Model struct {
-	// IdleRise and BusyRise are at the top clock.
-	IdleRise ramp.Kelvin `json:"idle_rise_kelvins"`
-	BusyRise ramp.Kelvin `json:"busy_rise_kelvins"`
-	Lags     []Lag       `json:"lags"`
-	// Bow is how far half load lies over the straight line between those, as a share of what full load adds.
-	Bow float64 `json:"half_load_bow"`
+	// IdleRise is the settled rise over the air with every block idle, and BusyRise that with
+	// every block busy. Both are at the top clock, and with the fan running if there is one.
+	IdleRise ramp.Kelvin   `json:"idle_rise_kelvins"`
+	BusyRise ramp.Kelvin   `json:"busy_rise_kelvins"`
+	Lags     []heating.Lag `json:"lags"`
+	// Bow is how far the CPUs' half load lies over the line between idle and busy, as a share of what their full load adds.
+	Bow    float64 `json:"half_load_bow"`
+	Blocks []Block `json:"blocks,omitempty"`
+	Fan    *Fan    `json:"fan,omitempty"`
 	// Doubt is how far the true rise may lie from that.
 	Doubt Doubt `json:"range_kelvins"`
+	// Duty is nil unless the log did not show what load adds. It then holds the rises that the log
+	// did show, and both IdleRise and BusyRise are the steady rise that wears about as much.
+	Duty []Stretch `json:"duty,omitempty"`
 
+	// The heat of a clock is (V²·f over the top point's)^ClockExponent, times the point's HeatFactor.
 	ClockExponent      float64 `json:"clock_exponent"`
 	ClockExponentError float64 `json:"clock_exponent_error"`
-	IdleShare          float64 `json:"idle_clock_share"`
+	// IdleShare is what the top clock dissipates when idle, as a share of what the CPUs' full load adds.
+	IdleShare float64 `json:"idle_clock_share"`
 	Clocks
 	// ThrottleCelsius is the temperature that the firmware holds it to, or zero.
 	ThrottleCelsius float64 `json:"throttles_at_celsius,omitempty"`
 	// LikelyThrottleCelsius is one that only the log's temperatures suggest. No verdict counts on it.
 	LikelyThrottleCelsius float64 `json:"likely_throttles_at_celsius,omitempty"`
 
-	// AirCelsius and Load are the mean air and the mean load that it was seen in.
+	// AirCelsius and Load are the mean air and the CPUs' mean load that it was seen in.
 	AirCelsius float64 `json:"air_celsius"`
 	Load       float64 `json:"load"`
 	// AirAssumed is true if nothing gave the air, so that the rises are only as good as that guess.
@@ -66,55 +67,42 @@ type Model struct {
 	Assumed  []string `json:"assumed"`
 }
 
-// Lag is a share of the rise that follows the heat with a time constant.
-type Lag struct {
-	Share   float64 `json:"share" yaml:"share"`
-	Seconds float64 `json:"seconds" yaml:"seconds"`
+// Block is a GPU, an NPU or other logic on the die.
+type Block struct {
+	Kind sensors.BlockKind `json:"block" yaml:"block"`
+	// Rise is the part of the board's busy rise that this block's work adds, give or take Doubt.
+	Rise  ramp.Kelvin `json:"rise_kelvins" yaml:"rise_kelvins"`
+	Doubt ramp.Kelvin `json:"range_kelvins" yaml:"range_kelvins"`
+	// Hotter is how far its own sensor reads over the CPUs'.
+	Hotter ramp.Kelvin `json:"hotter_kelvins" yaml:"hotter_kelvins"`
+	// Load is the mean that it was seen at. If it is nil, the block is as busy as the CPUs.
+	Load *float64 `json:"load,omitempty" yaml:"load"`
 }
 
-// Doubt holds the least and the most to add to the rise, at three loads.
-type Doubt struct {
-	Idle [2]ramp.Kelvin `json:"idle"`
-	Half [2]ramp.Kelvin `json:"half"`
-	Busy [2]ramp.Kelvin `json:"busy"`
+// Fan is a [board.Fan], in degrees Celsius.
+type Fan struct {
+	OnCelsius  float64 `json:"on_celsius" yaml:"on_celsius"`
+	OffCelsius float64 `json:"off_celsius" yaml:"off_celsius"`
+	Stopped    float64 `json:"stopped_rise_ratio" yaml:"stopped_rise_ratio"`
 }
 
-// At interpolates between those loads.
-func (d *Doubt) At(use float64) [2]ramp.Kelvin {
-	end, way := d.Idle, ramp.Kelvin(math.Abs(2*use-1))
-	if use > 0.5 {
-		end = d.Busy
-	}
-	return [2]ramp.Kelvin{d.Half[0] + way*(end[0]-d.Half[0]), d.Half[1] + way*(end[1]-d.Half[1])}
+// Stretch is a share of the time at some rise over the air.
+type Stretch struct {
+	Share float64     `json:"share" yaml:"share"`
+	Rise  ramp.Kelvin `json:"rise_kelvins" yaml:"rise_kelvins"`
 }
 
-// Under is At for a load that heats as a steady use would, and whose mean [board.Midway] is given. One that
-// is only ever idle or full is spared the doubt about what lies between.
-func (d *Doubt) Under(use, midway float64) [2]ramp.Kelvin {
-	doubt, spared := d.At(use), ramp.Kelvin(max(0, 1-midway/max(board.Midway(use), 1e-9)))
-	for side := range doubt {
-		ends := d.Idle[side] + ramp.Kelvin(use)*(d.Busy[side]-d.Idle[side])
-		if math.Abs(float64(ends)) < math.Abs(float64(doubt[side])) {
-			doubt[side] += spared * (ends - doubt[side])
-		}
-	}
-	return doubt
-}
+// RoughWear doubles every 10 K. It only weighs hours against each other, and enters no account.
+func RoughWear(t ramp.Kelvin) float64 { return math.Exp2(float64(t) / 10) }
 
-// Tilted returns the model at one end of its uncertainty about what a lower clock saves: side 0
-// saves the most, and side 1 the least. The rise at the given use stays the same.
-func (m *Model) Tilted(use float64, side int) *Model {
-	tilted := *m
-	tilted.ClockExponent = max(0, m.ClockExponent+float64(1-2*side)*m.ClockExponentError)
-	if m.ThrottleCelsius != 0 {
-		tilted.ThrottleCelsius += float64(2*side-1) * throttleError
+// SetDuty makes the model that of a board of which only the rises at one duty are known.
+func (m *Model) SetDuty(duty []Stretch) {
+	wear := 0.0
+	for _, s := range duty {
+		wear += s.Share * RoughWear(s.Rise)
 	}
-	if use < 0.3 {
-		return &tilted // nearly all of that rise is the idle one
-	}
-	idle := min(max(m.IdleRise+m.Doubt.Idle[side]-m.Doubt.At(use)[side], 0), m.Rise(use, 1))
-	tilted.IdleRise, tilted.BusyRise = idle, idle+(m.Rise(use, 1)-idle)/ramp.Kelvin(use+m.Bow*board.Midway(use))
-	return &tilted
+	steady := ramp.Kelvin(10 * math.Log2(wear))
+	m.Duty, m.IdleRise, m.BusyRise = duty, steady, steady
 }
 
 // SetAir states the air. Rises that rested on a guess at it are corrected.
@@ -123,14 +111,29 @@ func (m *Model) SetAir(celsius float64) {
 		shift := max(ramp.Kelvin(m.AirCelsius-celsius), -m.IdleRise)
 		m.IdleRise += shift
 		m.BusyRise += shift
+		for i := range m.Duty {
+			m.Duty[i].Rise += shift
+		}
 	}
 	m.AirCelsius, m.AirAssumed = celsius, false
 }
 
-// Rise is the settled rise at a use, where the clock's heat is power times the top clock's.
-func (m *Model) Rise(use, power float64) ramp.Kelvin {
-	clocked := min((m.BusyRise-m.IdleRise)*ramp.Kelvin(m.IdleShare), m.IdleRise)
-	return m.IdleRise + (m.BusyRise-m.IdleRise)*ramp.Kelvin((use+m.Bow*board.Midway(use))*power) - clocked*ramp.Kelvin(1-power)
+// Block returns one of the other blocks, which it adds if need be.
+func (m *Model) Block(kind sensors.BlockKind) *Block {
+	at := slices.IndexFunc(m.Blocks, func(b Block) bool { return b.Kind == kind })
+	if at < 0 {
+		at, m.Blocks = len(m.Blocks), append(m.Blocks, Block{Kind: kind})
+	}
+	return &m.Blocks[at]
+}
+
+// CPURise is what the CPUs' full load adds.
+func (m *Model) CPURise() ramp.Kelvin {
+	rise := m.BusyRise - m.IdleRise
+	for _, b := range m.Blocks {
+		rise -= b.Rise
+	}
+	return max(rise, 0)
 }
 
 // Power is the heat of a clock, as a share of the top clock's.
@@ -139,20 +142,40 @@ func (m *Model) Power(f ramp.Hertz) float64 {
 	return factor * math.Exp(m.ClockExponent*m.LogPower(f))
 }
 
+// Heating returns how the board heats.
+func (m *Model) Heating() heating.Model {
+	busy := m.CPURise()
+	clock := min(busy*ramp.Kelvin(m.IdleShare), max(m.IdleRise, 0))
+	rises := heating.Rises{heating.Fixed: m.IdleRise - clock, heating.Clock: clock, heating.Busy: busy, heating.Midway: busy * ramp.Kelvin(m.Bow)}
+	for _, a := range board.Accelerators {
+		if at := slices.IndexFunc(m.Blocks, func(b Block) bool { return b.Kind == a.Kind }); at >= 0 {
+			rises[a.Source] = m.Blocks[at].Rise
+		}
+	}
+	return heating.Model{Rises: rises, Lags: m.Lags}
+}
+
+// Rise is the settled rise with every block at one use, where the CPUs' clock has some power.
+func (m *Model) Rise(use, power float64) ramp.Kelvin {
+	heat, how := heating.HeatOf(use, power), m.Heating()
+	heat[heating.GPU], heat[heating.NPU] = use, use
+	return how.Settled(&heat)
+}
+
 // Board returns the model in the form that is simulated.
 func (m *Model) Board() *board.Board {
-	b := &board.Board{VoltageSource: m.VoltageSource}
+	b := &board.Board{Model: m.Heating(), VoltageSource: m.VoltageSource}
 	if m.ThrottleCelsius != 0 {
 		b.Throttle = ramp.Celsius(m.ThrottleCelsius)
 	}
-	for _, lag := range m.Lags {
-		b.Lags = append(b.Lags, board.Lag{Share: lag.Share, Time: ramp.Seconds(lag.Seconds)})
+	if f := m.Fan; f != nil {
+		b.Fan = &board.Fan{On: ramp.Celsius(f.OnCelsius), Off: ramp.Celsius(f.OffCelsius), Stopped: f.Stopped}
+	}
+	for _, block := range m.Blocks {
+		b.Blocks = append(b.Blocks, board.Block{Kind: block.Kind, Hotter: block.Hotter})
 	}
 	for _, p := range m.Points {
-		power := m.Power(p.frequency())
-		b.Points = append(b.Points, board.Point{
-			Point: ramp.Point{Frequency: p.frequency(), Voltage: ramp.Volts(p.Volts)}, Idle: m.Rise(0, power), Busy: m.Rise(1, power), Bow: m.Bow,
-		})
+		b.Points = append(b.Points, board.Point{Point: ramp.Point{Frequency: p.frequency(), Voltage: ramp.Volts(p.Volts)}, Power: m.Power(p.frequency()), Leakage: 1})
 	}
 	return b
 }

@@ -3,13 +3,17 @@ package model
 import (
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/lifebank/lifebank/internal/core/card"
 	"github.com/lifebank/lifebank/internal/core/rating"
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 var (
@@ -33,17 +37,19 @@ func TestABoardFromADatasheet(t *testing.T) {
 		t.Fatal(err)
 	}
 	b := m.Board()
-	fixture.Within(t, "the busy rise", b.Top().Busy, 52, 1e-9)
+	fixture.Within(t, "the busy rise", b.Rise(1, 1), 52, 1e-9)
 	// V²·f falls to 0.32, and the idle clock's 4 K fall with it.
-	fixture.Within(t, "the idle rise at 1 GHz", b.Points[0].Idle, 8+4*0.32, 1e-9)
-	fixture.Within(t, "the busy rise at 1 GHz", b.Points[0].Busy, 8+44*0.32, 1e-9)
+	fixture.Within(t, "the idle rise at 1 GHz", b.Rise(0, 0), 8+4*0.32, 1e-9)
+	fixture.Within(t, "the busy rise at 1 GHz", b.Rise(0, 1), 8+44*0.32, 1e-9)
 }
 
 func TestASavedBoardReadsBack(t *testing.T) {
 	for _, volts := range []ramp.Volts{0, 1} {
 		m := &Model{
-			IdleRise: 12.5, BusyRise: 50, Lags: []Lag{{0.25, 20}, {0.5, 600}}, ClockExponent: 0.9, ClockExponentError: 0.05, IdleShare: 0.2,
-			Doubt: Doubt{[2]ramp.Kelvin{-1, 2}, [2]ramp.Kelvin{-0.5, 0.5}, [2]ramp.Kelvin{-3, 4}}, ThrottleCelsius: 81, AirCelsius: 25, AirAssumed: volts == 0, Load: 0.4,
+			IdleRise: 12.5, BusyRise: 50, Lags: []heating.Lag{{Share: 0.25, Time: 20}, {Share: 0.5, Time: 600}}, ClockExponent: 0.9, ClockExponentError: 0.05, IdleShare: 0.2,
+			Doubt:  Doubt{Range{-1, 2}, Range{-0.5, 0.5}, Range{-3, 4}, &Range{-1, 1}, 0.25},
+			Blocks: []Block{{sensors.BlockGPU, 20, 1, 2, new(0.5)}}, Fan: &Fan{60, 52, 1.5},
+			ThrottleCelsius: 81, AirCelsius: 25, AirAssumed: volts == 0, Load: 0.4,
 		}
 		seen := Seen{}
 		seen.Add(1e9, 0.8*volts, 10)
@@ -51,7 +57,7 @@ func TestASavedBoardReadsBack(t *testing.T) {
 		m.ChooseClocks(seen, "the log", guessed)
 		m.Points[3].HeatFactor = 0.9
 		var text strings.Builder
-		if err := m.Write(&text); err != nil {
+		if err := m.Write(&text, &card.Card{Profile: "auto"}); err != nil {
 			t.Fatal(err)
 		}
 		back, err := readText(t, text.String())
@@ -59,8 +65,8 @@ func TestASavedBoardReadsBack(t *testing.T) {
 			t.Fatal(err)
 		}
 		was, is := m.Board(), back.Board()
-		if !slices.Equal(was.Points, is.Points) || !slices.Equal(was.Lags, is.Lags) || was.Throttle != is.Throttle || (is.VoltageSource == "") != (volts == 0) ||
-			back.Doubt != m.Doubt || back.Load != m.Load || back.AirAssumed != m.AirAssumed || back.ClockExponentError != m.ClockExponentError {
+		if was.VoltageSource = is.VoltageSource; !reflect.DeepEqual(was, is) || (is.VoltageSource == "") != (volts == 0) ||
+			!reflect.DeepEqual(back.Doubt, m.Doubt) || !reflect.DeepEqual(back.Blocks, m.Blocks) || back.Load != m.Load || back.AirAssumed != m.AirAssumed || back.ClockExponentError != m.ClockExponentError {
 			t.Errorf("%+v came back as %+v", m, back)
 		}
 	}
@@ -69,12 +75,15 @@ func TestASavedBoardReadsBack(t *testing.T) {
 func TestFaultsInABoardNameTheirLine(t *testing.T) {
 	const good = "idle_rise_kelvins: 10\nbusy_rise_kelvins: 50\n"
 	for text, want := range map[string]string{
-		"":                            "a board needs either",
-		good + "busy_watts: 3":        "a board needs either",
-		good + "load: 60":             "line 3: load must be a share",
-		good + "lag: 3":               `line 3: unknown key "lag"`,
-		good + "operating_points: []": "line 3: operating_points must list",
-		"idle_rise_kelvins: 10\nbusy_rise_kelvins: 5":                                  "line 2: busy_rise_kelvins must give a rise between the idle one",
+		"":                     "a board needs either",
+		good + "busy_watts: 3": "a board needs either",
+		good + "load: 60":      "line 3: load must be a share",
+		good + "blocks: [{block: gpu, rise_kelvins: 41}]": "line 3: blocks must list",
+		good + "fan: {on_celsius: 60}":                    "line 3: fan needs",
+		good + "duty: [{share: 0.5, rise_kelvins: 3}]":    "line 3: duty must list",
+		good + "lag: 3":                               `line 3: unknown key "lag"`,
+		good + "operating_points: []":                 "line 3: operating_points must list",
+		"idle_rise_kelvins: 10\nbusy_rise_kelvins: 5": "line 2: busy_rise_kelvins must give a rise between the idle one",
 		good + "lags:\n- {share: 0.6, seconds: 5}\n- {share: 0.6, seconds: 50}":        "line 5: each lag",
 		good + "range_kelvins:\n  busy: [2, 3]":                                        "line 4: range_kelvins.busy must be",
 		good + "operating_points:\n- {mhz: 1000, volts: 1}\n- {mhz: 2000, volts: 0.9}": "line 5: no clock may be listed twice, nor",

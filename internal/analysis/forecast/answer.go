@@ -1,0 +1,239 @@
+package forecast
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/core/verdict"
+	"github.com/lifebank/lifebank/internal/render/report"
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// answer says what ends first, whether the processor lasts, and what would make it.
+func (r *Result) answer(p *report.Page) {
+	s, where := r.Sites[0], ""
+	if len(r.Sites) > 1 {
+		// The verdict is for the site that is worst off.
+		s = slices.MinFunc(r.Sites, func(a, b *Site) int { return compareRuns(a.Runs[0], b.Runs[0]) })
+		where = " in " + r.label(s)
+	}
+	none := s.Runs[0]
+	sentences := slices.Concat(r.partsWords(s), r.verdictWords(s, where))
+	sentences = append(sentences, status.ExtrapolationWords(none.Coverage, "its life is "+about(none.OtherReadingLifetime, r.TargetLife, nil))...)
+	if seen := r.request.Box.observed; seen > 0 && seen < ramp.Day {
+		sentences = append(sentences, fmt.Sprintf("This is too early to rely on: the daemon has seen only %s, and it takes a day.", status.Span(seen)))
+	}
+	p.Textf("%s", strings.Join(sentences, " "))
+	switch {
+	case len(r.Sites) > 1:
+		r.sitesTable(p)
+	case !none.Lasts:
+		r.remedies(p, s)
+	}
+}
+
+// compareRuns puts a run that does not last before one that does, and then the shorter life first.
+func compareRuns(a, b *Run) int {
+	if a.Lasts != b.Lasts {
+		return map[bool]int{true: 1, false: -1}[a.Lasts]
+	}
+	return int(a.ProjectedLifetime - b.ProjectedLifetime)
+}
+
+func (r *Result) verdictWords(s *Site, where string) (sentences []string) {
+	say := func(format string, args ...any) { sentences = append(sentences, fmt.Sprintf(format, args...)) }
+	none, wanted := s.Runs[0], status.Span(r.TargetLife)
+	life, suffices := r.lifeWords(none), verdict.Leeway{}.Suffices(none.LifeUsed)
+	if strings.Contains(life, " years") {
+		wanted = strings.TrimSuffix(wanted, " years")
+	}
+	switch {
+	case none.Coverage.Outside > 0 && !suffices:
+		say("Without Lifebank, the processor wears out in %s%s. You want %s. %s", life, where, wanted, status.OutsideWords("It also", none.Coverage))
+	case none.Coverage.Outside > 0:
+		say("Without Lifebank, the processor does not last%s. %s", where, status.OutsideWords("It", none.Coverage))
+		say("By its wear alone, its life would be %s, and you want %s.", life, wanted)
+	case !none.Lasts && suffices:
+		say("The board is not known well enough to say that the processor lasts%s. Without Lifebank its life is %s, and you want %s.", where, life, wanted)
+	default:
+		say("Without Lifebank, the processor lasts %s%s. You want %s.", life, where, wanted)
+	}
+	if none.Slowdown > 0.001 {
+		say("Its firmware slows it by %s to keep it at %.0f °C.", status.Percent(none.Slowdown, status.Rough), r.Board.ThrottleCelsius)
+	}
+	if none.Lasts && !none.Range.Lasts {
+		say("At the hot end of the board's range, it falls short or passes its limit.")
+		if run := s.run(string(r.enforced)); run != nil && run.Range.Lasts {
+			say("Lifebank would then make it up to %s slower.", status.Percent(run.Range.Slowdown[1], status.Rough))
+		}
+	}
+	return sentences
+}
+
+// partsWords say what ends first, if the life of another part is known.
+func (r *Result) partsWords(s *Site) []string {
+	first := r.firstEnd(s)
+	if first == nil {
+		if short := s.shortParts(); short != nil {
+			return []string{fmt.Sprintf("The processor ends first, but these fall short too: %s.", strings.Join(short, ", "))}
+		}
+		return nil
+	}
+	words := fmt.Sprintf("First to end: %s, after %s", first.Name, roughLife(*first.ProjectedLifetime, r.TargetLife, first.LifetimeRange))
+	if r.terms.age > 0 {
+		words += " of its own life, in " + about(*first.Remaining, 0, nil)
+	}
+	if first.FallsShort() {
+		words += ", short of the target life"
+	}
+	if others := slices.DeleteFunc(s.shortParts(), func(name string) bool { return name == first.Name }); len(others) > 0 {
+		words += ". These fall short too: " + strings.Join(others, ", ")
+	}
+	return []string{words + "."}
+}
+
+func (r *Result) remedies(p *report.Page, s *Site) {
+	var remedies []string
+	say := func(format string, args ...any) { remedies = append(remedies, fmt.Sprintf(format, args...)) }
+	// A run that slows nothing is no remedy. It lasts only where the board is too little known for the verdict to say so.
+	helps := func(run *Run) bool { return run.lasts() && run.Slowdown > 0 }
+	if run := s.run(string(r.enforced)); helps(run) {
+		say("Let Lifebank enforce: %s.%s", run.enforcedWords(), r.backlogWords(run))
+	}
+	if run := s.run(string(r.enforced) + withDuty); helps(run) {
+		say("Let Lifebank slow %s, %s: %s.", r.dutyBlocks(), r.dutyLever(), run.enforcedWords())
+	}
+	if run := s.run(Fixed); helps(run) {
+		say("Limit the CPUs to %s: %s slower, always.%s", r.clock(run.MHz), run.slowdownWords(), r.backlogWords(run))
+	}
+	if run := s.run(fixedDuty); helps(run) {
+		say("Limit %s to %.0f%% of full speed: %s slower, always.", r.dutyBlocks(), 100*run.Duty, run.slowdownWords())
+	}
+	if s.Cooling != nil && *s.Cooling > 0 {
+		say("Cool it by %s.", s.coolingWords(" more"))
+	} else if most := s.CoolingRange[1]; s.Cooling != nil && most < mostCooling {
+		say("Cool it by %s K more, which covers the hot end of its range.", kelvins(most))
+	}
+	switch {
+	case len(remedies) == 0 && r.Board.Duty == nil:
+		p.Textf("Neither a slower clock nor more cooling is sure to make it last that long under this rating.")
+	case len(remedies) == 0:
+		p.Textf("More cooling cannot make it last that long under this rating.")
+	case len(remedies) == 1:
+		p.Heading("This makes the processor last")
+	default:
+		p.Heading("Any one of these makes the processor last")
+	}
+	p.List(remedies...)
+}
+
+// dutyBlocks names the blocks whose work a duty slows.
+func (r *Result) dutyBlocks() string {
+	var names []string
+	if len(r.Board.Points) == 1 {
+		names = append(names, "the work")
+	}
+	for _, b := range r.Board.Blocks {
+		if b.Rise > 0 {
+			names = append(names, status.BlockWords(b.Kind))
+		}
+	}
+	return strings.Join(names, " and ")
+}
+
+// dutyLever says how the operator lets Lifebank slow those blocks.
+func (r *Result) dutyLever() string {
+	if len(r.Board.Points) == 1 {
+		return "by keeping it to /api/v1/duty"
+	}
+	return "with `throttle: [cpu, gpu, npu]` or /api/v1/duty"
+}
+
+func (run *Run) enforcedWords() string {
+	words := run.slowdownWords() + " slower on average"
+	if worst := slices.Max(append([]float64{0}, run.MonthlySlowdown...)); worst >= 0.001 {
+		words += fmt.Sprintf(", and %s in %s", status.Percent(worst, status.Rough), time.Month(1+slices.Index(run.MonthlySlowdown, worst)))
+	}
+	return words
+}
+
+// backlogWords warn of a choice under which a load that the top clock gets through is never done.
+func (r *Result) backlogWords(run *Run) string {
+	if r.Load < 0.99 && r.Load*(1+run.Slowdown) > 0.999 {
+		return " It would no longer keep up with this load."
+	}
+	return ""
+}
+
+func (run *Run) slowdownWords() string {
+	if run.Slowdown > 0 && run.Range.Slowdown[1] < 0.001 {
+		return "under 0.1%"
+	}
+	return status.Percent(run.Slowdown, status.Rough) + percentRange(run.Range.Slowdown)
+}
+
+func (s *Site) coolingWords(more string) string {
+	return kelvins(*s.Cooling) + " K" + more + status.InBrackets(kelvins(s.CoolingRange[0]), kelvins(s.CoolingRange[1]))
+}
+
+// percentRange words the range of a share, to follow its percentage.
+func percentRange(shares [2]float64) string {
+	return status.InBrackets(status.Rough(100*shares[0]), status.Rough(100*shares[1]))
+}
+
+// kelvins rounds up to a whole number, since less cooling would not do.
+func kelvins(k ramp.Kelvin) string { return report.Fixed(math.Max(math.Ceil(float64(k)-1e-6), 0), 0) }
+
+// lifeWords give a run's life, with its range if it has one.
+func (r *Result) lifeWords(run *Run) string {
+	return roughLife(run.ProjectedLifetime, r.TargetLife, &run.Range.ProjectedLifetime)
+}
+
+// roughLife words a life and its range, which may be nil, as in "about 6 years (5.6 to 6.6)".
+func roughLife(life, target ramp.Seconds, ends *[2]ramp.Seconds) string {
+	if ends == nil || ends[1] <= 1.005*ends[0] {
+		return about(life, target, nil)
+	}
+	exact := status.LifeWords(life, ends)
+	if _, span, ok := strings.Cut(exact, " ("); ok {
+		return about(life, target, ends) + " (" + span
+	}
+	if strings.HasPrefix(exact, "at least") {
+		return exact
+	}
+	return about(life, target, nil)
+}
+
+// about rounds a life to what a forecast can know of it. It keeps another digit where that
+// would move it out of its range, which may be nil, or would hide that it is short of the target.
+func about(life, target ramp.Seconds, ends *[2]ramp.Seconds) string {
+	life *= 1 + 1e-6 // so that a life which meets its target exactly is not short of it by rounding
+	exact := status.LifeWords(life, nil)
+	number, unit, _ := strings.Cut(exact, " ")
+	value, err := strconv.ParseFloat(number, 64)
+	if err != nil || value <= 0 {
+		return exact // over 100 years
+	}
+	rounded := math.Floor(10*value) / 10
+	for _, step := range []float64{5, 1} {
+		coarse := step * math.Round(value/step)
+		as := life * ramp.Seconds(coarse/value)
+		misleads := life < target != (as < 0.995*target) || ends != nil && (as < ends[0] || as > ends[1])
+		if value >= 4*step && !misleads {
+			rounded = coarse
+			break
+		}
+	}
+	if life < target && life*ramp.Seconds(rounded/value) > 0.999*target {
+		return "just under " + status.Span(target)
+	}
+	if rounded == 1 {
+		unit = strings.TrimSuffix(unit, "s")
+	}
+	return fmt.Sprintf("about %g %s", rounded, unit)
+}

@@ -1,0 +1,140 @@
+package forecast
+
+import (
+	"cmp"
+
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/files/weather"
+	"github.com/lifebank/lifebank/internal/render/progress"
+	"github.com/lifebank/lifebank/internal/sim/board"
+	"github.com/lifebank/lifebank/policy"
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// A box whose log leaves its temperature open by more than unsureDoubt on the hot side is only said to last if it does at that end.
+const unsureDoubt ramp.Kelvin = 10
+
+// addChoices adds a site's runs, and returns the jobs that fill them in.
+func (r *Result) addChoices(s *Site, policies []policy.Kind) (jobs []job) {
+	fittedBoard := s.boards[fitted].board
+	jobs = append(jobs, r.unmanagedJob(s, s.add(string(policy.None))))
+	if r.Board.Duty != nil {
+		return jobs
+	}
+	jobs = append(jobs, r.fixedJob(s, s.add(Fixed), (*openLoop).limits))
+	for _, kind := range policies {
+		// With one clock there is nothing to cap, so such a run only shows what a duty is worth.
+		if len(fittedBoard.Points) > 1 || r.request.All {
+			jobs = append(jobs, r.policyJobs(s, s.add(string(kind)), kind, false)...)
+		}
+	}
+	if fittedBoard.TakesDuty() {
+		jobs = append(jobs, r.fixedJob(s, s.add(fixedDuty), (*openLoop).duties))
+		jobs = append(jobs, r.policyJobs(s, s.add(string(r.enforced)+withDuty), r.enforced, true)...)
+	}
+	return jobs
+}
+
+// unmanagedJob fills in the run with nothing slowed, and the cooling that would make that last.
+func (r *Result) unmanagedJob(s *Site, none *Run) job {
+	return job{run: func(*progress.Bar) error {
+		var outcomes [variants]outcome
+		var statuses [variants]*status.Status
+		var cooling [variants]ramp.Kelvin
+		for v, b := range s.boards {
+			var errs [2]error
+			outcomes[v], statuses[v], errs[0] = b.runWithLife(b.board.Unslowed())
+			cooling[v], errs[1] = b.cooling()
+			if err := cmp.Or(errs[:]...); err != nil {
+				return err
+			}
+		}
+		r.fill(none, outcomes)
+		none.Lasts = none.Range.Lasts || none.Lasts && s.fitDoubt[1] <= unsureDoubt
+		if o := outcomes[fitted]; o.coverage.OtherReading != "" {
+			none.OtherReadingLifetime = r.terms.lifetime(r.terms.wearing(o, o.coverage.OtherWear))
+		}
+		s.unmanaged, s.CoolingRange = statuses[fitted], spread(func(v int) ramp.Kelvin { return cooling[v] })
+		if cooling[fitted] < mostCooling {
+			s.Cooling = &cooling[fitted]
+		}
+		return r.runIfThrottled(s, none)
+	}}
+}
+
+func (r *Result) runIfThrottled(s *Site, none *Run) (err error) {
+	if celsius := r.Board.LikelyThrottleCelsius; celsius == 0 || none.MaxTemperatureCelsius < celsius {
+		return nil
+	}
+	var outcomes [variants]outcome
+	for v, b := range s.boards {
+		held := *b
+		held.board = new(*b.board)
+		held.board.Throttle = ramp.Celsius(r.Board.LikelyThrottleCelsius)
+		if outcomes[v], _, err = held.runWithLife(held.board.Unslowed()); err != nil {
+			return err
+		}
+	}
+	s.IfThrottled = &Run{Policy: string(policy.None)}
+	r.fill(s.IfThrottled, outcomes)
+	return nil
+}
+
+// fixedJob fills in the run at the first of some settings that lasts, or else at the last.
+func (r *Result) fixedJob(s *Site, run *Run, settings func(*openLoop) []board.Setting) job {
+	return job{run: func(*progress.Bar) (err error) {
+		var outcomes [variants]outcome
+		var best [variants]board.Setting
+		for v, b := range s.boards {
+			if best[v], outcomes[v], err = b.firstThatLasts(settings(b)); err != nil {
+				return err
+			}
+		}
+		r.fill(run, outcomes)
+		mhz := func(v int) float64 { return r.Board.Points[best[v].Level].MHz }
+		if run.MHz, run.Range.MHz = mhz(fitted), spread(mhz); run.Policy == fixedDuty {
+			run.Duty = best[fitted].Duty
+		}
+		return nil
+	}}
+}
+
+// policyJobs run the fitted board at a fine pace. The ends of its range need less: they are
+// run at a coarse pace, and count by how far they lie from the fitted board's run at that pace.
+func (r *Result) policyJobs(s *Site, run *Run, kind policy.Kind, keepsDuty bool) []job {
+	load := r.request.load().Load
+	fine, coarse := choosePace(kind, load, r.terms, r.budget), choosePace(kind, load, r.terms, r.budget*rangeEffort)
+	loop := func(v int) *closedLoop {
+		return &closedLoop{openLoop: s.boards[v], weather: s.air, policy: kind, keepsDuty: keepsDuty}
+	}
+	var rough [variants]*course
+	jobs := []job{{cost: fine.cost, run: func(bar *progress.Bar) (err error) {
+		run.course, err = loop(fitted).follow(fine, bar)
+		return err
+	}}}
+	for v := range rough {
+		jobs = append(jobs, job{cost: coarse.cost, run: func(bar *progress.Bar) (err error) {
+			rough[v], err = loop(v).follow(coarse, bar)
+			return err
+		}})
+	}
+	jobs[0].then = func() error {
+		var outcomes [variants]outcome
+		for v := range outcomes {
+			o := run.course.outcome
+			o.slowdown = max(0, o.slowdown+rough[v].slowdown-rough[fitted].slowdown)
+			o.lifeUsed *= rough[v].lifeUsed / rough[fitted].lifeUsed
+			o.hottest += rough[v].hottest - rough[fitted].hottest
+			if err := loop(v).bound(&o); err != nil {
+				return err
+			}
+			outcomes[v] = o
+		}
+		r.fill(run, outcomes)
+		if s.air.Seasonal && r.terms.ahead() >= weather.Year {
+			run.MonthlySlowdown = run.course.monthly[:]
+		}
+		return nil
+	}
+	return jobs
+}

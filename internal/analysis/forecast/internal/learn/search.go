@@ -1,0 +1,119 @@
+package learn
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/optimize"
+
+	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
+	"github.com/lifebank/lifebank/internal/heating"
+	"github.com/lifebank/lifebank/ramp"
+)
+
+const (
+	// rangeCost is how much more than the best a trial may cost, and still be within the range.
+	rangeCost = model.RangeDeviations * model.RangeDeviations
+	// leastMisfit, in kelvins, is the least lasting error for which a third lag or a fan is looked for.
+	leastMisfit = 0.3
+	// A search ends after trialsPerTrait for each free trait, or once it has long gained less than enoughGain.
+	trialsPerTrait, enoughGain = 30, 0.2
+)
+
+// search returns the trial of least cost that Nelder and Mead's method finds from a shape.
+func (e *experiment) search(start shape) *trial {
+	best, free := e.try(start), e.free()
+	cost := func(steps []float64) float64 {
+		x := start
+		for i, t := range free {
+			x[t] += steps[i] * expected[t].step
+		}
+		tried := e.try(x)
+		if tried.cost < best.cost {
+			best = tried
+		}
+		return tried.cost
+	}
+	settings := &optimize.Settings{
+		FuncEvaluations: trialsPerTrait * len(free),
+		Converger:       &optimize.FunctionConverge{Absolute: enoughGain, Iterations: 3 * len(free)},
+	}
+	// However the search ends, its best trial is all that is wanted of it.
+	_, _ = optimize.Minimize(optimize.Problem{Func: cost}, make([]float64, len(free)), settings, &optimize.NelderMead{SimplexSize: 1})
+	return best
+}
+
+// searchAfresh searches from the usual shape. It then tries other time constants with the
+// noise and the drift that it found, since a search may end at the wrong pair.
+func (e *experiment) searchAfresh() *trial {
+	first := e.search(usualShape())
+	best, found := first, [2]float64{first.shape[logFastTime], first.shape[logSlowTime]}
+	for _, kept := range found {
+		for _, seconds := range []float64{4, 12, 35, 100, 300, 1000, 3000} {
+			x := first.shape
+			x[logFastTime], x[logSlowTime] = min(kept, math.Log(seconds)), max(kept, math.Log(seconds))
+			if tried := e.try(x); tried.cost < best.cost {
+				best = tried
+			}
+		}
+	}
+	return e.search(best.shape)
+}
+
+// withThirdLag returns the trial with three lags if that suits the log clearly better, and else the trial itself.
+func (t *trial) withThirdLag() *trial {
+	const evidence = 3 * rangeCost
+	if t.threeLags || t.lastingMiss() < leastMisfit {
+		return t
+	}
+	s, x := t.clone(), t.shape
+	s.threeLags = true
+	e := s.prepare()
+	x[logMiddleTime] = (x[logFastTime] + x[logSlowTime]) / 2
+	best := e.try(x)
+	for _, times := range []float64{4, 12} {
+		x[logMiddleTime], x[logSlowTime] = t.shape[logSlowTime], t.shape[logSlowTime]+math.Log(times)
+		if tried := e.try(x); tried.cost < best.cost {
+			best = tried
+		}
+	}
+	if best.cost > t.cost-rangeCost {
+		return t
+	}
+	if best = e.search(best.shape); best.cost > t.cost-evidence || best.miss() > t.miss() {
+		return t
+	}
+	return best
+}
+
+// rivals returns the trial itself, and others that suit the log nearly as well. It walks
+// away from the trial's shape along each trait, until the cost has risen too far.
+func (t *trial) rivals() []*trial {
+	const firstStep, growth, mostSteps = 0.1, 1.7, 9
+	found := []*trial{t}
+	for _, along := range t.free() {
+		for _, direction := range []float64{-1, 1} {
+			for step := range mostSteps {
+				x := t.shape
+				x[along] += direction * firstStep * math.Pow(growth, float64(step)) * expected[along].step
+				rival := t.try(x)
+				if rival.cost > t.cost+rangeCost {
+					break
+				}
+				found = append(found, rival)
+			}
+		}
+	}
+	return found
+}
+
+// rangeOf returns how far the rise under some heat may lie from that of the first of some rivals. It is
+// a profile likelihood, and is far from symmetric when a log is too short to show where a slow climb ends.
+func rangeOf(rivals []*trial, heat *heating.Heat) (r model.Range) {
+	best := rivals[0]
+	for _, t := range rivals {
+		away := ramp.Kelvin(t.settled(heat) - best.settled(heat))
+		reach := t.fit.Deviation(heat) * ramp.Kelvin(math.Sqrt(rangeCost-max(0, t.cost-best.cost)))
+		r = model.Range{min(r[0], away-reach), max(r[1], away+reach)}
+	}
+	return r
+}

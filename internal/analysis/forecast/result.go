@@ -1,0 +1,144 @@
+package forecast
+
+import (
+	"cmp"
+	"io"
+	"slices"
+
+	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/learn"
+	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
+	"github.com/lifebank/lifebank/internal/analysis/mission"
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/core/verdict"
+	"github.com/lifebank/lifebank/internal/files/weather"
+	"github.com/lifebank/lifebank/policy"
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// The names of the runs, beside those of the policies.
+const (
+	// Fixed is the run under the best fixed limit on the CPUs' clock.
+	Fixed = "fixed"
+	// fixedDuty is that under the best fixed duty.
+	fixedDuty = "fixed_duty"
+	// withDuty follows a policy's name, if the work keeps to the duty that the policy asks for.
+	withDuty = "_with_duty"
+)
+
+// Result is what `forecast --json` prints.
+type Result struct {
+	Board *model.Model  `json:"board"`
+	Fit   *learn.Result `json:"fit,omitempty"`
+	// Runs and Parts are the first site's.
+	Runs  []*Run        `json:"runs"`
+	Parts []status.Part `json:"parts"`
+	Sites []*Site       `json:"sites"`
+	// Lasts is true if, unmanaged, the processor and every part that can be counted last at every site.
+	Lasts bool `json:"lasts"`
+
+	TargetLife    ramp.Seconds `json:"target_life_seconds"`
+	Load          float64      `json:"load"`
+	Profile       string       `json:"profile"`
+	Rating        string       `json:"rating"`
+	RatingAssumed bool         `json:"rating_assumed"`
+	LimitCelsius  float64      `json:"limit_temperature_celsius"`
+
+	request  *Request
+	terms    *terms
+	enforced policy.Kind
+	budget   effort
+}
+
+// Site is the forecast for one site's weather.
+type Site struct {
+	Name   string `json:"name"`
+	Format string `json:"format"`
+	// Source says which columns of its file were read, in which units and in which time zone.
+	Source string `json:"source,omitempty"`
+	// The air is that around the board, inside its cabinet.
+	MeanAirCelsius    float64 `json:"mean_air_celsius"`
+	HottestAirCelsius float64 `json:"hottest_air_celsius"`
+	// Doubt is what the ranges add to the processor's temperature, at the least and the most.
+	Doubt model.Range `json:"range_kelvins"`
+	// Runs begins with none. Unless the board is known at only one duty, fixed and the policy
+	// that would be enforced follow, and then any runs with a duty. The first site may have every policy.
+	Runs []*Run `json:"runs"`
+	// Cooling is how much cooler the unmanaged box must run to last, or nil if no cooling will do.
+	Cooling      *ramp.Kelvin   `json:"cooling_kelvins"`
+	CoolingRange [2]ramp.Kelvin `json:"cooling_range_kelvins"`
+	// IfThrottled is the unmanaged run if the firmware holds the temperature that the log suggests.
+	IfThrottled *Run          `json:"if_throttled,omitempty"`
+	Parts       []status.Part `json:"parts"`
+	Notes       []string      `json:"notes,omitempty"`
+
+	air *weather.Weather
+	// boards are the board as fitted, and at the ends of its range.
+	boards    [variants]*openLoop
+	unmanaged *status.Status
+	fitDoubt  model.Range // Doubt, without that about the air
+}
+
+// Run is the target life under one choice.
+type Run struct {
+	Policy string  `json:"policy"`
+	MHz    float64 `json:"mhz,omitempty"`
+	Duty   float64 `json:"duty,omitempty"`
+	// Slowdown is the busy time over the work done, less 1, of the block that is slowed most.
+	Slowdown float64 `json:"slowdown"`
+	// LifeUsed is at the target life. The run Lasts by the rule of package verdict.
+	LifeUsed              float64           `json:"life_used"`
+	Coverage              *verdict.Coverage `json:"coverage"`
+	Lasts                 bool              `json:"lasts"`
+	ProjectedLifetime     ramp.Seconds      `json:"projected_lifetime_seconds"`
+	MaxTemperatureCelsius float64           `json:"max_temperature_celsius"`
+	// OtherReadingLifetime is the unmanaged life by the other reading of the rating, if its coverage has one.
+	OtherReadingLifetime ramp.Seconds `json:"other_reading_lifetime_seconds,omitempty"`
+	// MonthlySlowdown begins with January, and is a policy's in weather of whole years.
+	MonthlySlowdown []float64 `json:"monthly_slowdown,omitempty"`
+	Range           Range     `json:"range"`
+
+	course *course // nil at a fixed setting
+}
+
+// Range holds the least and the most of a run's figures that the board's uncertainty allows.
+type Range struct {
+	MHz               [2]float64      `json:"mhz,omitzero"`
+	Slowdown          [2]float64      `json:"slowdown"`
+	LifeUsed          [2]float64      `json:"life_used"`
+	ProjectedLifetime [2]ramp.Seconds `json:"projected_lifetime_seconds"`
+	// Lasts is true if the run lasts throughout the range.
+	Lasts bool `json:"lasts"`
+}
+
+// run returns the run of that name, or nil.
+func (s *Site) run(name string) *Run {
+	if at := slices.IndexFunc(s.Runs, func(r *Run) bool { return r.Policy == name }); at >= 0 {
+		return s.Runs[at]
+	}
+	return nil
+}
+
+func (s *Site) add(name string) *Run {
+	run := &Run{Policy: name}
+	s.Runs = append(s.Runs, run)
+	return run
+}
+
+func spread[T cmp.Ordered](of func(variant int) T) [2]T {
+	return [2]T{min(of(fitted), of(coolest), of(hottest)), max(of(fitted), of(coolest), of(hottest))}
+}
+
+func (r *Result) fill(run *Run, outcomes [variants]outcome) {
+	o, t := outcomes[fitted], r.terms
+	run.Slowdown, run.LifeUsed, run.Coverage, run.Lasts = o.slowdown, o.lifeUsed, o.coverage, t.lasts(o)
+	run.ProjectedLifetime, run.MaxTemperatureCelsius = t.lifetime(o), o.hottest.Celsius()
+	run.Range.Slowdown = spread(func(v int) float64 { return outcomes[v].slowdown })
+	run.Range.LifeUsed = spread(func(v int) float64 { return outcomes[v].lifeUsed })
+	run.Range.ProjectedLifetime = spread(func(v int) ramp.Seconds { return t.lifetime(outcomes[v]) })
+	run.Range.Lasts = run.Lasts && t.lasts(outcomes[coolest]) && t.lasts(outcomes[hottest])
+}
+
+// WriteMission writes the first site's unmanaged time at each temperature, from now to the target life.
+func (r *Result) WriteMission(w io.Writer) error {
+	return mission.WriteForecast(w, r.Sites[0].unmanaged)
+}
