@@ -93,7 +93,7 @@ func (r *Result) doubtAt(rivals []*trial, heat *heating.Heat) model.Range {
 		doubt[1] += max(0, addedAt(seen)*ramp.Kelvin(math.Pow(times, mostGrowth))-addedAt(heat[source]))
 	}
 	// What held the temperature may have been a fan, which would go on doing so, unless a Raspberry Pi's firmware explains it.
-	if at := r.Model.LikelyThrottleCelsius; at != 0 && !(at > piSoftLimit-holdBand && at < piHardLimit) {
+	if at := r.Model.LikelyThrottleCelsius; at != 0 && !isAtPiLimit(at) {
 		doubt[0] = min(doubt[0], ramp.Kelvin(at-r.Model.AirCelsius-holdBand)-rise)
 	}
 	return model.Range{max(doubt[0], -max(rise, 0)), min(doubt[1], max(model.MostRise-rise, 0))}
@@ -135,7 +135,13 @@ func (r *Result) describe(rivals []*trial) {
 			m.Block(a.Kind).Doubt = rangeOf(rivals, &alone)[1]
 		}
 	}
-	r.describeRises()
+	least, most, fanLacks := r.fanDoubt()
+	if fanLacks != "" {
+		m.Doubt.Busy = model.Range{min(m.Doubt.Busy[0], least-m.BusyRise), max(m.Doubt.Busy[1], most-m.BusyRise)}
+		// The rise with the fan running tells how hot the board gets in warmer air, under its own load too.
+		m.Doubt.Own[1] = max(m.Doubt.Own[1], m.Doubt.Busy[1])
+	}
+	r.describeRises(fanLacks)
 	r.describeClocks(rivals)
 }
 
@@ -144,7 +150,8 @@ func riseWords(rise ramp.Kelvin, doubt model.Range) string {
 }
 
 // describeRises calls a rise measured only if the log shows that load, and shows where the temperature settles under it.
-func (r *Result) describeRises() {
+// fanLacks says why a fan keeps the log from showing the busy rise, or is empty.
+func (r *Result) describeRises(fanLacks string) {
 	const widestMeasured = 15 // kelvins
 	m, best := r.Model, r.best
 	var measured []string
@@ -159,7 +166,7 @@ func (r *Result) describeRises() {
 		r.Lacks = lacks
 		m.Assumed = append(m.Assumed, fmt.Sprintf("When %s, the processor is taken to settle %s over the air. The log did not measure that: %s.", load, riseWords(rise, doubt), lacks))
 	}
-	var neverIdle, neverBusy string
+	neverIdle, neverBusy := "", fanLacks
 	for _, source := range append([]heating.Source{heating.Busy}, best.accelerators...) {
 		whose := map[heating.Source]string{heating.Busy: "its", heating.GPU: "its GPU's", heating.NPU: "its NPU's"}[source]
 		least, most := best.loads(source)

@@ -91,3 +91,43 @@ func (t *trial) fan() *model.Fan {
 	on, lags := t.shape[fanOn], t.fit.Model(&heating.Heat{heating.Busy: 1, heating.GPU: 1, heating.NPU: 1}).Lags
 	return &model.Fan{OnCelsius: on, OffCelsius: on - math.Exp(t.shape[logFanGap]), Stopped: 1 + lags[len(lags)-1].Share*(t.fanEffect()-1)}
 }
+
+// coolestAfterFall looks for a temperature that falls under a steady high load, faster than a room
+// cools, as it does when a fan starts. It returns the least rise after such a fall, or NaN if there is none.
+func (s *series) coolestAfterFall() float64 {
+	const leastFall, within = 2.5, 5 * ramp.Minute
+	smooth, coolest := s.withFan().thermostat, math.NaN()
+	for i := range s.samples {
+		p := &s.samples[i]
+		for before := i - 1; before >= 0 && ramp.Seconds(i-before)*s.width <= within && p.use() > 0.8; before-- {
+			q := &s.samples[before]
+			isSteady := math.Abs(q.use()-p.use())+math.Abs(q.logBusyPower-p.logBusyPower)+math.Abs(q.heat[heating.GPU]-p.heat[heating.GPU])+math.Abs(q.heat[heating.NPU]-p.heat[heating.NPU]) < 0.1
+			if !isSteady || s.samples[before+1].afterGap {
+				break
+			}
+			// The next sample must be as cool, so that a reading which ran ahead of its load is not taken for a fall.
+			if next := i + 2; next < len(smooth) && s.samples[next].use() > 0.8 && smooth[before]-max(smooth[i], smooth[next]) > leastFall && !(coolest < p.rise) {
+				coolest = p.rise
+			}
+		}
+	}
+	return coolest
+}
+
+// fanDoubt returns the least and the most that the busy rise may be, if a fan never runs for long enough
+// to show where that settles. lacks says so, and is empty if there is no such fan.
+func (r *Result) fanDoubt() (least, most ramp.Kelvin, lacks string) {
+	// leastLeft is the least share of its coolest rise that a board would settle at if the fan ran on. It is an assumption.
+	const leastLeft = 0.55
+	m := r.Model
+	if f := m.Fan; f != nil {
+		if stops := ramp.Kelvin(f.OffCelsius - m.AirCelsius); m.BusyRise < stops+1 {
+			return min(m.BusyRise, leastLeft*stops), stops + 1, "its fan stops before the temperature has settled at full load"
+		}
+		return 0, 0, ""
+	}
+	if coolest := r.best.coolestAfterFall(); !math.IsNaN(coolest) && !r.best.holdShown && !isAtPiLimit(m.LikelyThrottleCelsius) {
+		return leastLeft * ramp.Kelvin(coolest), m.BusyRise, "its temperature falls under a steady full load, as if a fan started, and the fit cannot follow that"
+	}
+	return 0, 0, ""
+}

@@ -26,6 +26,10 @@ const (
 	fanOverHold = 0.93
 )
 
+func isAtPiLimit(celsius float64) bool {
+	return celsius > piSoftLimit-holdBand && celsius < piHardLimit
+}
+
 // findHoldOrFan returns the trial that explains why a board got less hot than its load would make it, or else the plain one.
 // clockLogged is true if the log has a clock.
 func findHoldOrFan(plain *trial, clockLogged bool) *trial {
