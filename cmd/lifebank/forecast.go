@@ -221,6 +221,8 @@ func (c *forecastCommand) readHost(q *forecast.Request) error {
 	carried := status.CardOf(host)
 	if c.Profile == "" && c.Stated == nil {
 		card.Apply(carried, spec)
+	} else {
+		card.KeepLimit(carried, spec)
 	}
 	return c.buildBox(q, settings, spec, carried, func(k forecast.Known) (*forecast.Box, error) { return forecast.FromHost(host, k) })
 }

@@ -31,9 +31,11 @@ func (f *Fit) Model(heat *Heat) Model {
 	m, total := Model{Rises: f.Rises(), Lags: make([]Lag, len(f.decays))}, 0.0
 	for i := range f.terms {
 		term := &f.terms[i]
-		rise := max(0, f.rises[i]*heat[term.source])
-		m.Lags[term.lag].Share += rise
-		total += rise
+		m.Lags[term.lag].Share += f.rises[i] * heat[term.source]
+	}
+	for i := range m.Lags {
+		m.Lags[i].Share = max(m.Lags[i].Share, 0)
+		total += m.Lags[i].Share
 	}
 	for i := range m.Lags {
 		m.Lags[i] = Lag{Share: m.Lags[i].Share / max(total, 1e-9), Time: f.beliefs.Lags[i]}

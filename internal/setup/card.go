@@ -23,8 +23,13 @@ func Carried(configPath string, flags func(*configs.Config), fallback string, c 
 		return nil, nil, err
 	}
 	spec, err := settings.Spec()
-	if err == nil && !named {
+	if err != nil {
+		return nil, nil, err
+	}
+	if named {
+		card.KeepLimit(c, spec)
+	} else {
 		card.Apply(c, spec)
 	}
-	return settings, spec, err
+	return settings, spec, nil
 }

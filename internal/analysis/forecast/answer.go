@@ -1,6 +1,7 @@
 package forecast
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -15,7 +16,8 @@ import (
 )
 
 // answer says what ends first, whether the processor lasts, and what would make it.
-func (r *Result) answer(p *report.Page) {
+// Of several sites, the terminal shows only so many.
+func (r *Result) answer(p *report.Page, sites int) {
 	s, where := r.Sites[0], ""
 	if len(r.Sites) > 1 {
 		// The verdict is for the site that is worst off.
@@ -31,7 +33,7 @@ func (r *Result) answer(p *report.Page) {
 	p.Textf("%s", strings.Join(sentences, " "))
 	switch {
 	case len(r.Sites) > 1:
-		r.sitesTable(p)
+		r.sitesTable(p, sites)
 	case !none.Lasts:
 		r.remedies(p, s)
 	}
@@ -40,9 +42,9 @@ func (r *Result) answer(p *report.Page) {
 // compareRuns puts a run that does not last before one that does, and then the shorter life first.
 func compareRuns(a, b *Run) int {
 	if a.Lasts != b.Lasts {
-		return map[bool]int{true: 1, false: -1}[a.Lasts]
+		return strings.Compare(yesOrNo(a.Lasts), yesOrNo(b.Lasts))
 	}
-	return int(a.ProjectedLifetime - b.ProjectedLifetime)
+	return cmp.Compare(a.ProjectedLifetime, b.ProjectedLifetime)
 }
 
 func (r *Result) verdictWords(s *Site, where string) (sentences []string) {
@@ -100,24 +102,20 @@ func (r *Result) partsWords(s *Site) []string {
 func (r *Result) remedies(p *report.Page, s *Site) {
 	var remedies []string
 	say := func(format string, args ...any) { remedies = append(remedies, fmt.Sprintf(format, args...)) }
-	// A run that slows nothing is no remedy. It lasts only where the board is too little known for the verdict to say so.
-	helps := func(run *Run) bool { return run.lasts() && run.Slowdown > 0 }
-	if run := s.run(string(r.enforced)); helps(run) {
+	if run := s.run(string(r.enforced)); run.lasts() {
 		say("Let Lifebank enforce: %s.%s", run.enforcedWords(), r.backlogWords(run))
 	}
-	if run := s.run(string(r.enforced) + withDuty); helps(run) {
+	if run := s.run(string(r.enforced) + withDuty); run.lasts() {
 		say("Let Lifebank slow %s, %s: %s.", r.dutyBlocks(), r.dutyLever(), run.enforcedWords())
 	}
-	if run := s.run(Fixed); helps(run) {
+	if run := s.run(Fixed); run.lasts() {
 		say("Limit the CPUs to %s: %s slower, always.%s", r.clock(run.MHz), run.slowdownWords(), r.backlogWords(run))
 	}
-	if run := s.run(fixedDuty); helps(run) {
+	if run := s.run(fixedDuty); run.lasts() {
 		say("Limit %s to %.0f%% of full speed: %s slower, always.", r.dutyBlocks(), 100*run.Duty, run.slowdownWords())
 	}
-	if s.Cooling != nil && *s.Cooling > 0 {
+	if s.Cooling != nil {
 		say("Cool it by %s.", s.coolingWords(" more"))
-	} else if most := s.CoolingRange[1]; s.Cooling != nil && most < mostCooling {
-		say("Cool it by %s K more, which covers the hot end of its range.", kelvins(most))
 	}
 	switch {
 	case len(remedies) == 0 && r.Board.Duty == nil:
@@ -151,11 +149,14 @@ func (r *Result) dutyLever() string {
 	if len(r.Board.Points) == 1 {
 		return "by keeping it to /api/v1/duty"
 	}
-	return "with `throttle: [cpu, gpu, npu]` or /api/v1/duty"
+	return "by the setting throttle or by /api/v1/duty"
 }
 
 func (run *Run) enforcedWords() string {
 	words := run.slowdownWords() + " slower on average"
+	if run.Range.Slowdown[1] < 0.001 {
+		words = "under 0.1% slower on average"
+	}
 	if worst := slices.Max(append([]float64{0}, run.MonthlySlowdown...)); worst >= 0.001 {
 		words += fmt.Sprintf(", and %s in %s", status.Percent(worst, status.Rough), time.Month(1+slices.Index(run.MonthlySlowdown, worst)))
 	}
@@ -171,9 +172,6 @@ func (r *Result) backlogWords(run *Run) string {
 }
 
 func (run *Run) slowdownWords() string {
-	if run.Slowdown > 0 && run.Range.Slowdown[1] < 0.001 {
-		return "under 0.1%"
-	}
 	return status.Percent(run.Slowdown, status.Rough) + percentRange(run.Range.Slowdown)
 }
 
@@ -220,6 +218,9 @@ func about(life, target ramp.Seconds, ends *[2]ramp.Seconds) string {
 		return exact // over 100 years
 	}
 	rounded := math.Floor(10*value) / 10
+	if value >= 20 {
+		rounded = math.Floor(value)
+	}
 	for _, step := range []float64{5, 1} {
 		coarse := step * math.Round(value/step)
 		as := life * ramp.Seconds(coarse/value)

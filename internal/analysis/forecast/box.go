@@ -127,6 +127,8 @@ func FromFile(path string, k Known) (*Box, error) {
 	}
 	if m.Duty != nil {
 		b.load.words = "whatever it was in the board's log"
+	} else if m.Load > 0 && m.Load < 1 {
+		b.load.words += "; one that varies about that mean runs hotter and wears more, and --load gives its trace"
 	}
 	return b, nil
 }

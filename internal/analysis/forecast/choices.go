@@ -11,9 +11,6 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// A box whose log leaves its temperature open by more than unsureDoubt on the hot side is only said to last if it does at that end.
-const unsureDoubt ramp.Kelvin = 10
-
 // addChoices adds a site's runs, and returns the jobs that fill them in.
 func (r *Result) addChoices(s *Site, policies []policy.Kind) (jobs []job) {
 	fittedBoard := s.boards[fitted].board
@@ -49,14 +46,17 @@ func (r *Result) unmanagedJob(s *Site, none *Run) job {
 				return err
 			}
 		}
-		r.fill(none, outcomes)
-		none.Lasts = none.Range.Lasts || none.Lasts && s.fitDoubt[1] <= unsureDoubt
+		r.fill(s, none, outcomes)
 		if o := outcomes[fitted]; o.coverage.OtherReading != "" {
 			none.OtherReadingLifetime = r.terms.lifetime(r.terms.wearing(o, o.coverage.OtherWear))
 		}
-		s.unmanaged, s.CoolingRange = statuses[fitted], spread(func(v int) ramp.Kelvin { return cooling[v] })
-		if cooling[fitted] < mostCooling {
-			s.Cooling = &cooling[fitted]
+		s.unmanaged, s.CoolingRange = s.boards[fitted].splitAtBounds(statuses[fitted]), spread(func(v int) ramp.Kelvin { return cooling[v] })
+		needed := cooling[fitted]
+		if s.unsure {
+			needed = s.CoolingRange[1]
+		}
+		if needed < mostCooling {
+			s.Cooling = &needed
 		}
 		return r.runIfThrottled(s, none)
 	}}
@@ -76,7 +76,7 @@ func (r *Result) runIfThrottled(s *Site, none *Run) (err error) {
 		}
 	}
 	s.IfThrottled = &Run{Policy: string(policy.None)}
-	r.fill(s.IfThrottled, outcomes)
+	r.fill(s, s.IfThrottled, outcomes)
 	return nil
 }
 
@@ -90,7 +90,13 @@ func (r *Result) fixedJob(s *Site, run *Run, settings func(*openLoop) []board.Se
 				return err
 			}
 		}
-		r.fill(run, outcomes)
+		if s.unsure { // the setting must then do for the hot end too
+			best[fitted] = best[hottest]
+			if outcomes[fitted], _, err = s.boards[fitted].run(best[fitted]); err != nil {
+				return err
+			}
+		}
+		r.fill(s, run, outcomes)
 		mhz := func(v int) float64 { return r.Board.Points[best[v].Level].MHz }
 		if run.MHz, run.Range.MHz = mhz(fitted), spread(mhz); run.Policy == fixedDuty {
 			run.Duty = best[fitted].Duty
@@ -130,7 +136,7 @@ func (r *Result) policyJobs(s *Site, run *Run, kind policy.Kind, keepsDuty bool)
 			}
 			outcomes[v] = o
 		}
-		r.fill(run, outcomes)
+		r.fill(s, run, outcomes)
 		if s.air.Seasonal && r.terms.ahead() >= weather.Year {
 			run.MonthlySlowdown = run.course.monthly[:]
 		}

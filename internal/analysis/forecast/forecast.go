@@ -172,6 +172,7 @@ func (r *Result) addSite(air *weather.Weather, policies []policy.Kind) (jobs []j
 	case box.past == nil || q.Load != nil: // a host's temperatures under its own load were seen
 		s.fitDoubt = box.model.Doubt.Under(use, q.load().Midway())
 	}
+	s.unsure = s.fitDoubt[1] > model.UnsureDoubt || slices.ContainsFunc(box.model.Blocks, func(b model.Block) bool { return b.Doubt > model.UnsureDoubt })
 	s.Doubt, err = q.doubt(s.fitDoubt)
 	if err != nil {
 		return nil, err
@@ -196,7 +197,7 @@ func (q *Request) checkLoad() error {
 
 // doubt returns how much cooler and hotter than fitted the processor may run, given the fit's own doubt.
 func (q *Request) doubt(fit model.Range) (model.Range, error) {
-	if width := fit[1] - fit[0]; q.Box.fit != nil && width > widestDoubt && fit[1] > unsureDoubt {
+	if width := fit[1] - fit[0]; q.Box.fit != nil && width > widestDoubt && fit[1] > model.UnsureDoubt {
 		return model.Range{}, learn.Unsupported(q.Box.name, "%s, so at this load the temperature is open by %.0f K", q.Box.lacks(), width)
 	}
 	// In the air that it was seen in, an error in that air cancels.

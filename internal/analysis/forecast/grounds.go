@@ -3,10 +3,10 @@ package forecast
 import (
 	"cmp"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/render/lifecurve"
 	"github.com/lifebank/lifebank/internal/render/report"
@@ -20,11 +20,15 @@ func (r *Result) grounds() (items []string) {
 		say("%s", lacks)
 	}
 	rating := fmt.Sprintf("%s at %.4g °C", status.Span(rated.Life()), rated.Nominal().Temperature.Celsius())
+	if r.terms.plan.Spec.Table != nil {
+		rating += ", and no more when cooler than its table"
+	}
 	if r.RatingAssumed {
 		say("The rating of %s is our assumption, not a vendor's; --rating gives a datasheet's. The hard limit is %s.", rating, r.limitWords())
 	} else {
 		say("The rating is %s (%s). The hard limit is %s.", rating, r.terms.plan.Spec.Source, r.limitWords())
 	}
+	say("%s", r.boardWords(s))
 	if len(r.Sites) == 1 {
 		say("The air is %s. The load is %s.", r.airWords(s), r.request.load().words)
 	} else {
@@ -33,9 +37,8 @@ func (r *Result) grounds() (items []string) {
 	if m.AirAssumed {
 		say("The air that the box was seen in is not known, and is taken to be %.0f °C. Give it with --air.", m.AirCelsius)
 	}
-	say("%s", r.boardWords(s))
 	if held := s.IfThrottled; held != nil {
-		say("The log suggests that the firmware holds it at %.0f °C, which is not counted on. --throttles-at %.0f would give %s, and %s slower.",
+		say("The log suggests that the firmware or a fan holds it at %.0f °C, which is not counted on. If it is the firmware, --throttles-at %.0f gives %s, and %s slower.",
 			m.LikelyThrottleCelsius, m.LikelyThrottleCelsius, r.lifeWords(held), status.Percent(held.Slowdown, status.Rough))
 	}
 	for _, site := range r.Sites {
@@ -63,19 +66,19 @@ func (r *Result) lacks() string {
 }
 
 func (r *Result) boardWords(s *Site) string {
-	m, box := r.Board, r.request.Box
+	m := r.Board
 	peak := fmt.Sprintf(" It reaches %.0f °C.", s.Runs[0].MaxTemperatureCelsius)
 	if len(r.Sites) > 1 || s.Runs[0].Coverage.Outside > 0 {
 		peak = ""
 	}
 	if m.Duty != nil {
-		return fmt.Sprintf("By %s, the processor wears as at a steady %.0f K over the air.%s", filepath.Base(box.name), m.BusyRise, peak)
+		return fmt.Sprintf("The processor wears as it would at a steady %.0f K over the air.%s", m.BusyRise, peak)
 	}
-	busy := fmt.Sprintf("%.0f K", m.BusyRise) + status.InBrackets(report.Fixed(m.BusyRise+m.Doubt.Busy[0], 0), report.Fixed(m.BusyRise+m.Doubt.Busy[1], 0))
+	when := "When busy"
 	if m.Fan != nil {
-		busy += ", with its fan running,"
+		when += ", and with its fan running"
 	}
-	return fmt.Sprintf("By %s, the processor runs %s over the air when busy.%s", filepath.Base(box.name), busy, peak)
+	return fmt.Sprintf("%s, the processor runs %s over the air.%s", when, model.RiseWords(m.BusyRise, m.Doubt.Busy), peak)
 }
 
 // airWords follow "The air is".
@@ -119,7 +122,7 @@ func (r *Result) assumptions(s *Site) (items []string) {
 	if r.terms.age > 0 {
 		say("The chip starts %s old, with %s of its life used.", status.Span(r.terms.age), status.Share(r.terms.used))
 	}
-	items = append(items, lifecurve.Sources(r.terms.plan, r.terms.rated)[1:]...)
+	items = append(items, lifecurve.Sources(r.terms.plan, r.terms.rated)...)
 	ranges := "The ranges cover the uncertainty of the board, and not that of the rating or the sensor"
 	if s.Doubt[1] > s.Doubt[0] {
 		ranges += fmt.Sprintf(": from %.1f K cooler to %.1f K hotter", cmp.Or(-s.Doubt[0], 0), s.Doubt[1])
@@ -147,6 +150,8 @@ var glossary = []struct{ mention, term, meaning string }{
 	{" bank ", "bank", "A simpler policy. It runs at full speed until the life that it has saved is spent, and then holds the wear to what the target allows."},
 	{"dtm", "dtm", "What a thermal daemon does. It holds the chip at one fixed temperature, whatever life is saved."},
 	{"duty", "Duty", "The share of the time for which a part of the chip works. A log's own duty is the work that was done while it was taken."},
+	{"/api/v1/duty", "throttle, /api/v1/duty", "Two ways to slow a GPU or an NPU. With the setting throttle: [cpu, gpu, npu], Lifebank caps its clock. " +
+		"If it has no clock to cap, its own software must ask Lifebank for its duty at that address, and keep to it."},
 	{"time constant", "Time constant", "The time in which a part of the board gets 63% of the way to a new temperature."},
 	{"root mean square", "Root mean square", "The usual size of an error."},
 	{"held-out", "Held out", "A part of the log that the fit was not shown, and that so tests it."},

@@ -40,11 +40,12 @@ func (r *Result) Page(l Layout) *report.Page {
 	if s.Name != "" && len(r.Sites) == 1 {
 		title += " in " + r.label(s)
 	}
-	// The terminal leaves out the last of the grounds, one by one, until the rest fits its screen.
-	for shown := len(grounds); ; shown-- {
+	// Until it fits its screen, the terminal leaves out the last of the grounds, then the sites that are best off, and then the other grounds.
+	const weightyGrounds, fewestSites = 3, 3
+	for shown, sites := len(grounds), len(r.Sites); ; {
 		p := &report.Page{Title: cmp.Or(l.Title, title)}
 		p.Details(func() { p.Textf("Made on %s by Lifebank %s.", l.Date.Format("2 January 2006"), l.Version) })
-		r.answer(p)
+		r.answer(p, sites)
 		p.Details(func() { r.plotYear(p, s) })
 		p.Heading("What this rests on")
 		p.ListBriefly(shown, grounds...)
@@ -57,6 +58,11 @@ func (r *Result) Page(l Layout) *report.Page {
 		if l.All || shown == 1 || p.Lines() <= screenLines {
 			p.Details(func() { explainTerms(p) })
 			return p
+		}
+		if shown <= weightyGrounds && sites > fewestSites {
+			sites--
+		} else {
+			shown--
 		}
 	}
 }
@@ -152,13 +158,17 @@ func (r *Result) choicesTable(p *report.Page, s *Site) {
 	}
 }
 
-func (r *Result) sitesTable(p *report.Page) {
+func (r *Result) sitesTable(p *report.Page, shown int) {
 	header := []string{"site", "lasts", "unmanaged life", "enforced, slower by", "fixed limit", "cooling"}
 	if len(r.Parts) > 0 {
 		header = append(header, "ends first")
 	}
-	t := p.Table(header...)
-	for _, s := range r.Sites {
+	t, sites := p.Table(header...), r.Sites
+	if t.Hidden = len(sites) - shown; t.Hidden > 0 {
+		sites = slices.SortedStableFunc(slices.Values(sites), func(a, b *Site) int { return compareRuns(a.Runs[0], b.Runs[0]) })
+		p.Aside(fmt.Sprintf("The other %d sites are better off.", t.Hidden))
+	}
+	for _, s := range sites {
 		none := s.Runs[0]
 		row := []string{r.label(s), yesOrNo(none.Lasts), r.lifeWords(none), "not enough", "not enough", "not enough"}
 		if none.Coverage.Outside > 0 {

@@ -2,12 +2,10 @@ package forecast
 
 import (
 	"cmp"
-	"io"
 	"slices"
 
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/learn"
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
-	"github.com/lifebank/lifebank/internal/analysis/mission"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/core/verdict"
 	"github.com/lifebank/lifebank/internal/files/weather"
@@ -76,6 +74,8 @@ type Site struct {
 	boards    [variants]*openLoop
 	unmanaged *status.Status
 	fitDoubt  model.Range // Doubt, without that about the air
+	// unsure is true if the board is so little known that a choice must last throughout its range.
+	unsure bool
 }
 
 // Run is the target life under one choice.
@@ -128,7 +128,7 @@ func spread[T cmp.Ordered](of func(variant int) T) [2]T {
 	return [2]T{min(of(fitted), of(coolest), of(hottest)), max(of(fitted), of(coolest), of(hottest))}
 }
 
-func (r *Result) fill(run *Run, outcomes [variants]outcome) {
+func (r *Result) fill(s *Site, run *Run, outcomes [variants]outcome) {
 	o, t := outcomes[fitted], r.terms
 	run.Slowdown, run.LifeUsed, run.Coverage, run.Lasts = o.slowdown, o.lifeUsed, o.coverage, t.lasts(o)
 	run.ProjectedLifetime, run.MaxTemperatureCelsius = t.lifetime(o), o.hottest.Celsius()
@@ -136,9 +136,5 @@ func (r *Result) fill(run *Run, outcomes [variants]outcome) {
 	run.Range.LifeUsed = spread(func(v int) float64 { return outcomes[v].lifeUsed })
 	run.Range.ProjectedLifetime = spread(func(v int) ramp.Seconds { return t.lifetime(outcomes[v]) })
 	run.Range.Lasts = run.Lasts && t.lasts(outcomes[coolest]) && t.lasts(outcomes[hottest])
-}
-
-// WriteMission writes the first site's unmanaged time at each temperature, from now to the target life.
-func (r *Result) WriteMission(w io.Writer) error {
-	return mission.WriteForecast(w, r.Sites[0].unmanaged)
+	run.Lasts = run.Range.Lasts || run.Lasts && !s.unsure
 }

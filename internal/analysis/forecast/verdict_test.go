@@ -101,6 +101,19 @@ func TestPacedKeepsLifeForSummersThatNoClockCanPayFor(t *testing.T) {
 	fixture.Within(t, "its slowdown", paced.Slowdown, 0, 0.7*fixed.Slowdown)
 }
 
+// The run shrinks its years, and paced must be told so, or it would not see the summer coming.
+func TestPacedSavesForEachSummerOnceItKnowsTheYear(t *testing.T) {
+	q := &Request{Box: threePointBox(), Settings: settingsFor(t, 10*ramp.Year, 85), Sites: desert(), Warmer: 64}
+	course := must(q.forecast(2e5))(t).Sites[0].run("paced").course
+	borrowed := 0.0
+	for i, age := range course.ages {
+		if age > 2*ramp.Year {
+			borrowed = max(borrowed, course.used[i]-float64(age/(10*ramp.Year)))
+		}
+	}
+	fixture.Within(t, "the most of its life that it borrows", borrowed, 0, 0.0105)
+}
+
 // The desert is hottest in mid-July, and coldest in mid-January.
 func TestAPolicySlowsTheSummerAndBorrowsFromTheWinter(t *testing.T) {
 	q := &Request{Box: outdoorBox(), Settings: settingsFor(t, 10*ramp.Year, 85), Sites: desert(), Warmer: 8}
@@ -153,7 +166,7 @@ func TestACapOnTheCPUsIsNotPromisedTheGPUsHeat(t *testing.T) {
 	}
 	fixture.Within(t, "the duty that leaves it at 85 °C", site.run(fixedDuty).Duty, math.Floor(10*(85-35-20-11-2)/36.0)/10, 0)
 	fixture.Within(t, "what the GPU adds", camera.model.Block(sensors.BlockGPU).Rise, 36, 1)
-	says(t, r, "Let Lifebank slow the GPU, with `throttle: [cpu, gpu, npu]`", "Limit the GPU to 40%")
+	says(t, r, "Let Lifebank slow the GPU, by the setting throttle", "Limit the GPU to 40%")
 }
 
 func TestALogWithNoLoadGivesTheLifeAndTheCooling(t *testing.T) {
@@ -202,5 +215,34 @@ func TestALifeIsRoundedToWhatIsKnown(t *testing.T) {
 		if got := about(years*ramp.Year, 10*ramp.Year, nil); got != want {
 			t.Errorf("%g years are %q, want %q", years, got, want)
 		}
+	}
+}
+
+func TestAPeakOverTheLimitShowsInALogAndInTheMission(t *testing.T) {
+	s, log := settingsFor(t, 10*ramp.Year, 100), "seconds,cpu_temp\n"
+	s.Rating.OwnLimit = ramp.Celsius(105)
+	for second := range 20000 {
+		// One second in 100 is over the limit, and shares its band of 2 K with many that are under it.
+		log += fmt.Sprintf("%d,%g\n", second, []float64{60, 104.2, 105.8}[min(second%100/90, 1)+second%100/99])
+	}
+	r := quickly(t, &Request{Box: must(FromLog(strings.NewReader(log), "log", recording.Options{}, Known{Settings: s}))(t), Settings: s})
+	fixture.Near(t, "the time over the limit", r.Runs[0].Coverage.Outside, 0.01, 0.05)
+	var table strings.Builder
+	if err := r.WriteMission(&table); err != nil || r.Lasts || !strings.Contains(table.String(), ",105.80,") {
+		t.Errorf("it lasts: %v; its table is %s: %v", r.Lasts, &table, err)
+	}
+}
+
+func TestManySitesStillFitOneScreen(t *testing.T) {
+	q := &Request{Box: outdoorBox(), Settings: settingsFor(t, 10*ramp.Year, 85)}
+	for celsius := range 16 {
+		site := weather.Steady(ramp.Celsius(float64(15 + celsius)))
+		site.Name = fmt.Sprint("site", celsius)
+		q.Sites = append(q.Sites, site)
+	}
+	page := must(q.forecast(1e3))(t).Page(Layout{})
+	var screen strings.Builder
+	if err := page.WriteText(&screen); err != nil || page.Lines() > 24 || !strings.Contains(screen.String(), "\n  site15  no") {
+		t.Errorf("the hottest site must be among 24 lines: %s%v", &screen, err)
 	}
 }

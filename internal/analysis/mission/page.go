@@ -2,6 +2,7 @@ package mission
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -25,6 +26,9 @@ func (v *Verdict) Page() *report.Page {
 	}
 	p.Textf("%s", strings.Join(append([]string{v.answer()},
 		status.ExtrapolationWords(v.Coverage, "it uses "+status.Share(v.LifeUsed*v.Coverage.OtherWear))...), " "))
+	if v.otherRating != "" {
+		p.Textf("%s", v.otherRating)
+	}
 	p.Textf("Its %s powered-on hours wear the chip as %s would at %.4g °C and the nominal operating point, where it is rated for %s. "+
 		"A steady %.1f °C there would do the same.",
 		report.Count(v.Hours), report.Count(v.EquivalentHours), v.rated.Nominal().Temperature.Celsius(), report.Count(v.RatedHours), v.EquivalentTemperatureCelsius)
@@ -53,7 +57,8 @@ func (v *Verdict) Page() *report.Page {
 	v.table(p)
 	partsview.Add(p, v.Parts)
 	p.Heading("Sources and assumptions")
-	p.List(append(lifecurve.Sources(v.plan, v.rated), append(v.Notes, "A band of temperature counts as its hot end.")...)...)
+	p.List(append(lifecurve.Sources(v.plan, v.rated), append(slices.DeleteFunc(slices.Clone(v.Notes), func(note string) bool { return note == v.otherRating }),
+		"A band of temperature counts as its hot end.")...)...)
 	return p
 }
 

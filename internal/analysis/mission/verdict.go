@@ -54,7 +54,9 @@ type Verdict struct {
 	repeatFor ramp.Seconds
 	// unsureOfPlace names a column of temperature whose header has unknown words, and does not say junction.
 	unsureOfPlace string
-	hasTarget     bool // one was given
+	// otherRating says so if the table was made under another rating.
+	otherRating string
+	hasTarget   bool // one was given
 	*ratedMission
 }
 
@@ -160,8 +162,9 @@ func evaluate(t *Table, s *configs.Settings, spec *rating.Spec) (_ *Verdict, err
 		v.Rows[i].LifeUsed = m.rated.LifeSpeed(m.rated.Wear(part.Stress), mean) * float64(part.Time/m.rated.Life())
 	}
 	v.relateToTarget(t.rows[0].share)
-	if p := t.Card().Profile; p != "" && p != spec.Name {
-		v.Notes = append(v.Notes, fmt.Sprintf("The table was measured under the profile %q, and is judged here by another.", p))
+	if !card.IsOf(t.Card(), m.rated) {
+		v.otherRating = "The table was made under another rating than the one that judges it here: " + t.Card().Rating + "."
+		v.Notes = append(v.Notes, v.otherRating)
 	}
 	v.countParts(t, setup.Parts(&s.Config).Parts)
 	v.Changes = m.changes(v.Hours, known)

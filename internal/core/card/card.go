@@ -83,7 +83,7 @@ func Apply(c *Card, s *rating.Spec) {
 	if limit := ramp.Celsius(c.LimitCelsius); c.LimitCelsius != 0 && (err != nil || max(r.Limit-limit, limit-r.Limit) > 0.01) {
 		s.OwnLimit = cmp.Or(s.OwnLimit, limit)
 	}
-	if err == nil && oneLine(r.Basis) == oneLine(c.Rating) {
+	if err == nil && c.Rating != "" && IsOf(c, r) {
 		return
 	}
 	chosen := *plan.Spec
@@ -103,6 +103,18 @@ func Apply(c *Card, s *rating.Spec) {
 		s.Mechanisms, s.Table = nil, nil
 		s.Formula = &rating.Formula{ActivationEV: c.ActivationEV, PerVolt: c.PerVolt, Volts: ramp.Volts(c.Volts), Assumed: !c.SlopeStated}
 	}
+}
+
+// KeepLimit gives a card's hard limit to another rating, unless that has one. A limit is the chip's, and outlives a change of rating.
+func KeepLimit(c *Card, s *rating.Spec) {
+	if s.Limit == 0 && s.OwnLimit == 0 && c.LimitCelsius != 0 && c.LimitCelsius != c.CriticalCelsius {
+		s.OwnLimit = ramp.Celsius(c.LimitCelsius)
+	}
+}
+
+// IsOf reports whether a card names no rating, or this one.
+func IsOf(c *Card, r *rating.Rated) bool {
+	return c.Rating == "" || oneLine(r.Basis) == oneLine(c.Rating)
 }
 
 // reachTable makes a guessed curve end at the table's fastest clock, since the table's own profile is not at hand.

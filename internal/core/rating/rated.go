@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// limitAboveNominal places the hard limit where nothing else does.
-	limitAboveNominal ramp.Kelvin = 20
+	// LimitAboveNominal places the hard limit where nothing else does.
+	LimitAboveNominal ramp.Kelvin = 20
 	// papersBudget is the failure rate at which the papers qualify a chip.
 	papersBudget ramp.FIT = 4000
 )
@@ -148,7 +148,7 @@ func (p *Plan) limit(r *Rated, critical ramp.Kelvin) {
 		r.Limit, r.Guarded = critical, true
 	default:
 		r.LimitAssumed = true
-		r.Limit = min(max(r.nominal.Temperature, s.Temperature)+limitAboveNominal, ramp.Celsius(160))
+		r.Limit = min(max(r.nominal.Temperature, s.Temperature)+LimitAboveNominal, ramp.Celsius(160))
 	}
 }
 

@@ -1,7 +1,12 @@
 package status
 
 import (
+	"cmp"
+	"math"
+	"strings"
+
 	"github.com/lifebank/lifebank/internal/core/card"
+	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 )
@@ -20,7 +25,7 @@ type Chip struct {
 	Graded        bool   `json:"graded,omitempty"` // that is the limit of its grade
 }
 
-// CardOf returns the card of a status. For one that an earlier release saved, it lacks the rating's slopes and limit.
+// CardOf returns the card of a status. For one that an earlier release saved, the card is worked out from the rest, and lacks any table or slope of the user's own.
 func CardOf(s *Status) *card.Card {
 	if s.Card != nil {
 		return s.Card
@@ -31,6 +36,15 @@ func CardOf(s *Status) *card.Card {
 	}}
 	if a := s.ChipAccount(); a != nil {
 		c.Hours, c.Celsius, c.IsMean = float64(s.RatedLife/ramp.Hour), a.NominalTemperatureCelsius, s.LifeIsMean
+		if assumed := c.Celsius + float64(rating.LimitAboveNominal); math.Abs(a.LimitTemperatureCelsius-assumed) > 0.01 {
+			c.LimitCelsius = a.LimitTemperatureCelsius
+		}
+	}
+	if _, source, _ := strings.Cut(s.Rating, "(profile "+s.Profile+"; "); !s.RatingAssumed {
+		c.Source = cmp.Or(strings.TrimSuffix(source, ")"), "as the account states it")
+	}
+	if strings.Contains(s.Rating, "by an assumed 0.7 eV") { // as --rating gives
+		c.ActivationEV, c.PerVolt = rating.UsualActivationEV, rating.UsualPerVolt
 	}
 	if s.Mission != nil {
 		c.CriticalCelsius = s.Mission.CriticalCelsius

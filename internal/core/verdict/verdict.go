@@ -12,8 +12,8 @@ const (
 	rounding = 1e-6
 	// overshoot is how far a policy's servo may pass the temperature that it holds.
 	overshoot ramp.Kelvin = 2
-	// glitchShare of a sensor's readings, about an hour a year, may be wrong. It is an assumption.
-	glitchShare = 1e-4
+	// GlitchShare of a sensor's readings, about an hour a year, may be wrong. It is an assumption.
+	GlitchShare = 1e-4
 )
 
 // Stretch is some time under one stress.
@@ -73,13 +73,13 @@ func Cover(plan *rating.Plan, r *rating.Rated, stretches []Stretch) *Coverage {
 		}
 		share := float64(s.Time / total)
 		bound, at, by := passed(plan, r, s.Stress)
-		switch {
-		case by > overshoot:
+		if by > 0 {
+			c.Outside += share
+		}
+		if by > overshoot {
 			c.FarOutside += share
-			c.Outside += share
-		case by > 0:
-			c.Outside += share
-		case !r.Assumed && plan.Coverage(r, s.Stress) == rating.Extrapolated:
+		}
+		if !r.Assumed && plan.Coverage(r, s.Stress) == rating.Extrapolated {
 			c.Extrapolated += share
 		}
 		if by > farthest {
@@ -140,7 +140,7 @@ func (l Leeway) Stays(c *Coverage) bool {
 	if l.Managed {
 		outside = c.FarOutside
 	}
-	return outside == 0 || l.Measured && outside <= glitchShare
+	return outside == 0 || l.Measured && outside <= GlitchShare
 }
 
 // Passes reports whether a chip that is so many kelvins over a limit has passed it.

@@ -33,6 +33,8 @@ type part struct {
 type Table struct {
 	Header []string
 	Rows   [][]string
+	// Hidden is how many of the last rows the terminal leaves out.
+	Hidden int
 }
 
 // Heading starts a section.
@@ -188,7 +190,7 @@ func wrap(b *strings.Builder, text, first, rest string) {
 }
 
 func (t *Table) writeText(b *strings.Builder) {
-	rows := append([][]string{t.Header}, t.Rows...)
+	rows := append([][]string{t.Header}, t.Rows[:len(t.Rows)-t.Hidden]...)
 	widths := make([]int, len(t.Header))
 	for _, row := range rows {
 		for i, cell := range row {

@@ -22,6 +22,8 @@ const (
 	roomError = 0.5
 	// lastingErrors is how many times the error that lasts is allowed for. That is the room's drift, or something that the model lacks.
 	lastingErrors = 2.5
+	// Bursts that are all shorter than caseShownAfter may hide a slow case, which adds as much as unseenCase of what load adds.
+	caseShownAfter, unseenCase = 10 * ramp.Minute, 0.25
 	// A load of nearlyFull counts as full, and one of nearlyIdle as idle.
 	nearlyIdle, nearlyFull = 0.15, 0.9
 	// Beyond the highest load that a log shows, heat grows as the load to a power between these.
@@ -135,6 +137,11 @@ func (r *Result) describe(rivals []*trial) {
 			m.Block(a.Kind).Doubt = rangeOf(rivals, &alone)[1]
 		}
 	}
+	m.Doubt.Busy[1] += (m.BusyRise - m.IdleRise) * ramp.Kelvin(unseenCase*max(0, 1-float64(best.longestBusy()/caseShownAfter)))
+	if r.Held > 0 {
+		// The climb beyond the hold was never seen. On a real board, fits that differ only in their bins put its end that far apart.
+		m.Doubt.Busy[1] = max(m.Doubt.Busy[1], m.BusyRise-ramp.Kelvin(best.heldAt()-m.AirCelsius))
+	}
 	least, most, fanLacks := r.fanDoubt()
 	if fanLacks != "" {
 		m.Doubt.Busy = model.Range{min(m.Doubt.Busy[0], least-m.BusyRise), max(m.Doubt.Busy[1], most-m.BusyRise)}
@@ -143,10 +150,6 @@ func (r *Result) describe(rivals []*trial) {
 	}
 	r.describeRises(fanLacks)
 	r.describeClocks(rivals)
-}
-
-func riseWords(rise ramp.Kelvin, doubt model.Range) string {
-	return fmt.Sprintf("%.0f K (%.0f to %.0f)", rise, math.Floor(float64(max(0, rise+doubt[0]))), math.Ceil(float64(rise+doubt[1])))
 }
 
 // describeRises calls a rise measured only if the log shows that load, and shows where the temperature settles under it.
@@ -160,11 +163,11 @@ func (r *Result) describeRises(fanLacks string) {
 			lacks = "it does not show closely where the temperature settles when " + load
 		}
 		if lacks == "" {
-			measured = append(measured, fmt.Sprintf("When %s, the processor settles %s over the air.", load, riseWords(rise, doubt)))
+			measured = append(measured, fmt.Sprintf("When %s, the processor settles %s over the air.", load, model.RiseWords(rise, doubt)))
 			return
 		}
 		r.Lacks = lacks
-		m.Assumed = append(m.Assumed, fmt.Sprintf("When %s, the processor is taken to settle %s over the air. The log did not measure that: %s.", load, riseWords(rise, doubt), lacks))
+		m.Assumed = append(m.Assumed, fmt.Sprintf("When %s, the processor is taken to settle %s over the air. The log did not measure that: %s.", load, model.RiseWords(rise, doubt), lacks))
 	}
 	neverIdle, neverBusy := "", fanLacks
 	for _, source := range append([]heating.Source{heating.Busy}, best.accelerators...) {
@@ -229,10 +232,14 @@ func (r *Result) describeBlocks() {
 		}
 		name, heats := status.Capital(status.BlockWords(kind)), slices.ContainsFunc(m.Blocks, func(b model.Block) bool { return b.Kind == kind })
 		switch {
+		case heats && m.Block(kind).Doubt > model.UnsureDoubt:
+			m.Block(kind).Load = new(use.value())
+			r.Lacks = fmt.Sprintf("it cannot tell %s's heat from the CPUs'", status.BlockWords(kind))
+			m.Assumed = append(m.Assumed, fmt.Sprintf("%s's full load is taken to add %.0f K of the busy rise, but the log cannot tell its heat from the CPUs'.", name, m.Block(kind).Rise))
 		case heats:
 			b := m.Block(kind)
 			b.Load = new(use.value())
-			m.Measured = append(m.Measured, fmt.Sprintf("%s's full load adds %s of the busy rise.", name, riseWords(b.Rise, model.Range{-b.Doubt, b.Doubt})))
+			m.Measured = append(m.Measured, fmt.Sprintf("%s's full load adds %s of the busy rise.", name, model.RiseWords(b.Rise, model.Range{-b.Doubt, b.Doubt})))
 		case use.or(0) > nearlyIdle && m.Duty == nil:
 			m.Assumed = append(m.Assumed, fmt.Sprintf("%s's load stays near %.0f%%, so its heat counts as part of the idle rise, which no remedy reaches.", name, 100*use.value()))
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
 	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/core/verdict"
 	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/ramp"
 )
@@ -25,10 +26,9 @@ const (
 )
 
 // describeDuty makes the model that of the rises which the log shows. why says what it lacks.
-func (r *Result) describeDuty(s *series, why string) {
-	m, rises := r.Model, s.sorted(riseOf)
+func (r *Result) describeDuty(whole *Log, why string) {
+	m, s, rises := r.Model, r.asLogged(), r.everyRise(whole)
 	steady := s.clone()
-	steady.accelerators = nil
 	for i := range steady.samples {
 		steady.samples[i].heat = heating.Heat{heating.Fixed: 1}
 	}
@@ -39,9 +39,14 @@ func (r *Result) describeDuty(s *series, why string) {
 	settled, miss := settling.settled(everyBlockAt(0)), settling.miss()
 	var doubt model.Range
 	// With no load to go by, a log that cools may be the end of a hot duty.
-	isHotter := settled > stat.Mean(rises, nil)
-	if miss < mostUnsettled*stat.StdDev(rises, nil) && (isHotter || r.LoadLogged) {
-		rises, doubt = []float64{settled}, rangeOf(settling.rivals(), everyBlockAt(0))
+	mean, spread := stat.MeanStdDev(s.sorted(riseOf), nil)
+	if isHotter := settled > mean; miss < mostUnsettled*spread && (isHotter || r.LoadLogged) {
+		// What is left of each reading, once the settling is taken out, is the duty's own.
+		predicted := settling.predict()
+		for i := range rises {
+			rises[i] += settled - predicted[i*len(predicted)/len(rises)]
+		}
+		doubt = rangeOf(settling.rivals(), everyBlockAt(0))
 		r.best, r.Error = settling, ramp.Kelvin(miss)
 		r.Fitted = r.curve(settling, (*sample).fitted)
 	}
@@ -54,7 +59,7 @@ func (r *Result) describeDuty(s *series, why string) {
 	m.Lags, m.ClockExponent, m.ClockExponentError, m.IdleShare = model.UsualLags(), model.UsualExponent, model.UsualExponentError, model.UsualIdleShare
 	r.Lacks = why
 
-	words := fmt.Sprintf("At the log's duty the processor wears as it would at a steady %s over the air.", riseWords(m.BusyRise, doubt))
+	words := fmt.Sprintf("At the log's duty the processor wears as it would at a steady %s over the air.", model.RiseWords(m.BusyRise, doubt))
 	if r.Fitted != nil {
 		m.Assumed = append(m.Assumed, "The log was still settling, so the rise is taken from where its curve leads.")
 	}
@@ -62,8 +67,18 @@ func (r *Result) describeDuty(s *series, why string) {
 	m.Assumed = append(m.Assumed, fmt.Sprintf("The %s of the log stand for the box's whole life.", status.Span(span)))
 }
 
-// stretchesOf sorts rises into bands of a kelvin.
+// everyRise returns the rise in each bin of the whole log, whose bins are narrower than a fit's and so keep its peaks.
+func (r *Result) everyRise(whole *Log) (rises []float64) {
+	for i, b := range whole.bins {
+		rises = append(rises, ramp.Kelvin(b.temperature.value()).Celsius()-r.air[i*len(r.air)/len(whole.bins)])
+	}
+	return rises
+}
+
+// stretchesOf sorts rises into bands of a kelvin. It leaves out NaN, and the hottest few that may be a sensor's glitches.
 func stretchesOf(rises []float64) (stretches []model.Stretch) {
+	rises = slices.Sorted(slices.Values(slices.DeleteFunc(rises, math.IsNaN)))
+	rises = rises[:len(rises)-int(verdict.GlitchShare*float64(len(rises)))]
 	bands := map[float64]mean{}
 	for _, rise := range rises {
 		bands[math.Floor(rise)] = bands[math.Floor(rise)].plus(mean{rise, 1})

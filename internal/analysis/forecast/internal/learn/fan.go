@@ -50,10 +50,16 @@ func findFan(plain *trial) *trial {
 			best = found
 		}
 	}
-	if best = best.search(best.shape); best.cost > plain.cost-fanEvidence || best.miss() > fanErrorLeft*miss {
+	if best = best.search(best.shape); best.cost > plain.cost-fanEvidence || best.miss() > fanErrorLeft*miss || !isLikeAFan(best.fan()) {
 		return nil
 	}
 	return best
+}
+
+// isLikeAFan is false of one that only bends the fit, as a case that sheds heat better when hot would. Its bounds are assumptions.
+func isLikeAFan(f *model.Fan) bool {
+	const leastEffect, mostEffect, leastGap = 1.1, 4, 2
+	return f.Stopped > leastEffect && f.Stopped < mostEffect && f.OnCelsius-f.OffCelsius > leastGap
 }
 
 // tryThermostats returns trials of many thermostats on a usual board, in a still room, with the best first.
@@ -88,30 +94,37 @@ func (t *trial) fan() *model.Fan {
 	if t.thermostat == nil {
 		return nil
 	}
-	on, lags := t.shape[fanOn], t.fit.Model(&heating.Heat{heating.Busy: 1, heating.GPU: 1, heating.NPU: 1}).Lags
+	on, lags := t.shape[fanOn], t.fit.Model(everyBlockAt(1)).Lags
 	return &model.Fan{OnCelsius: on, OffCelsius: on - math.Exp(t.shape[logFanGap]), Stopped: 1 + lags[len(lags)-1].Share*(t.fanEffect()-1)}
 }
 
-// coolestAfterFall looks for a temperature that falls under a steady high load, faster than a room
-// cools, as it does when a fan starts. It returns the least rise after such a fall, or NaN if there is none.
-func (s *series) coolestAfterFall() float64 {
+// coolestAfterFall looks for a temperature that falls under a steady high load, faster than a room cools and
+// than the trial predicts, as it does when a fan starts. It returns the least rise after such a fall, or NaN if there is none.
+func (t *trial) coolestAfterFall() float64 {
 	const leastFall, within = 2.5, 5 * ramp.Minute
-	smooth, coolest := s.withFan().thermostat, math.NaN()
-	for i := range s.samples {
-		p := &s.samples[i]
-		for before := i - 1; before >= 0 && ramp.Seconds(i-before)*s.width <= within && p.use() > 0.8; before-- {
-			q := &s.samples[before]
-			isSteady := math.Abs(q.use()-p.use())+math.Abs(q.logBusyPower-p.logBusyPower)+math.Abs(q.heat[heating.GPU]-p.heat[heating.GPU])+math.Abs(q.heat[heating.NPU]-p.heat[heating.NPU]) < 0.1
-			if !isSteady || s.samples[before+1].afterGap {
+	smooth, predicted, coolest := t.withFan().thermostat, t.predict(), math.NaN()
+	// A fall must last for two more samples, so that a reading which ran ahead of its load is not taken for one.
+	for i := range len(t.samples) - 2 {
+		p := &t.samples[i]
+		for before := i - 1; before >= 0 && ramp.Seconds(i-before)*t.width <= within && min(p.use(), t.samples[i+2].use()) > 0.8; before-- {
+			if !p.isAsBusyAs(&t.samples[before]) || t.samples[before+1].afterGap {
 				break
 			}
-			// The next sample must be as cool, so that a reading which ran ahead of its load is not taken for a fall.
-			if next := i + 2; next < len(smooth) && s.samples[next].use() > 0.8 && smooth[before]-max(smooth[i], smooth[next]) > leastFall && !(coolest < p.rise) {
+			fall := smooth[before] - t.samples[before].air() - (max(smooth[i], smooth[i+2]) - p.air())
+			if unexplained := fall - (predicted[before] - predicted[i]); min(fall, unexplained) > leastFall && !(coolest < p.rise) {
 				coolest = p.rise
 			}
 		}
 	}
 	return coolest
+}
+
+func (p *sample) isAsBusyAs(other *sample) bool {
+	change := math.Abs(p.logBusyPower - other.logBusyPower)
+	for _, source := range []heating.Source{heating.Busy, heating.GPU, heating.NPU} {
+		change += math.Abs(p.heat[source] - other.heat[source])
+	}
+	return change < 0.1
 }
 
 // fanDoubt returns the least and the most that the busy rise may be, if a fan never runs for long enough
@@ -124,7 +137,6 @@ func (r *Result) fanDoubt() (least, most ramp.Kelvin, lacks string) {
 		if stops := ramp.Kelvin(f.OffCelsius - m.AirCelsius); m.BusyRise < stops+1 {
 			return min(m.BusyRise, leastLeft*stops), stops + 1, "its fan stops before the temperature has settled at full load"
 		}
-		return 0, 0, ""
 	}
 	if coolest := r.best.coolestAfterFall(); !math.IsNaN(coolest) && !r.best.holdShown && !isAtPiLimit(m.LikelyThrottleCelsius) {
 		return leastLeft * ramp.Kelvin(coolest), m.BusyRise, "its temperature falls under a steady full load, as if a fan started, and the fit cannot follow that"

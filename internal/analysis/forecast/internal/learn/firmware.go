@@ -42,7 +42,8 @@ func findHoldOrFan(plain *trial, clockLogged bool) *trial {
 	held = findHold(plain, clockLogged)
 	both.Wait()
 	// A fan that just keeps up looks like the firmware's hold. It must explain the log clearly better, since it promises a cooler board.
-	if fan != nil && held != nil && fan.miss() > fanOverHold*held.missUnderCeiling() {
+	// At a Raspberry Pi's limit the firmware is by far the likelier cause.
+	if fan != nil && held != nil && (isAtPiLimit(held.heldAt()) || fan.miss() > fanOverHold*held.missUnderCeiling()) {
 		return held
 	}
 	return cmp.Or(fan, held, plain)
@@ -69,7 +70,8 @@ func findHold(plain *trial, clockLogged bool) (best *trial) {
 		withheld, miss := without.withheld(), without.miss()
 		evident := withheld > leastWithheld && miss < mostErrorLeft*before
 		// Where a hold is known to be usual, less will do.
-		likely := nearPiLimit && !clockLogged && hottest-ceiling < 1.5*holdBand && lower == 0 && withheld > leastWithheld/4
+		suggested := withheld > leastWithheld/4 || miss < mostErrorLeft*before && without.settled(everyBlockAt(1)) > plain.settled(everyBlockAt(1))
+		likely := nearPiLimit && !clockLogged && hottest-ceiling < 1.5*holdBand && lower == 0 && suggested
 		if evident || likely {
 			best, before = without, miss
 		}

@@ -96,7 +96,7 @@ func Learn(whole *Log, o Options) (*Result, error) {
 		return nil, err
 	}
 	if why := r.fit(s); why != "" {
-		r.describeDuty(r.asLogged(), why)
+		r.describeDuty(whole, why)
 	} else {
 		var both sync.WaitGroup
 		both.Go(r.test)

@@ -141,6 +141,7 @@ func TestTheSampleBenchesAreLearnt(t *testing.T) {
 	}
 	camera, unknown := learnt["camera.log.gz"], learnt["never-busy.csv.gz"]
 	fixture.Within(t, "the camera's error", camera.Error, 0, 0.7)
+	fixture.Within(t, "the width of its range", camera.Model.Doubt.Busy[1]-camera.Model.Doubt.Busy[0], 0, 4)
 	fixture.Within(t, "what its GPU adds", camera.Model.Block(sensors.BlockGPU).Rise, 36, 1)
 	fixture.Within(t, "what its CPUs add", camera.Model.CPURise(), 11, 1)
 	if learnt["fan.csv.gz"].Model.Fan == nil || learnt["drifting-room.csv.gz"].Model.Fan != nil {
@@ -150,4 +151,14 @@ func TestTheSampleBenchesAreLearnt(t *testing.T) {
 		t.Errorf("a board that was never busy has measured %q, and lacks %q", unknown.Model.Measured, unknown.Lacks)
 	}
 	fixture.Within(t, "its range at its own load", unknown.Model.Doubt.At(0.3)[1], 0, 1.5)
+}
+
+// The Pi's case has only a hole, and its firmware holds it at 80 °C. It is still climbing fast when it gets there, 57 K over the room.
+func TestARealBoardWithNoFanIsGivenNone(t *testing.T) {
+	for _, name := range []string{"cycles", "random"} {
+		m := learnInRoom(t, fixture.Read(t, "boards/pi3b-vented-"+name+".csv.gz")).Model
+		if m.Fan != nil || m.BusyRise < 68 {
+			t.Errorf("%s: it rises %.0f K, with the fan %v", name, m.BusyRise, m.Fan)
+		}
+	}
 }

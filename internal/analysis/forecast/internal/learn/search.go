@@ -2,6 +2,7 @@ package learn
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/optimize"
 
@@ -68,16 +69,16 @@ func (t *trial) withThirdLag() *trial {
 	s, x := t.clone(), t.shape
 	s.threeLags = true
 	e := s.prepare()
-	x[logMiddleTime] = (x[logFastTime] + x[logSlowTime]) / 2
-	best := e.try(x)
-	for _, times := range []float64{4, 12} {
-		x[logMiddleTime], x[logSlowTime] = t.shape[logSlowTime], t.shape[logSlowTime]+math.Log(times)
-		if tried := e.try(x); tried.cost < best.cost {
+	// The third lag is tried under the two, between them and over them.
+	fast, slow := x[logFastTime], x[logSlowTime]
+	var best *trial
+	for _, third := range []float64{fast - 2, (fast + slow) / 2, slow + 1.3, slow + 2.5} {
+		times := []float64{fast, slow, third}
+		slices.Sort(times)
+		x[logFastTime], x[logMiddleTime], x[logSlowTime] = times[0], times[1], times[2]
+		if tried := e.try(x); best == nil || tried.cost < best.cost {
 			best = tried
 		}
-	}
-	if best.cost > t.cost-rangeCost {
-		return t
 	}
 	if best = e.search(best.shape); best.cost > t.cost-evidence || best.miss() > t.miss() {
 		return t

@@ -38,6 +38,8 @@ type sample struct {
 
 func (p *sample) use() float64 { return p.heat[heating.Busy] }
 
+func (p *sample) air() float64 { return p.celsius - p.rise }
+
 func (p *sample) fitted() bool { return !p.held && !p.unseen && !math.IsNaN(p.rise) }
 
 func (s *series) span() ramp.Seconds { return s.width * ramp.Seconds(len(s.samples)) }
@@ -81,6 +83,21 @@ func (s *series) changes(source heating.Source) bool {
 
 func (s *series) anyLoadChanges() bool {
 	return s.changes(heating.Busy) || slices.ContainsFunc(s.accelerators, s.changes)
+}
+
+// longestBusy is the longest time for which some block stayed over half as busy as it ever was.
+func (s *series) longestBusy() (longest ramp.Seconds) {
+	for _, source := range append([]heating.Source{heating.Busy}, s.accelerators...) {
+		_, most := s.loads(source)
+		var busy ramp.Seconds
+		for i := range s.samples {
+			if busy += s.width; s.samples[i].heat[source] <= most/2 {
+				busy = 0
+			}
+			longest = max(longest, busy)
+		}
+	}
+	return longest
 }
 
 // everyBlockAt returns the heat of the top clock with every block at one use.

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -13,12 +14,22 @@ const (
 	RangeDeviations = 2
 	// MostRise is more than any board that works has. A range reaches it where a log shows nothing.
 	MostRise = 200
+	// A board whose rise may be hotter by over UnsureDoubt is only said to last if it does at that end of its range.
+	UnsureDoubt ramp.Kelvin = 10
 	// throttleError is how far, in kelvins, a hold may lie from where it is put.
 	throttleError = 2
 )
 
 // Range holds the least and the most to add to a rise.
 type Range = [2]ramp.Kelvin
+
+// RiseWords word a rise, with its range rounded outwards.
+func RiseWords(rise ramp.Kelvin, doubt Range) string {
+	if doubt == (Range{}) {
+		return fmt.Sprintf("%.0f K", rise)
+	}
+	return fmt.Sprintf("%.0f K (%.0f to %.0f)", rise, math.Floor(float64(max(0, rise+doubt[0]))), math.Ceil(float64(rise+doubt[1])))
+}
 
 // Widened returns a range with an independent error added each way.
 func Widened(r Range, by ramp.Kelvin) Range {

@@ -241,7 +241,9 @@ func (m *Model) LagWords() string {
 	late := 0.0
 	for _, lag := range m.Lags {
 		late += lag.Share
-		words = append(words, fmt.Sprintf("%.0f%% with a time constant of %.0f s", 100*lag.Share, lag.Time))
+		if lag.Share >= 0.005 {
+			words = append(words, fmt.Sprintf(", %.0f%% with a time constant of %.0f s", 100*lag.Share, lag.Time))
+		}
 	}
-	return fmt.Sprintf("%.0f%% of a change comes at once, %s", 100*(1-late), strings.Join(words, " and "))
+	return fmt.Sprintf("%.0f%% of a change comes at once%s", 100*max(1-late, 0), strings.Join(words, ""))
 }

@@ -1,0 +1,54 @@
+package forecast
+
+import (
+	"io"
+	"math"
+
+	"github.com/lifebank/lifebank/internal/analysis/mission"
+	"github.com/lifebank/lifebank/internal/core/exposure"
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/core/verdict"
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
+)
+
+// splitAtBounds gives the status of the unmanaged run rows that never straddle a bound of the rating. An
+// account's own rows are bands of 2 K, whose mean could hide from a mission the hours that pass the limit.
+func (o *openLoop) splitAtBounds(s *status.Status) *status.Status {
+	top, booked, hotter := o.board.Unslowed(), s.Mission.Rows[0], ramp.Kelvin(0)
+	for _, block := range o.board.Blocks {
+		if block.Kind == s.ChipAccount().Block {
+			hotter = block.Hotter
+		}
+	}
+	type kind struct {
+		band    float64
+		outside bool
+	}
+	var last kind
+	var merged []band
+	for _, b := range o.temperatures(top) {
+		t := b.mean() + hotter
+		now := kind{math.Floor(t.Celsius() / float64(exposure.BandWidth)), verdict.IsOutside(o.terms.plan, o.terms.rated, o.terms.stress(t, top.Level))}
+		if merged == nil || now != last {
+			merged, last = append(merged, band{}), now
+		}
+		into := &merged[len(merged)-1]
+		into.time, into.kelvins, into.use = into.time+b.time, into.kelvins+b.kelvins, into.use+b.use
+	}
+	s.Mission.Rows = nil
+	for _, b := range merged {
+		row := booked // whose clock and voltage are those of every row
+		row.Time, row.TemperatureCelsius = o.terms.ahead()*ramp.Seconds(b.time), (b.mean() + hotter).Celsius()
+		if s.ChipAccount().Block == sensors.BlockCPU {
+			row.Activity = b.use / b.time
+		}
+		s.Mission.Rows = append(s.Mission.Rows, row)
+	}
+	return s
+}
+
+// WriteMission writes the first site's unmanaged time at each temperature, from now to the target life.
+func (r *Result) WriteMission(w io.Writer) error {
+	return mission.WriteForecast(w, r.Sites[0].unmanaged)
+}
