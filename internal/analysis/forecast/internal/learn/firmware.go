@@ -66,7 +66,10 @@ func findHold(plain *trial, clockLogged bool) (best *trial) {
 		if len(s.samples)-held < leastSamples || !s.anyLoadChanges() {
 			break
 		}
-		without := s.prepare().search(plain.shape).withThirdLag()
+		without := s.prepare().search(plain.shape)
+		if without.miss() < mostErrorLeft*plain.miss() {
+			without = without.withThirdLag()
+		}
 		withheld, miss := without.withheld(), without.miss()
 		evident := withheld > leastWithheld && miss < mostErrorLeft*before
 		// Where a hold is known to be usual, less will do.

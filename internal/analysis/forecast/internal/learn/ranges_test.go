@@ -15,8 +15,8 @@ import (
 
 var (
 	boards = flag.Int("boards", 200, "how many boards of each kind BenchmarkRanges draws")
-	// The fit was tuned on the seeds under 2000. The others are held back.
-	firstSeed = flag.Uint64("seed", 2000, "the seed of the first board that BenchmarkRanges draws")
+	// The fit was tuned on the seeds under 3000. The others are held back.
+	firstSeed = flag.Uint64("seed", 3000, "the seed of the first board that BenchmarkRanges draws")
 )
 
 var kinds = []string{"plain", "fan", "drifting-room", "never-busy", "camera"}
