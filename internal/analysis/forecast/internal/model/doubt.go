@@ -14,7 +14,7 @@ const (
 	RangeDeviations = 2
 	// MostRise is more than any board that works has. A range reaches it where a log shows nothing.
 	MostRise = 200
-	// A board whose rise may be hotter by over UnsureDoubt is only said to last if it does at that end of its range.
+	// UnsureDoubt is how much hotter than fitted a board may be. Beyond that, it is only said to last if it does at that end of its range.
 	UnsureDoubt ramp.Kelvin = 10
 	// throttleError is how far, in kelvins, a hold may lie from where it is put.
 	throttleError = 2
