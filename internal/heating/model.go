@@ -35,6 +35,13 @@ func HeatOf(use, power float64) Heat {
 	return Heat{Busy: use * power, Clock: power, Midway: MidwayAt(use) * power, Fixed: 1}
 }
 
+// EveryBlockAt is [HeatOf] with the GPU and the NPU as busy as the CPUs.
+func EveryBlockAt(use, power float64) *Heat {
+	heat := HeatOf(use, power)
+	heat[GPU], heat[NPU] = use, use
+	return &heat
+}
+
 // MidwayAt is 1 at half load, and falls to 0 at idle and at full load.
 func MidwayAt(use float64) float64 { return 4 * use * (1 - use) }
 

@@ -11,7 +11,6 @@ import (
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/core/verdict"
 	"github.com/lifebank/lifebank/internal/files/weather"
-	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -164,7 +163,7 @@ func (o *openLoop) wearingUse() float64 {
 		}
 	}
 	idle := o.board.Rise(top.Level, 0)
-	added := o.board.Rise(top.Level, 1) - idle + o.board.Rises[heating.GPU] + o.board.Rises[heating.NPU]
+	added := o.board.BusyRise() - idle
 	return min(max((sum/weights-float64(idle))/max(float64(added), 1e-9), 0), 1)
 }
 

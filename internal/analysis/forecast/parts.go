@@ -8,7 +8,6 @@ import (
 	"github.com/lifebank/lifebank/internal/core/parts"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/files/weather"
-	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/internal/render/progress"
 	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/ramp"
@@ -79,9 +78,6 @@ func (r *Result) runParts(specs []parts.Spec, air *weather.Weather, b *openLoop,
 	var set parts.Set
 	set.Configure(parts.Settings{Parts: specs})
 	load, top := r.request.load().Load, b.board.Unslowed()
-	busyRise := func(of *board.Board) ramp.Kelvin {
-		return of.Rise(top.Level, 1) + of.Rises[heating.GPU] + of.Rises[heating.NPU]
-	}
 	processor := board.NewPlant(b.board, load, top)
 	var others []*board.Plant
 	// The doubt is about the processor's rise. Another sensor gets its share of it.
@@ -89,7 +85,7 @@ func (r *Result) runParts(specs []parts.Spec, air *weather.Weather, b *openLoop,
 	for _, setting := range set.Sensors() {
 		sensor := r.request.Box.partSensor(setting)
 		others = append(others, board.NewPlant(sensor, load, top))
-		shares = append(shares, min(max(busyRise(sensor)/max(busyRise(b.board), 1), 0), 1))
+		shares = append(shares, min(max(sensor.BusyRise()/max(b.board.BusyRise(), 1), 0), 1))
 	}
 	sample := sensors.Sample{Layout: &sensors.Layout{}, Span: step}
 	for now := step; now <= span; now += step {

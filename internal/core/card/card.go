@@ -4,6 +4,7 @@ package card
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/ramp"
@@ -119,14 +120,7 @@ func IsOf(c *Card, r *rating.Rated) bool {
 
 // reachTable makes a guessed curve end at the table's fastest clock, since the table's own profile is not at hand.
 func reachTable(s *rating.Spec) {
-	var fastest ramp.Hertz
-	for _, row := range s.Table {
-		if row.UpTo == 0 {
-			return
-		}
-		fastest = max(fastest, row.UpTo)
-	}
-	if points := s.Curve.Points; s.Curve.Guessed {
+	if points, fastest := s.Curve.Points, rating.FastestRow(s); s.Curve.Guessed && !math.IsInf(float64(fastest), 1) {
 		lowest, top := points[0], points[len(points)-1]
 		lowest.Frequency, top.Frequency = fastest*lowest.Frequency/top.Frequency, fastest
 		s.Curve = rating.Curve{Points: []ramp.Point{lowest, top}, Nominal: 1, Guessed: true}

@@ -55,7 +55,7 @@ func Resolve(s *Spec, layout *sensors.Layout, anchors []Range) *Plan {
 			anchor = cmp.Or(anchors[i], anchor)
 		}
 		p.Domains = append(p.Domains, p.Spec.layOver(c, anchor, c.Top() == fastest))
-		p.Borrowed = p.Borrowed || d.Block() == sensors.BlockCPU && c.Frequencies[0] > p.Spec.fastestRow()
+		p.Borrowed = p.Borrowed || d.Block() == sensors.BlockCPU && c.Frequencies[0] > FastestRow(p.Spec)
 	}
 	return p
 }
@@ -124,7 +124,7 @@ const (
 func (p *Plan) Range(r *Rated, s ramp.Stress) (coldest, hottest ramp.Kelvin, covered bool) {
 	spec, frequency := p.Spec, r.inProfileTerms(s).Point.Frequency
 	if p.Borrowed {
-		frequency = spec.fastestRow()
+		frequency = FastestRow(spec)
 	}
 	limit := cmp.Or(spec.OwnLimit, spec.Limit)
 	if spec.BelowJunction > 0 && (p.Chip.Graded || p.Chip.SelfLimiting) && p.Chip.Standing != sensors.Assumed {
@@ -142,14 +142,16 @@ func (p *Plan) Range(r *Rated, s ramp.Stress) (coldest, hottest ramp.Kelvin, cov
 	return coldest, min(cmp.Or(hottest, limit), cmp.Or(limit, hottest)), spec.Table == nil || hottest > 0
 }
 
+// SameTemperature is how far rounding may put a temperature beyond a bound that it only meets.
+const SameTemperature ramp.Kelvin = 1e-5
+
 // Coverage judges a stress.
 func (p *Plan) Coverage(r *Rated, s ramp.Stress) Coverage {
-	const sameTemperature = 1e-5
 	coldest, hottest, covered := p.Range(r, s)
 	switch {
-	case !covered, s.Temperature < coldest-sameTemperature, hottest > 0 && s.Temperature > hottest+sameTemperature:
+	case !covered, s.Temperature < coldest-SameTemperature, hottest > 0 && s.Temperature > hottest+SameTemperature:
 		return Outside
-	case hottest == 0 && s.Temperature > r.Nominal().Temperature+sameTemperature:
+	case hottest == 0 && s.Temperature > r.Nominal().Temperature+SameTemperature:
 		return Extrapolated
 	}
 	return Stated

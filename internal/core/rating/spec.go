@@ -111,8 +111,8 @@ func (s *Spec) choose(chip *sensors.Chip) (chosen *Spec, why, advice string) {
 	return s, why, advice
 }
 
-// fastestRow returns the highest clock that the vendor's table covers. It is infinite if there is no table, or if a row covers every clock.
-func (s *Spec) fastestRow() (fastest ramp.Hertz) {
+// FastestRow returns the highest clock that the vendor's table covers. It is infinite if there is no table, or if a row covers every clock.
+func FastestRow(s *Spec) (fastest ramp.Hertz) {
 	every := ramp.Hertz(math.Inf(1))
 	for _, row := range s.Table {
 		fastest = max(fastest, cmp.Or(row.UpTo, every))

@@ -41,6 +41,9 @@ func (s *Status) overLimit() *Account {
 	return nil
 }
 
+// ratingHolds reports whether every block has stayed where the rating holds, and is there now.
+func (s *Status) ratingHolds() bool { return s.outside() == nil && s.overLimit() == nil }
+
 // RatingCaveats returns what belongs beside the verdict of a status: whether the chip has
 // left what its rating covers, and how much of its projected life is extrapolated.
 func RatingCaveats(s *Status) (sentences []string) {

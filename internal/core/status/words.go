@@ -60,9 +60,7 @@ func (s *Status) tooEarly(a *Account) bool {
 
 // OnCourse reports whether the chip reaches its target life if its duty goes on, and every block
 // stays where the rating holds. What a policy that governs it may borrow is not counted against it.
-func (s *Status) OnCourse() bool {
-	return s.onCourse(s.ChipAccount()) && s.outside() == nil && s.overLimit() == nil
-}
+func (s *Status) OnCourse() bool { return s.onCourse(s.ChipAccount()) && s.ratingHolds() }
 
 // onCourse goes by an account's life alone.
 func (s *Status) onCourse(a *Account) bool {
@@ -115,7 +113,7 @@ func (s *Status) otherBlockWords(a *Account) string {
 func (s *Status) ProjectionWords() string {
 	text := "At this rate it lasts "
 	switch {
-	case s.outside() != nil || s.overLimit() != nil:
+	case !s.ratingHolds():
 		text = "By its wear alone, which the rating cannot vouch for here, its life would be "
 	case s.LifeIsMean:
 		text = "At this rate its mean life is "

@@ -104,13 +104,12 @@ func IsOutside(plan *rating.Plan, r *rating.Rated, s ramp.Stress) bool {
 
 // passed returns the bound that a stress is nearest to passing, where that lies, and by how much it is passed.
 func passed(plan *rating.Plan, r *rating.Rated, s ramp.Stress) (bound Bound, at, by ramp.Kelvin) {
-	const sameTemperature = 1e-5
 	coldest, hottest, covered := plan.Range(r, s)
 	switch {
 	case !covered:
 		return FastEnd, s.Temperature, 2 * overshoot
 	case s.Temperature < coldest:
-		return ColdEnd, coldest, coldest - s.Temperature - sameTemperature
+		return ColdEnd, coldest, coldest - s.Temperature - rating.SameTemperature
 	case hottest > 0 && hottest < r.Limit:
 		bound, at = HotEnd, hottest
 	case r.LimitAssumed:
@@ -118,7 +117,7 @@ func passed(plan *rating.Plan, r *rating.Rated, s ramp.Stress) (bound Bound, at,
 	default:
 		bound, at = HardLimit, r.Limit
 	}
-	return bound, at, s.Temperature - at - sameTemperature
+	return bound, at, s.Temperature - at - rating.SameTemperature
 }
 
 // Leeway is what is not held against a chip. The zero value is for a plan, such as a mission or an unmanaged forecast.

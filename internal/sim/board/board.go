@@ -64,6 +64,11 @@ func (b *Board) Rise(level int, use float64) ramp.Kelvin {
 	return b.Settled(&heat)
 }
 
+// BusyRise is the settled rise at the top point with every block busy.
+func (b *Board) BusyRise() ramp.Kelvin {
+	return b.Rise(len(b.Points)-1, 1) + b.Rises[heating.GPU] + b.Rises[heating.NPU]
+}
+
 // TakesDuty reports whether a duty would slow any of the board's work. The CPUs get one only if they have no lower clock.
 func (b *Board) TakesDuty() bool {
 	return len(b.Points) == 1 || b.Rises[heating.GPU]+b.Rises[heating.NPU] > 0

@@ -33,8 +33,7 @@ const (
 
 // fill gives a model the trial's heating.
 func (t *trial) fill(m *model.Model) {
-	working := heating.Heat{heating.Busy: 1, heating.GPU: 1, heating.NPU: 1}
-	fitted := t.fit.Model(&working)
+	fitted := t.fit.Model(&fullLoad)
 	m.IdleRise = max(fitted.Settled(everyBlockAt(0)), 0)
 	m.BusyRise = max(fitted.Settled(everyBlockAt(1)), m.IdleRise)
 	for _, a := range board.Accelerators {
@@ -78,7 +77,7 @@ func (r *Result) doubtAt(rivals []*trial, heat *heating.Heat) model.Range {
 	best := r.best
 	rise := ramp.Kelvin(best.settled(heat))
 	doubt := model.Widened(model.Widened(rangeOf(rivals, heat), roomError), shapeError*rise+lastingErrors*r.lastingError)
-	for _, source := range append([]heating.Source{heating.Busy}, best.accelerators...) {
+	for _, source := range best.workers() {
 		_, seen := best.loads(source)
 		if seen >= nearlyFull || heat[source] <= seen {
 			continue
@@ -170,7 +169,7 @@ func (r *Result) describeRises(fanLacks string) {
 		m.Assumed = append(m.Assumed, fmt.Sprintf("When %s, the processor is taken to settle %s over the air. The log did not measure that: %s.", load, model.RiseWords(rise, doubt), lacks))
 	}
 	neverIdle, neverBusy := "", fanLacks
-	for _, source := range append([]heating.Source{heating.Busy}, best.accelerators...) {
+	for _, source := range best.workers() {
 		whose := map[heating.Source]string{heating.Busy: "its", heating.GPU: "its GPU's", heating.NPU: "its NPU's"}[source]
 		least, most := best.loads(source)
 		if least > nearlyIdle {

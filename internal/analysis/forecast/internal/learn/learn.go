@@ -199,7 +199,7 @@ func (r *Result) fit(s *series) (lacks string) {
 
 	added := best.settled(everyBlockAt(1)) - best.settled(everyBlockAt(0))
 	// What a drifting room explains does not count against a fit that is sure of what load adds.
-	isSure := best.fit.Deviation(&heating.Heat{heating.Busy: 1, heating.GPU: 1, heating.NPU: 1}) < ramp.Kelvin(added/5)
+	isSure := best.fit.Deviation(&fullLoad) < ramp.Kelvin(added/5)
 	if miss, spread := best.miss(), stat.StdDev(best.sorted(riseOf), nil); !(added > 0.5 && (isSure || miss < mostUnexplained*spread)) {
 		return fmt.Sprintf("its temperature does not follow its load (the best fit is %.1f K off, where the readings spread by %.1f K)", miss, spread)
 	}

@@ -81,13 +81,16 @@ func (s *series) changes(source heating.Source) bool {
 	return most-least >= leastLoadChange
 }
 
-func (s *series) anyLoadChanges() bool {
-	return s.changes(heating.Busy) || slices.ContainsFunc(s.accelerators, s.changes)
+// workers lists the sources of heat whose load is fitted: the CPUs, and then the accelerators.
+func (s *series) workers() []heating.Source {
+	return append([]heating.Source{heating.Busy}, s.accelerators...)
 }
+
+func (s *series) anyLoadChanges() bool { return slices.ContainsFunc(s.workers(), s.changes) }
 
 // longestBusy is the longest time for which some block stayed over half as busy as it ever was.
 func (s *series) longestBusy() (longest ramp.Seconds) {
-	for _, source := range append([]heating.Source{heating.Busy}, s.accelerators...) {
+	for _, source := range s.workers() {
 		_, most := s.loads(source)
 		var busy ramp.Seconds
 		for i := range s.samples {
@@ -101,11 +104,10 @@ func (s *series) longestBusy() (longest ramp.Seconds) {
 }
 
 // everyBlockAt returns the heat of the top clock with every block at one use.
-func everyBlockAt(use float64) *heating.Heat {
-	heat := heating.HeatOf(use, 1)
-	heat[heating.GPU], heat[heating.NPU] = use, use
-	return &heat
-}
+func everyBlockAt(use float64) *heating.Heat { return heating.EveryBlockAt(use, 1) }
+
+// fullLoad is the heat that every block's work adds to that of an idle board.
+var fullLoad = heating.Heat{heating.Busy: 1, heating.GPU: 1, heating.NPU: 1}
 
 // weighClocks notes whether the board was long busy at two clocks, other than by its firmware's doing.
 func (s *series) weighClocks(voltagesGuessed bool) {

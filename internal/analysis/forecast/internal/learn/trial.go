@@ -87,7 +87,7 @@ type experiment struct {
 // prepare makes wide guesses at the rises, from how far the readings and the loads spread.
 func (s *series) prepare() *experiment {
 	rises, loadChange := s.sorted(riseOf), leastLoadChange
-	for _, source := range append([]heating.Source{heating.Busy}, s.accelerators...) {
+	for _, source := range s.workers() {
 		least, most := s.loads(source)
 		loadChange = max(loadChange, most-least)
 	}

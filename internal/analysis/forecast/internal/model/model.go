@@ -157,9 +157,8 @@ func (m *Model) Heating() heating.Model {
 
 // Rise is the settled rise with every block at one use, where the CPUs' clock has some power.
 func (m *Model) Rise(use, power float64) ramp.Kelvin {
-	heat, how := heating.HeatOf(use, power), m.Heating()
-	heat[heating.GPU], heat[heating.NPU] = use, use
-	return how.Settled(&heat)
+	how := m.Heating()
+	return how.Settled(heating.EveryBlockAt(use, power))
 }
 
 // Board returns the model in the form that is simulated.
