@@ -50,7 +50,7 @@ func (r *Result) unmanagedJob(s *Site, none *Run) job {
 		if o := outcomes[fitted]; o.coverage.OtherReading != "" {
 			none.OtherReadingLifetime = r.terms.lifetime(r.terms.wearing(o, o.coverage.OtherWear))
 		}
-		s.unmanaged, s.CoolingRange = s.boards[fitted].splitAtBounds(statuses[fitted]), spread(func(v int) ramp.Kelvin { return cooling[v] })
+		s.unmanaged, s.CoolingRange = statuses[fitted], spread(func(v int) ramp.Kelvin { return cooling[v] })
 		needed := cooling[fitted]
 		if s.unsure {
 			needed = s.CoolingRange[1]

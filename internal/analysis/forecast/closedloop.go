@@ -55,12 +55,10 @@ func (c *closedLoop) follow(p pace, bar *progress.Bar) (*course, error) {
 	if c.policy != policy.DTM { // under which the ledger would then not work out the wear
 		loop.Ledger.KeepOnlyBalances()
 	}
-	// Only a policy with life to spare at its slowest can hold its balance, and so repeat its years.
-	slowest, _, err := c.run(c.slowest())
+	mayRepeat, err := c.mayRepeat()
 	if err != nil {
 		return nil, err
 	}
-	mayRepeat := c.policy == policy.Paced && slowest.lifeUsed < sparing
 
 	var days, repeated []day
 	run, total := &stepper{Loop: loop, steps: p.steps}, int(math.Ceil(float64(ahead/ramp.Day)))
@@ -86,6 +84,16 @@ func (c *closedLoop) follow(p pace, bar *progress.Bar) (*course, error) {
 	sampled := slices.Max(air.Air[:min(len(air.Air), int(math.Ceil(float64(loop.Elapsed*airSpeed/ramp.Hour))))])
 	out.hottest = c.board.Hottest(run.hottest) + hottestAir - sampled
 	return out, nil
+}
+
+// mayRepeat reports whether the run may stop once its years repeat. Only paced's does, and only if the
+// chip has life to spare at the slowest setting, since the policy could not otherwise hold its balance.
+func (c *closedLoop) mayRepeat() (bool, error) {
+	if c.policy != policy.Paced {
+		return false, nil
+	}
+	slowest, _, err := c.run(c.slowest())
+	return slowest.lifeUsed < sparing, err
 }
 
 // stepper takes a pace's steps, round and round.

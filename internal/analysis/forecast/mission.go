@@ -50,5 +50,6 @@ func (o *openLoop) splitAtBounds(s *status.Status) *status.Status {
 
 // WriteMission writes the first site's unmanaged time at each temperature, from now to the target life.
 func (r *Result) WriteMission(w io.Writer) error {
-	return mission.WriteForecast(w, r.Sites[0].unmanaged)
+	s := r.Sites[0]
+	return mission.WriteForecast(w, s.boards[fitted].splitAtBounds(s.unmanaged))
 }

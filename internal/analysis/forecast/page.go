@@ -40,31 +40,54 @@ func (r *Result) Page(l Layout) *report.Page {
 	if s.Name != "" && len(r.Sites) == 1 {
 		title += " in " + r.label(s)
 	}
-	// Until it fits its screen, the terminal leaves out the last of the grounds, then the sites that are best off, and then the other grounds.
+	p, shown := &report.Page{Title: cmp.Or(l.Title, title)}, excerpt{grounds: len(grounds), sites: len(r.Sites)}
+	if !l.All {
+		shown = r.fitScreen(p.Title, grounds)
+	}
+	p.Details(func() { p.Textf("Made on %s by Lifebank %s.", l.Date.Format("2 January 2006"), l.Version) })
+	r.answer(p, shown.sites)
+	p.Details(func() { r.plotYear(p, s) })
+	addGrounds(p, grounds, shown.grounds)
+	if l.All {
+		r.details(p)
+	} else {
+		p.Aside(hintAtAll)
+		p.Details(func() { r.details(p) })
+	}
+	p.Details(func() { explainTerms(p) })
+	return p
+}
+
+const hintAtAll = "--all adds the other policies, the fit and every assumption."
+
+func addGrounds(p *report.Page, grounds []string, shown int) {
+	p.Heading("What this rests on")
+	p.ListBriefly(shown, grounds...)
+}
+
+// excerpt is how many of the grounds and of the sites the terminal shows.
+type excerpt struct{ grounds, sites int }
+
+// fitScreen returns as much as fits the terminal's screen. It first leaves out the least
+// weighty grounds, then the sites that are best off, and then all but one of the other grounds.
+func (r *Result) fitScreen(title string, grounds []string) excerpt {
 	const weightyGrounds, fewestSites = 3, 3
-	for shown, sites := len(grounds), len(r.Sites); ; {
-		p := &report.Page{Title: cmp.Or(l.Title, title)}
-		p.Details(func() { p.Textf("Made on %s by Lifebank %s.", l.Date.Format("2 January 2006"), l.Version) })
-		r.answer(p, sites)
-		p.Details(func() { r.plotYear(p, s) })
-		p.Heading("What this rests on")
-		p.ListBriefly(shown, grounds...)
-		if l.All {
-			r.details(p)
-		} else {
-			p.Aside("--all adds the other policies, the fit and every assumption.")
-			p.Details(func() { r.details(p) })
-		}
-		if l.All || shown == 1 || p.Lines() <= screenLines {
-			p.Details(func() { explainTerms(p) })
-			return p
-		}
-		if shown <= weightyGrounds && sites > fewestSites {
-			sites--
-		} else {
-			shown--
+	shown := excerpt{grounds: len(grounds), sites: len(r.Sites)}
+	for shown.grounds > 1 {
+		screen := &report.Page{Title: title}
+		r.answer(screen, shown.sites)
+		addGrounds(screen, grounds, shown.grounds)
+		screen.Aside(hintAtAll)
+		switch {
+		case screen.Lines() <= screenLines:
+			return shown
+		case shown.grounds <= weightyGrounds && shown.sites > fewestSites:
+			shown.sites--
+		default:
+			shown.grounds--
 		}
 	}
+	return shown
 }
 
 func (r *Result) details(p *report.Page) {

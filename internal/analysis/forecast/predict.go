@@ -47,7 +47,7 @@ func (q *Request) Predict(w io.Writer, load io.Reader, name string, o recording.
 	learn.ScaleRows(rows, f.Summary(), o.Cores)
 
 	m, b, out := q.Box.model, q.Box.model.Board(), bufio.NewWriter(w)
-	response := b.Start(m.IdleRise)
+	response, blockColumns := b.Start(m.IdleRise), f.Summary().BlockLoads
 	fmt.Fprintln(out, "seconds,load,predicted_celsius")
 	var now, last ramp.Seconds
 	for i, row := range rows {
@@ -60,7 +60,7 @@ func (q *Request) Predict(w io.Writer, load io.Reader, name string, o recording.
 		moment := board.Moment{Use: row.Use}
 		for _, a := range board.Accelerators {
 			heat[a.Source] = row.Use // unless it has a load of its own
-			for column, own := range f.Summary().BlockLoads {
+			for column, own := range blockColumns {
 				if use := blockLoads[i][column] * own.Scale; own.Block == a.Kind && !math.IsNaN(use) {
 					heat[a.Source] = min(use, 1)
 				}

@@ -156,7 +156,8 @@ func evaluate(t *Table, s *configs.Settings, spec *rating.Spec) (_ *Verdict, err
 	known := v.scalePoints(t)
 	v.addSegments(t)
 	used, wear, mean := m.totals(m.segments)
-	v.LifeUsed, v.EquivalentHours, v.WithinRating, v.Coverage = used, used*v.RatedHours, m.fits(m.segments), m.cover(m.segments)
+	v.LifeUsed, v.EquivalentHours, v.Coverage = used, used*v.RatedHours, m.cover(m.segments)
+	v.WithinRating = m.leeway.Lasts(used, v.Coverage)
 	v.EquivalentTemperatureCelsius = ramp.EquivalentTemperature(m.rated, wear, mean).Celsius()
 	for i, part := range m.segments {
 		v.Rows[i].LifeUsed = m.rated.LifeSpeed(m.rated.Wear(part.Stress), mean) * float64(part.Time/m.rated.Life())

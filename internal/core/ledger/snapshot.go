@@ -21,16 +21,21 @@ func (l *Ledger) Status() *status.Status {
 		AllowedWearRatio: l.terms.Allowance, Floor: l.terms.Floor, Interval: l.settings.Interval,
 		Accounts: make([]status.Account, 0, len(l.accounts)), Domains: []status.Domain{}, Heat: l.heat.status(),
 	}
-	for _, a := range l.accounts {
-		s.Accounts = append(s.Accounts, l.accountStatus(a))
+	chip := l.chipAccount()
+	if chip != nil {
+		s.PoorestAccount, s.Rating, s.Card = chip.Name, chip.rated.Basis, card.Of(s.Profile, l.plan, chip.rated, chip.critical)
 	}
-	if a := l.chipAccount(); a != nil {
-		s.PoorestAccount, s.Rating, s.Card = a.Name, a.rated.Basis, card.Of(s.Profile, l.plan, a.rated, a.critical)
-		if a.bank.Observed > 0 {
+	for _, a := range l.accounts {
+		shown := l.accountStatus(a)
+		if a.bank.Observed > 0 && (a == chip || a.Hottest > a.rated.Limit) {
 			cells := a.exposure.Cells()
-			s.WearOutChance, s.TTF1 = l.risk(a)
-			s.Doubts, s.Mission = l.uncertainty(a, cells), a.mission(cells)
+			l.addCoverage(&shown, a, cells)
+			if a == chip {
+				s.WearOutChance, s.TTF1 = l.risk(a)
+				s.Doubts, s.Mission = l.uncertainty(a, cells), a.mission(cells)
+			}
 		}
+		s.Accounts = append(s.Accounts, shown)
 	}
 	s.Parts = l.parts.Status(l.elapsed, l.target)
 	l.describeHardware(s)
@@ -63,16 +68,13 @@ func (l *Ledger) accountStatus(a *account) status.Account {
 			PowerCycleDamage:             ramp.CoffinManson(mean-l.settings.Ambient, swing),
 		}
 		s.Past.ThermalCycles, s.Past.CycleDamage = a.cycles.Total(swing)
-		if a == l.chipAccount() || a.Hottest > a.rated.Limit {
-			l.addCoverage(&s, a)
-		}
 	}
 	return s
 }
 
-func (l *Ledger) addCoverage(s *status.Account, a *account) {
+func (l *Ledger) addCoverage(s *status.Account, a *account, cells []exposure.Cell) {
 	var stretches []verdict.Stretch
-	for _, cell := range a.exposure.Cells() {
+	for _, cell := range cells {
 		stretches = append(stretches, verdict.Stretch{Time: cell.Time, Stress: a.stressOf(&cell)})
 	}
 	s.Coverage = verdict.Cover(l.plan, a.rated, stretches)
