@@ -41,8 +41,11 @@ func (r *Result) answer(p *report.Page, sites int) {
 
 // compareRuns puts a run that does not last before one that does, and then the shorter life first.
 func compareRuns(a, b *Run) int {
-	if a.Lasts != b.Lasts {
-		return strings.Compare(yesOrNo(a.Lasts), yesOrNo(b.Lasts))
+	switch {
+	case b.Lasts && !a.Lasts:
+		return -1
+	case a.Lasts && !b.Lasts:
+		return 1
 	}
 	return cmp.Compare(a.ProjectedLifetime, b.ProjectedLifetime)
 }
@@ -224,8 +227,9 @@ func about(life, target ramp.Seconds, ends *[2]ramp.Seconds) string {
 	for _, step := range []float64{5, 1} {
 		coarse := step * math.Round(value/step)
 		as := life * ramp.Seconds(coarse/value)
-		misleads := life < target != (as < 0.995*target) || ends != nil && (as < ends[0] || as > ends[1])
-		if value >= 4*step && !misleads {
+		isShort, looksShort := life < target, as < 0.995*target
+		leavesRange := ends != nil && (as < ends[0] || as > ends[1])
+		if value >= 4*step && isShort == looksShort && !leavesRange {
 			rounded = coarse
 			break
 		}

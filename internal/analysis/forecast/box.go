@@ -68,13 +68,12 @@ func FromLog(r io.Reader, name string, o recording.Options, k Known) (*Box, erro
 	m := fit.Model
 	b := &Box{name: name, model: m, fit: fit, air: weather.Steady(ramp.Celsius(m.AirCelsius)), sensors: map[string]*board.Board{}}
 	b.card.CriticalCelsius = log.CriticalCelsius()
-	switch load := log.Load(&m.Clocks); {
-	case load == nil:
-		b.load = &Load{Load: board.Steady(1), words: "whatever it was in the log"}
-	case m.Duty != nil:
-		b.load = &Load{Load: board.Steady(m.Load), words: "the log's own, " + b.loadWords() + " on average"}
-	default:
-		b.load = &Load{Load: load, words: "the log's own, " + b.loadWords() + " on average"}
+	b.load = &Load{Load: board.Steady(m.Load), words: "whatever it was in the log"}
+	if fit.LoadLogged {
+		b.load.words = "the log's own, " + b.loadWords() + " on average"
+	}
+	if m.Duty == nil {
+		b.load.Load = log.Load(&m.Clocks)
 	}
 	if air := log.HourlyAir(); air != nil {
 		b.air.Air = air
@@ -143,9 +142,6 @@ func (b *Box) loadWords() string {
 	}
 	return words
 }
-
-// loadKnown reports whether the load that the box was seen at is known.
-func (b *Box) loadKnown() bool { return b.fit != nil && b.fit.LoadLogged || b.model.Duty == nil }
 
 // lacks says what the box's log does not show.
 func (b *Box) lacks() string {

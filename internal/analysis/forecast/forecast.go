@@ -189,7 +189,10 @@ func (r *Result) addSite(air *weather.Weather, policies []policy.Kind) (jobs []j
 func (q *Request) checkLoad() error {
 	const sameLoad = 0.05
 	box := q.Box
-	if box.model.Duty == nil || q.Load == nil || q.Load.IsSteady() && box.loadKnown() && math.Abs(q.Load.Mean()-box.model.Load) <= sameLoad {
+	if box.model.Duty == nil || q.Load == nil {
+		return nil
+	}
+	if isLogged := box.fit != nil && box.fit.LoadLogged; isLogged && q.Load.IsSteady() && math.Abs(q.Load.Mean()-box.model.Load) <= sameLoad {
 		return nil
 	}
 	return learn.Unsupported(box.name, "it does not show the board at another load, since %s. Without --load, it gives a forecast of its own duty", box.lacks())

@@ -84,10 +84,10 @@ type ratedMission struct {
 	shift ramp.Volts
 }
 
-// changed returns the mission's segments, with each stress changed by change unless that is nil.
+// changed returns the mission's segments, with each stress changed.
 func (m *ratedMission) changed(change func(*ramp.Stress)) []verdict.Stretch {
 	segments := slices.Clone(m.segments)
-	for i := 0; change != nil && i < len(segments); i++ {
+	for i := range segments {
 		change(&segments[i].Stress)
 	}
 	return segments

@@ -115,19 +115,14 @@ func (s *series) wearingHeat() *heating.Heat {
 	return &heat
 }
 
-// describe fills in the model, with its ranges and what it rests on.
-func (r *Result) describe(rivals []*trial) {
+// setRanges gives the model its ranges. fanLacks says why a fan keeps the log from showing the busy rise, or is empty.
+func (r *Result) setRanges(rivals []*trial) (fanLacks string) {
 	m, best := r.Model, r.best
-	best.fill(m)
-	r.describeHold()
-	own := best.wearingHeat()
-	m.Doubt = model.Doubt{
-		Idle: r.doubtAt(rivals, everyBlockAt(0)), Half: r.doubtAt(rivals, everyBlockAt(0.5)), Busy: r.doubtAt(rivals, everyBlockAt(1)),
-		Own: new(r.doubtAt(rivals, own)),
-	}
+	m.Doubt = model.Doubt{Idle: r.doubtAt(rivals, everyBlockAt(0)), Half: r.doubtAt(rivals, everyBlockAt(0.5)), Busy: r.doubtAt(rivals, everyBlockAt(1))}
 	if _, most := best.loads(heating.Busy); most < nearlyFull && best.accelerators == nil {
-		m.Doubt.OwnUse = most
-		m.Doubt.Own = new(r.doubtAt(rivals, everyBlockAt(most)))
+		m.Doubt.Own, m.Doubt.OwnUse = new(r.doubtAt(rivals, everyBlockAt(most))), most
+	} else {
+		m.Doubt.Own = new(r.doubtAt(rivals, best.wearingHeat()))
 	}
 	for _, a := range board.Accelerators {
 		if slices.Contains(best.accelerators, a.Source) {
@@ -147,6 +142,14 @@ func (r *Result) describe(rivals []*trial) {
 		// The rise with the fan running tells how hot the board gets in warmer air, under its own load too.
 		m.Doubt.Own[1] = max(m.Doubt.Own[1], m.Doubt.Busy[1])
 	}
+	return fanLacks
+}
+
+// describe fills in the model, with its ranges and what it rests on.
+func (r *Result) describe(rivals []*trial) {
+	r.best.fill(r.Model)
+	r.describeHold()
+	fanLacks := r.setRanges(rivals)
 	r.describeRises(fanLacks)
 	r.describeClocks(rivals)
 }
@@ -231,14 +234,9 @@ func (r *Result) describeBlocks() {
 		}
 		name, heats := status.Capital(status.BlockWords(kind)), slices.ContainsFunc(m.Blocks, func(b model.Block) bool { return b.Kind == kind })
 		switch {
-		case heats && m.Block(kind).Doubt > model.UnsureDoubt:
-			m.Block(kind).Load = new(use.value())
-			r.Lacks = fmt.Sprintf("it cannot tell %s's heat from the CPUs'", status.BlockWords(kind))
-			m.Assumed = append(m.Assumed, fmt.Sprintf("%s's full load is taken to add %.0f K of the busy rise, but the log cannot tell its heat from the CPUs'.", name, m.Block(kind).Rise))
 		case heats:
-			b := m.Block(kind)
-			b.Load = new(use.value())
-			m.Measured = append(m.Measured, fmt.Sprintf("%s's full load adds %s of the busy rise.", name, model.RiseWords(b.Rise, model.Range{-b.Doubt, b.Doubt})))
+			m.Block(kind).Load = new(use.value())
+			r.describeHeatOf(m.Block(kind))
 		case use.or(0) > nearlyIdle && m.Duty == nil:
 			m.Assumed = append(m.Assumed, fmt.Sprintf("%s's load stays near %.0f%%, so its heat counts as part of the idle rise, which no remedy reaches.", name, 100*use.value()))
 		}
@@ -249,6 +247,17 @@ func (r *Result) describeBlocks() {
 			m.Assumed = append(m.Assumed, name+" has no sensor in the log, and is taken to be as hot as the CPUs.")
 		}
 	}
+}
+
+// describeHeatOf says what an accelerator's work adds to the rise, or that the log cannot show it.
+func (r *Result) describeHeatOf(b *model.Block) {
+	m, name := r.Model, status.BlockWords(b.Kind)
+	if b.Doubt > model.UnsureDoubt {
+		r.Lacks = fmt.Sprintf("it cannot tell %s's heat from the CPUs'", name)
+		m.Assumed = append(m.Assumed, fmt.Sprintf("%s's full load is taken to add %.0f K of the busy rise, but the log cannot tell its heat from the CPUs'.", status.Capital(name), b.Rise))
+		return
+	}
+	m.Measured = append(m.Measured, fmt.Sprintf("%s's full load adds %s of the busy rise.", status.Capital(name), model.RiseWords(b.Rise, model.Range{-b.Doubt, b.Doubt})))
 }
 
 // inputWords say which columns were read, and what was not.

@@ -28,12 +28,11 @@ const (
 // describeDuty makes the model that of the rises which the log shows. why says what it lacks.
 func (r *Result) describeDuty(whole *Log, why string) {
 	m, s, rises := r.Model, r.asLogged(), r.everyRise(whole)
-	steady := s.clone()
-	for i := range steady.samples {
-		steady.samples[i].heat = heating.Heat{heating.Fixed: 1}
+	for i := range s.samples {
+		s.samples[i].heat = heating.Heat{heating.Fixed: 1}
 	}
 	// Under a steady load, nothing tells a drifting room from a board that is still settling.
-	e := steady.prepare()
+	e := s.prepare()
 	e.stillRoom = true
 	settling := e.searchAfresh()
 	settled, miss := settling.settled(everyBlockAt(0)), settling.miss()
