@@ -14,23 +14,6 @@ import (
 	"github.com/lifebank/lifebank/sensors"
 )
 
-// These widen a range for what the fit itself cannot see. All are assumptions, which BenchmarkRanges tries.
-const (
-	// shapeError is a share of the rise, since no real board is just two lags.
-	shapeError = 0.015
-	// roomError, in kelvins, is how far the stated air may be from the room's mean during a log.
-	roomError = 0.5
-	// lastingErrors is how many times the error that lasts is allowed for. That is the room's drift, or something that the model lacks.
-	lastingErrors = 2.5
-	// Bursts that are all shorter than caseShownAfter may hide a slow case, which adds as much as unseenCase of what load adds.
-	caseShownAfter, unseenCase = 10 * ramp.Minute, 0.25
-	// A load of nearlyFull counts as full, and one of nearlyIdle as idle.
-	nearlyIdle, nearlyFull = 0.15, 0.9
-	// Beyond the highest load that a log shows, heat grows as the load to a power between these.
-	// Shared cores bend it down. A governor that raises the clock, and leakage, bend it up.
-	leastGrowth, mostGrowth = 0.6, 2.0
-)
-
 // fill gives a model the trial's heating.
 func (t *trial) fill(m *model.Model) {
 	fitted := t.fit.Model(&fullLoad)
@@ -70,79 +53,6 @@ func (t *trial) lagsOf(lags []heating.Lag) []heating.Lag {
 		}
 	}
 	return distinct
-}
-
-// doubtAt returns the range of the rise under some heat.
-func (r *Result) doubtAt(rivals []*trial, heat *heating.Heat) model.Range {
-	best := r.best
-	rise := ramp.Kelvin(best.settled(heat))
-	doubt := model.Widened(model.Widened(rangeOf(rivals, heat), roomError), shapeError*rise+lastingErrors*r.lastingError)
-	for _, source := range best.workers() {
-		_, seen := best.loads(source)
-		if seen >= nearlyFull || heat[source] <= seen {
-			continue
-		}
-		addedAt := func(use float64) ramp.Kelvin {
-			alone := heating.Heat{}
-			if alone[source] = use; source == heating.Busy {
-				alone[heating.Midway] = heating.MidwayAt(use)
-			}
-			return ramp.Kelvin(best.settled(&alone))
-		}
-		times := heat[source] / max(seen, 0.01)
-		doubt[0] += min(0, addedAt(seen)*ramp.Kelvin(math.Pow(times, leastGrowth))-addedAt(heat[source]))
-		doubt[1] += max(0, addedAt(seen)*ramp.Kelvin(math.Pow(times, mostGrowth))-addedAt(heat[source]))
-	}
-	// What held the temperature may have been a fan, which would go on doing so, unless a Raspberry Pi's firmware explains it.
-	if at := r.Model.LikelyThrottleCelsius; at != 0 && !isAtPiLimit(at) {
-		doubt[0] = min(doubt[0], ramp.Kelvin(at-r.Model.AirCelsius-holdBand)-rise)
-	}
-	return model.Range{max(doubt[0], -max(rise, 0)), min(doubt[1], max(model.MostRise-rise, 0))}
-}
-
-// wearingHeat is the log's mean heat at the top clock, with the samples weighted by their wear.
-func (s *series) wearingHeat() *heating.Heat {
-	var heat heating.Heat
-	for source := range heat {
-		var weighted mean
-		for i := range s.samples {
-			if p := &s.samples[i]; !math.IsNaN(p.rise) {
-				weighted.add(p.heat[source], model.RoughWear(ramp.Kelvin(p.rise)))
-			}
-		}
-		heat[source] = weighted.value()
-	}
-	return &heat
-}
-
-// setRanges gives the model its ranges. fanLacks says why a fan keeps the log from showing the busy rise, or is empty.
-func (r *Result) setRanges(rivals []*trial) (fanLacks string) {
-	m, best := r.Model, r.best
-	m.Doubt = model.Doubt{Idle: r.doubtAt(rivals, everyBlockAt(0)), Half: r.doubtAt(rivals, everyBlockAt(0.5)), Busy: r.doubtAt(rivals, everyBlockAt(1))}
-	if _, most := best.loads(heating.Busy); most < nearlyFull && best.accelerators == nil {
-		m.Doubt.Own, m.Doubt.OwnUse = new(r.doubtAt(rivals, everyBlockAt(most))), most
-	} else {
-		m.Doubt.Own = new(r.doubtAt(rivals, best.wearingHeat()))
-	}
-	for _, a := range board.Accelerators {
-		if slices.Contains(best.accelerators, a.Source) {
-			var alone heating.Heat
-			alone[a.Source] = 1
-			m.Block(a.Kind).Doubt = rangeOf(rivals, &alone)[1]
-		}
-	}
-	m.Doubt.Busy[1] += (m.BusyRise - m.IdleRise) * ramp.Kelvin(unseenCase*max(0, 1-float64(best.longestBusy()/caseShownAfter)))
-	if r.Held > 0 {
-		// The climb beyond the hold was never seen. On a real board, fits that differ only in their bins put its end that far apart.
-		m.Doubt.Busy[1] = max(m.Doubt.Busy[1], m.BusyRise-ramp.Kelvin(best.heldAt()-m.AirCelsius))
-	}
-	least, most, fanLacks := r.fanDoubt()
-	if fanLacks != "" {
-		m.Doubt.Busy = model.Range{min(m.Doubt.Busy[0], least-m.BusyRise), max(m.Doubt.Busy[1], most-m.BusyRise)}
-		// The rise with the fan running tells how hot the board gets in warmer air, under its own load too.
-		m.Doubt.Own[1] = max(m.Doubt.Own[1], m.Doubt.Busy[1])
-	}
-	return fanLacks
 }
 
 // describe fills in the model, with its ranges and what it rests on.
