@@ -194,6 +194,7 @@ func (c *forecastCommand) makeBox(q *forecast.Request, carried *card.Card, build
 	return c.buildBox(q, settings, spec, carried, build)
 }
 
+// buildBox fills in the request's settings, with spec as their rating, and then its box.
 func (c *forecastCommand) buildBox(q *forecast.Request, s *configs.Settings, spec *rating.Spec, carried *card.Card, build func(forecast.Known) (*forecast.Box, error)) (err error) {
 	if q.Settings, err = setup.Settings(s, time.Now()); err != nil {
 		return err

@@ -12,7 +12,8 @@ type Beliefs struct {
 	Rises Rises
 	// Sources list what heats the board, with the doubt about each. The first has the largest share in the cooling.
 	Sources []Doubt
-	// CoolingVariance is the doubt about each lag's cooling, which moves the rises of several sources together.
+	// CoolingVariance is the doubt about how well the board is cooled, for each lag. Worse cooling
+	// raises the rises of several sources together, so this doubt is shared among them.
 	CoolingVariance float64
 	Air             Air
 
@@ -27,7 +28,7 @@ type Beliefs struct {
 	CoolingMemory ramp.Seconds
 }
 
-// Doubt is that about what one source adds through each lag.
+// Doubt says how unsure a fit is, at the start, of the rise that one source adds through each lag.
 type Doubt struct {
 	Source   Source
 	Variance float64
@@ -35,7 +36,8 @@ type Doubt struct {
 	Cooling float64
 }
 
-// Air says how the air moves, as far as the readings given to a fit have not had it taken out.
+// Air says how the air around the board moves. If the caller subtracts a known air from the
+// readings, it says how the true air strays from that.
 // The air moves smoothly while heat moves in steps, and that is what tells the two apart.
 type Air struct {
 	// Variance is what an hour adds to the variance of the air.

@@ -44,7 +44,8 @@ func (f *Fit) Model(heat *Heat) Model {
 	return m
 }
 
-// Late returns the part of all the rises that comes later than a step, as long as the last, that causes it.
+// Late returns how much of the sum of the rises is still to come, on average, during the first
+// step after the heat has changed. That step is taken to be as long as the last one.
 func (f *Fit) Late() (late ramp.Kelvin) {
 	for i := range f.terms {
 		late += ramp.Kelvin(f.rises[i] * f.decays[f.terms[i].lag].onAverage)

@@ -19,7 +19,7 @@ type Fit struct {
 	// that has a memory is followed by its integral, in kelvin hours.
 	state      []float64
 	covariance [][]float64
-	// rises are the likeliest rises of the terms with which no work cools the board.
+	// rises holds the likeliest rise of each term, given that work can only heat the board. The state may have negative ones.
 	rises []float64
 
 	// tracking is true if the air and the lags are those of the last step.
@@ -29,13 +29,14 @@ type Fit struct {
 	span       ramp.Seconds
 	decays     []decay
 
-	// Since the last update, elapsed has passed. Readings covered seen of that, with an integral of kelvinSeconds.
+	// elapsed is the seconds since the last update. seen is those of them that had a reading, and
+	// kelvinSeconds is the integral of the readings.
 	elapsed, seen, kelvinSeconds float64
 	gain                         []float64 // room for an update
 
 	// noise is the mean square by which readings miss their prediction, where the board may change.
 	noise float64
-	// misfit is for a board that does not.
+	// misfit sums what each update adds to [Fit.Misfit], where the board does not change.
 	misfit float64
 }
 

@@ -163,7 +163,7 @@ func (f *Fit) constrain() {
 	}
 }
 
-// onlyHeats is false for the sources that correct the others.
+// onlyHeats reports whether a source's rise cannot be negative. Those of the other sources are corrections, and may have either sign.
 func (s Source) onlyHeats() bool { return s != Midway && s != Fixed && s != Stored }
 
 // addTimes adds a multiple of each value to its sum.

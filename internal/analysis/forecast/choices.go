@@ -20,7 +20,7 @@ func (r *Result) addChoices(s *Site, policies []policy.Kind) (jobs []job) {
 	}
 	jobs = append(jobs, r.fixedJob(s, s.add(Fixed), (*openLoop).limits))
 	for _, kind := range policies {
-		// With one clock there is nothing to cap, so such a run only shows what a duty is worth.
+		// With one clock there is nothing to cap, so a run without a duty is wanted only for comparison.
 		if len(fittedBoard.Points) > 1 || r.request.All {
 			jobs = append(jobs, r.policyJobs(s, s.add(string(kind)), kind, false)...)
 		}

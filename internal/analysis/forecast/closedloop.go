@@ -141,21 +141,23 @@ func (c *closedLoop) slowest() board.Setting {
 	return setting
 }
 
-// bound corrects the hottest temperature of a run with long steps, and says whether the rating covers it.
-// The daemon's own short steps keep to a hard limit, if its slowest setting can. No policy runs hotter than its fastest setting.
+// bound corrects the hottest temperature of a run, and says whether the rating covers it. The run's long steps
+// overshoot a hard limit that the daemon's short ones would keep to, so the temperature is lowered to that limit.
+// It is then kept between those of the slowest and the fastest setting, which are known exactly.
 func (c *closedLoop) bound(o *outcome) error {
 	slow, _, err := c.run(c.slowest())
 	fast, _, fastErr := c.run(c.board.Unslowed())
 	if err := cmp.Or(err, fastErr); err != nil {
 		return err
 	}
-	// The CPUs are not capped for the limit of another block.
-	if rated := c.terms.rated; !rated.Guarded && (c.keepsDuty || c.board.Hottest(0) == 0) {
+	// The CPUs are capped only for their own limit. A block that reads hotter than they do needs its duty.
+	cpusAreHottest := c.board.Hottest(0) == 0
+	if rated := c.terms.rated; !rated.Guarded && (c.keepsDuty || cpusAreHottest) {
 		o.hottest = min(o.hottest, rated.Limit)
 	}
 	o.hottest = min(max(o.hottest, slow.hottest), fast.hottest)
 	o.coverage = c.terms.cover([]verdict.Stretch{{Time: 1, Stress: c.terms.stress(o.hottest, c.board.Unslowed().Level)}})
-	// How long it is there is known only at the slowest setting. Nor can a policy warm a chip that is too cold.
+	// If even the slowest setting passes a bound, at the hot end or the cold, its coverage also tells for how much of the time.
 	if slow.coverage.Outside > 0 && o.coverage.Bound != verdict.FastEnd {
 		o.coverage = slow.coverage
 	}

@@ -33,7 +33,7 @@ type day struct {
 	temperature ramp.Kelvin
 }
 
-// workDone is that of the CPUs, and of the accelerators.
+// workDone holds the CPUs' work, and then that of the GPU and the NPU together.
 type workDone [2]board.Totals
 
 func workOf(loop *board.Loop) workDone { return workDone{loop.Totals, loop.Accelerated} }

@@ -12,7 +12,7 @@ import (
 	"github.com/lifebank/lifebank/sensors"
 )
 
-// splitAtBounds gives the status of the unmanaged run rows that never straddle a bound of the rating. An
+// splitAtBounds replaces the rows of the unmanaged run's mission, so that none straddles a bound of the rating. An
 // account's own rows are bands of 2 K, whose mean could hide from a mission the hours that pass the limit.
 func (o *openLoop) splitAtBounds(s *status.Status) *status.Status {
 	top, booked, hotter := o.board.Unslowed(), s.Mission.Rows[0], ramp.Kelvin(0)

@@ -18,14 +18,16 @@ const (
 	signature = "A mission measured by Lifebank"
 	// simulated heads a table that a forecast wrote.
 	simulated = "A forecast of the unmanaged box"
-	// hottestOwnRow is more than a table of ours holds. Its unit is not in doubt, so it may pass what a sensor can read.
+	// hottestOwnRow, in °C, bounds the rows of a table that Lifebank wrote. Such a table cannot be in
+	// Fahrenheit by mistake, so a forecast's rows may be hotter than any sensor can read.
 	hottestOwnRow = 400
 )
 
 // origin is what a mission that Lifebank wrote says of its chip, in comments.
 type origin struct {
-	measured           bool
-	couldBeLog         bool // its header could as well be a log's
+	measured   bool
+	couldBeLog bool // its header could as well be a log's
+	// simulated is true if a forecast wrote it, and managed if a policy governed the chip.
 	simulated, managed bool
 	card               card.Card
 	nominal            ramp.Point

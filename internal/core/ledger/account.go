@@ -104,7 +104,7 @@ func (a *account) book(span ramp.Seconds, r *sensors.Reading, d *domain, terms p
 
 // bookBalance is book with nothing recorded but the balance.
 func (a *account) bookBalance(span ramp.Seconds, r *sensors.Reading, d *domain, terms policy.Terms) {
-	if d == nil { // only a duty depends on it
+	if d == nil { // a block with no clock wears at its nominal point, and its duty is decided by that
 		a.bank.Book(span, a.rated.Wear(ramp.Stress{Temperature: r.Temperature, Point: a.nominal.Point, Activity: r.Activity.Share()}), terms)
 		return
 	}

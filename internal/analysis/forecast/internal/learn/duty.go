@@ -15,7 +15,8 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// A log that does not show what load adds still shows the rise over the air at its own duty.
+// A log that does not show what load adds still shows the rise over the air at its own duty. Here
+// that word means whatever work was done while the log was taken, and not a throttle's share of the time.
 
 const (
 	// A log is taken to be still settling if a board that settles leaves no more than mostUnsettled of its spread.
@@ -37,7 +38,7 @@ func (r *Result) describeDuty(whole *Log, why string) {
 	settling := e.searchAfresh()
 	settled, miss := settling.settled(everyBlockAt(0)), settling.miss()
 	var doubt model.Range
-	// With no load to go by, a log that cools may be the end of a hot duty.
+	// A log that cools is taken to have settled only if its load is known. Otherwise the work may have stopped, and may return.
 	mean, spread := stat.MeanStdDev(s.sorted(riseOf), nil)
 	if isHotter := settled > mean; miss < mostUnsettled*spread && (isHotter || r.LoadLogged) {
 		// What is left of each reading, once the settling is taken out, is the duty's own.

@@ -56,7 +56,8 @@ func findFan(plain *trial) *trial {
 	return best
 }
 
-// isLikeAFan is false of one that only bends the fit, as a case that sheds heat better when hot would. Its bounds are assumptions.
+// isLikeAFan reports whether a fitted fan has the effect and the thermostat of a real one. A search can also
+// use a fan to mimic something else, such as a case that sheds heat better when hot. The bounds are assumptions.
 func isLikeAFan(f *model.Fan) bool {
 	const leastEffect, mostEffect, leastGap = 1.1, 4, 2
 	return f.Stopped > leastEffect && f.Stopped < mostEffect && f.OnCelsius-f.OffCelsius > leastGap

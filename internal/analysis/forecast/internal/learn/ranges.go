@@ -16,9 +16,11 @@ const (
 	shapeError = 0.015
 	// roomError, in kelvins, is how far the stated air may be from the room's mean during a log.
 	roomError = 0.5
-	// lastingErrors is how many times the error that lasts is allowed for. That is the room's drift, or something that the model lacks.
+	// lastingErrors multiplies the part of the fit's error that is not the sensor's noise. That part is
+	// the room's drift, or something that the model lacks.
 	lastingErrors = 2.5
-	// Bursts that are all shorter than caseShownAfter may hide a slow case, which adds as much as unseenCase of what load adds.
+	// If no burst of load lasts caseShownAfter, the log may not show the enclosure's slow warming.
+	// The busy rise may then be higher, by up to the share unseenCase of what full load adds.
 	caseShownAfter, unseenCase = 10 * ramp.Minute, 0.25
 	// A load of nearlyFull counts as full, and one of nearlyIdle as idle.
 	nearlyIdle, nearlyFull = 0.15, 0.9
@@ -88,7 +90,8 @@ func (r *Result) setRanges(rivals []*trial) (fanLacks string) {
 	}
 	m.Doubt.Busy[1] += (m.BusyRise - m.IdleRise) * ramp.Kelvin(unseenCase*max(0, 1-float64(best.longestBusy()/caseShownAfter)))
 	if r.Held > 0 {
-		// The climb beyond the hold was never seen. On a real board, fits that differ only in their bins put its end that far apart.
+		// The log never shows the climb beyond the hold, so the range reaches as far again as that climb.
+		// Fits of one real board's log, in bins of different widths, have differed by that much.
 		m.Doubt.Busy[1] = max(m.Doubt.Busy[1], m.BusyRise-ramp.Kelvin(best.heldAt()-m.AirCelsius))
 	}
 	least, most, fanLacks := r.fanDoubt()
