@@ -105,9 +105,11 @@ func (t *trial) coolestAfterFall() float64 {
 	const leastFall, within = 2.5, 5 * ramp.Minute
 	smooth, predicted, coolest := t.withFan().thermostat, t.predict(), math.NaN()
 	// A fall must last for two more samples, so that a reading which ran ahead of its load is not taken for one.
-	for i := range len(t.samples) - 2 {
+	// The load must last through all the readings that are averaged for those, so that its own end is not either.
+	ahead := 2 + int(thermostatSmoothing/t.width)
+	for i := range len(t.samples) - ahead {
 		p := &t.samples[i]
-		for before := i - 1; before >= 0 && ramp.Seconds(i-before)*t.width <= within && min(p.use(), t.samples[i+2].use()) > 0.8; before-- {
+		for before := i - 1; before >= 0 && ramp.Seconds(i-before)*t.width <= within && min(p.use(), t.samples[i+ahead].use()) > 0.8; before-- {
 			if !p.isAsBusyAs(&t.samples[before]) || t.samples[before+1].afterGap {
 				break
 			}
