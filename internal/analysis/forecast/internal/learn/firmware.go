@@ -22,6 +22,9 @@ const (
 	// A hold must withhold leastWithheld of what full load adds, and leave the other
 	// readings with no more than mostErrorLeft of the error.
 	leastWithheld, mostErrorLeft = 0.04, 0.75
+	// If the log's clock shows no hold, one must also leave no more than mostLastingLeft of the error that is not noise.
+	// Otherwise the level top of a board that settles fast passes for a hold.
+	mostLastingLeft = 0.35
 	// A fan must leave no more than fanOverHold of the error that a hold leaves.
 	fanOverHold = 0.93
 )
@@ -72,6 +75,9 @@ func findHold(plain *trial, clockLogged bool) (best *trial) {
 		}
 		withheld, miss := without.withheld(), without.miss()
 		evident := withheld > leastWithheld && miss < mostErrorLeft*before
+		if clockLogged && !nearPiLimit {
+			evident = evident && without.lastingMiss() < mostLastingLeft*plain.lastingMiss()
+		}
 		// Where a hold is known to be usual, less will do.
 		suggested := withheld > leastWithheld/4 || miss < mostErrorLeft*before && without.settled(everyBlockAt(1)) > plain.settled(everyBlockAt(1))
 		likely := nearPiLimit && !clockLogged && hottest-ceiling < 1.5*holdBand && lower == 0 && suggested
