@@ -145,21 +145,22 @@ func (e *enforcer) describe(s *status.Status) {
 	s.Health.Problems = append(s.Health.Problems, s.CapProblems()...)
 }
 
-// Restore takes off the caps that a daemon noted and did not live to lift. It
-// returns a line for each clock that it looked at. It refuses while a daemon
-// runs in that state directory, or enforces on this machine.
+// Restore takes off the caps that a process noted and did not live to lift. It returns a line
+// for each clock that it looked at. It refuses while a daemon enforces on this machine. It also
+// refuses while one runs in that state directory, unless the caps are plainly another process's.
 func Restore(stateDir string, p Paths) ([]string, error) {
 	const stopIt = "%w; stop it, and it lifts its own caps"
+	config := journalConfig(p.withDefaults(), stateDir, false, slog.Default())
 	if _, err := os.Stat(stateDir); !errors.Is(err, fs.ErrNotExist) {
 		// Any other failure, as on a read-only disk, must not keep a cap on.
 		lock, err := statefile.Acquire(stateDir)
-		if errors.Is(err, statefile.ErrLocked) {
+		if errors.Is(err, statefile.ErrLocked) && !journal.OnlyInRuntimeDir(config) {
 			return nil, fmt.Errorf(stopIt, err)
 		} else if err == nil {
 			defer lock.Release()
 		}
 	}
-	done, err := hostthrottle.Lift(journalConfig(p.withDefaults(), stateDir, false, slog.Default()))
+	done, err := hostthrottle.Lift(config)
 	if errors.Is(err, journal.ErrBusy) {
 		return nil, fmt.Errorf(stopIt, err)
 	}

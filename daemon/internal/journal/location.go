@@ -20,6 +20,8 @@ const (
 	olderRuntimeDir = "/var/run/lifebank"
 	// journalLink leads from a state directory to its daemon's notes.
 	journalLink = "caps"
+	// lockFile, beside the notes, is locked by the process that is in charge of the caps.
+	lockFile = "caps.lock"
 )
 
 // ErrBusy is the error of a machine whose caps another process is in charge of.
@@ -74,7 +76,7 @@ func lockJournal(dir string, create bool) (*os.File, error) {
 		}
 	}
 	// Only its owner may open it, or any user could hold the lock.
-	lock, err := os.OpenFile(filepath.Join(dir, "caps.lock"), os.O_RDONLY|os.O_CREATE|unix.O_NOFOLLOW, 0o600)
+	lock, err := os.OpenFile(filepath.Join(dir, lockFile), os.O_RDONLY|os.O_CREATE|unix.O_NOFOLLOW, 0o600)
 	if err != nil {
 		return nil, err
 	}
@@ -140,4 +142,20 @@ func holdsNotes(dir, boot string) bool {
 // Noted reports whether the daemon of a state directory left notes of caps.
 func Noted(stateDir string) bool {
 	return holdsNotes(stateDir, "") || holdsNotes(filepath.Join(stateDir, journalLink), "")
+}
+
+// InUse reports whether some process is in charge of a machine's caps. It creates nothing.
+func InUse(c Config) bool {
+	lock, err := os.OpenFile(filepath.Join(journalDir(c.Sysfs, c.Boot), lockFile), os.O_RDONLY|unix.O_NOFOLLOW, 0)
+	if err != nil {
+		return false
+	}
+	defer lock.Close()
+	return errors.Is(unix.Flock(int(lock.Fd()), unix.LOCK_SH|unix.LOCK_NB), unix.EWOULDBLOCK)
+}
+
+// OnlyInRuntimeDir reports whether caps are noted, and none of them in the state directory. The runtime
+// directory's own lock then tells whether their owner is alive, whoever holds the state directory.
+func OnlyInRuntimeDir(c Config) bool {
+	return holdsNotes(journalDir(c.Sysfs, c.Boot), "") && !holdsNotes(c.StateDir, "")
 }
