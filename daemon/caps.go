@@ -1,0 +1,60 @@
+package daemon
+
+import (
+	"log/slog"
+
+	"github.com/lifebank/lifebank/daemon/internal/freqlimit"
+	"github.com/lifebank/lifebank/daemon/internal/hostthrottle"
+	"github.com/lifebank/lifebank/daemon/internal/journal"
+	"github.com/lifebank/lifebank/internal/core/throttle"
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
+)
+
+// Caps lets a program other than the daemon cap a host's clocks as safely as the daemon does. It keeps
+// under others' limits, and notes each cap before it is set, so that [Restore] lifts it after a kill.
+type Caps struct {
+	config   journal.Config
+	throttle *hostthrottle.Throttle // nil while no cap is held
+}
+
+// NewCaps changes nothing on the host. The state directory is the one that [Restore] will be given.
+func NewCaps(stateDir string, p Paths) *Caps {
+	return &Caps{config: journalConfig(p.withDefaults(), stateDir, true, slog.New(slog.DiscardHandler))}
+}
+
+// Hold caps each of some clocks at a place in its range, from 0 for its lowest frequency to 1 for its top.
+// It should be called about once a second, so that it can give way to another program. It fails while a daemon enforces.
+func (c *Caps) Hold(clocks []sensors.Clock, place float64) error {
+	if c.throttle == nil {
+		c.throttle = hostthrottle.Open(c.config)
+	}
+	var requests []throttle.Request
+	for i := range clocks {
+		requests = append(requests, throttle.Request{Clock: &clocks[i], Cap: clocks[i].At(place)})
+	}
+	return c.throttle.Apply(requests)
+}
+
+// Lift puts back the limits that [Caps.Hold] found, and lets a daemon take charge.
+func (c *Caps) Lift() error {
+	if c.throttle == nil {
+		return nil
+	}
+	_, err := c.throttle.Restore()
+	c.throttle.Close()
+	c.throttle = nil
+	return err
+}
+
+// Inspect returns the limit that somebody else has put on a clock, or zero. It also returns what would keep this process from capping it.
+func (c *Caps) Inspect(clock *sensors.Clock) (otherLimit ramp.Hertz, unwritable error) {
+	report, unwritable := freqlimit.Inspect(c.config.Sysfs, clock)
+	if c.throttle != nil && c.throttle.Drives(clock) {
+		report = c.throttle.Report(clock)
+	}
+	return report.OtherLimit, unwritable
+}
+
+// DaemonEnforces reports whether another Lifebank is in charge of the caps. Only the user that it runs as, or root, can tell.
+func (c *Caps) DaemonEnforces() bool { return c.throttle == nil && journal.InUse(c.config) }
