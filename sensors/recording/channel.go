@@ -7,6 +7,7 @@ import (
 
 	"github.com/lifebank/lifebank/internal/files/table"
 	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
 )
 
 // role is what a column is read for.
@@ -120,7 +121,7 @@ func (c *companions) fill(row *Row) {
 	}
 	clear(c.blockLoads)
 	var loads float64
-	var blockCores [2]float64
+	var blockCores [sensors.BlockOther + 1]float64
 	for i, v := range values {
 		if math.IsNaN(v) {
 			continue

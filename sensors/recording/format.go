@@ -51,6 +51,10 @@ type noTemperatureError struct{ error }
 // A producer's signature comes first. Then a header that names a temperature,
 // then labels beside the readings, and last a table of whatever kind.
 func findFormat(text *table.Reader, o *Options) (t *table.Reader, form string, err error) {
+	if isBenchLog(text) {
+		t, err = text.FindTable(knownName)
+		return t, BenchFormat, err
+	}
 	form, records := prose.BySignature(text)
 	if records == nil {
 		if first, lines := text.FindFirstTable(knownName); first != nil && startsALog(first, lines) {

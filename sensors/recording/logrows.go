@@ -32,8 +32,10 @@ func (f *logFlaws) report(s *Summary) {
 type logReader struct {
 	*rowReader
 	titles []table.Line // still to be read
-	shape  rowShape
-	header *laterHeader // nil under the first
+	// takesFacts is true in a bench log, whose comments are facts.
+	takesFacts bool
+	shape      rowShape
+	header     *laterHeader // nil under the first
 	// headerProven is false from a later header to the first row that fits it. lastHeader is the one before.
 	headerProven bool
 	lastHeader   *laterHeader
@@ -59,14 +61,14 @@ type logReader struct {
 
 func newLogReader(r *rowReader) *logReader {
 	l := &logReader{
-		rowReader: r, titles: r.t.Titles, shape: usualShape(r.t), headerProven: true,
+		rowReader: r, titles: r.t.Titles, shape: usualShape(r.t), headerProven: true, takesFacts: r.isBench(),
 		headers: map[string]*laterHeader{}, harmless: map[string]string{},
 		unreadLabels: map[string]int{}, lateNames: map[string]*column{},
 	}
 	if r.t.Sparse {
 		l.standIns = append(filter(r.columns, func(c *column) bool { return c.isWarning() && c.least < c.most }), r.renamed...)
 	}
-	if r.time != nil && r.sensors != nil && !r.outOfOrder() {
+	if r.time != nil && r.sensors != nil && !r.isBench() && !r.outOfOrder() {
 		l.findTurns()
 	}
 	return l
@@ -90,6 +92,9 @@ func (r *logReader) next(p *point) error {
 	switch {
 	case err != nil:
 		return err
+	case r.takesFacts && isBenchComment(r.t.Text):
+		r.summary.addFact(table.Line{Text: r.t.Text, Number: r.t.Line})
+		return errSkip
 	case notRow == table.Repeat:
 		r.useHeader(nil)
 		r.headerProven = true

@@ -85,10 +85,9 @@ func openTable(t *table.Reader, format string, o Options) (*File, error) {
 
 // plan chooses the columns to read.
 func (r *rowReader) plan(f *File) error {
-	o := r.options
 	alignHeader(r.t)
 	r.columns = readColumns(r.t)
-	columns, err := r.declare(r.columns, o.Columns)
+	columns, err := r.declare(r.columns, r.options.Columns)
 	if err == nil {
 		columns, err = r.planTime(columns)
 	}
@@ -96,39 +95,11 @@ func (r *rowReader) plan(f *File) error {
 		return err
 	}
 	f.summary.Format = cmp.Or(f.summary.Format, r.format(columns))
-	numeric := filter(columns, func(c *column) bool { return c.values > 0 })
-	temperatures, err := r.findTemperatures(columns, numeric)
-	if err != nil {
-		return err
+	choose := r.chooseColumns
+	if r.isBench() {
+		f.summary.Kind, choose = Log, r.planBench
 	}
-	f.summary.Kind = cmp.Or(o.Kind, r.kind(numeric, temperatures, o))
-	if err := r.checkTime(numeric); err != nil {
-		return err
-	}
-	if numeric == nil && o.Sensors == nil && o.LoadColumn == "" && temperatures == nil {
-		return fmt.Errorf("line %d: there is no column of numbers besides the time", r.t.FirstLine())
-	}
-
-	if r.labels == nil && r.undeclared != nil {
-		_, err := r.declareLast(r.columns)
-		return err
-	}
-
-	var chosen []column
-	switch {
-	case r.labels != nil:
-		chosen = r.planLabelled(numeric, temperatures)
-	case f.summary.Kind == Weather:
-		chosen, err = r.planWeather(numeric)
-	case f.summary.Kind == Log:
-		chosen, err = r.planLog(columns, numeric, temperatures)
-	case f.summary.Kind == Load:
-		chosen, err = r.planLoad(columns, numeric)
-	case f.summary.Kind == Power || f.summary.Kind == Instructions:
-		chosen, err = r.planNamed(columns, numeric)
-	default:
-		err = fmt.Errorf("--kind: %q is not log, load, power or instructions", o.Kind)
-	}
+	chosen, err := choose(columns)
 	if err != nil {
 		return err
 	}
@@ -144,6 +115,38 @@ func (r *rowReader) plan(f *File) error {
 	r.everyCell = f.summary.Kind == Power && len(r.cells) == len(r.t.Header)
 	f.summary.accountForColumns(columns, slices.Concat(chosen, columnsOf(r.beside), r.labels, r.renamed))
 	return r.checkWordsFitCells(chosen)
+}
+
+// chooseColumns tells the kind of a table, and returns the columns of its rows' values.
+func (r *rowReader) chooseColumns(columns []column) ([]column, error) {
+	o := r.options
+	numeric := filter(columns, func(c *column) bool { return c.values > 0 })
+	temperatures, err := r.findTemperatures(columns, numeric)
+	if err != nil {
+		return nil, err
+	}
+	kind := cmp.Or(o.Kind, r.kind(numeric, temperatures, o))
+	r.summary.Kind = kind
+	if err := r.checkTime(numeric); err != nil {
+		return nil, err
+	}
+	switch {
+	case numeric == nil && o.Sensors == nil && o.LoadColumn == "" && temperatures == nil:
+		return nil, fmt.Errorf("line %d: there is no column of numbers besides the time", r.t.FirstLine())
+	case r.labels != nil:
+		return r.planLabelled(numeric, temperatures), nil
+	case r.undeclared != nil:
+		return r.declareLast(r.columns)
+	case kind == Weather:
+		return r.planWeather(numeric)
+	case kind == Log:
+		return r.planLog(columns, numeric, temperatures)
+	case kind == Load:
+		return r.planLoad(columns, numeric)
+	case kind == Power || kind == Instructions:
+		return r.planNamed(columns, numeric)
+	}
+	return nil, fmt.Errorf("--kind: %q is not log, load, power or instructions", o.Kind)
 }
 
 // checkWordsFitCells fails if spaces cut the header into more names than the rows have cells, and a

@@ -37,7 +37,7 @@ type Summary struct {
 	// Load is the column that [Options.WithLoad] found. Its unit is "percent",
 	// "fraction" or [LoadAverage], and is set at the end.
 	Load Column `json:"load_column,omitzero"`
-	// BlockLoads are those of the GPU and the NPU that it found.
+	// BlockLoads are those of the GPU and the NPU that it found. A bench log, whose Load is the work that was run, has the CPUs' too.
 	BlockLoads []BlockLoad `json:"block_load_columns,omitempty"`
 	Rows       int         `json:"rows"`
 	// SkippedLines accounts for each line that is not empty, the header or a part of a row.
@@ -56,6 +56,8 @@ type Summary struct {
 	Notes     []string `json:"notes,omitempty"`
 	// Warnings say why the result may be wrong, and belong beside the verdict.
 	Warnings []string `json:"warnings,omitempty"`
+	// Facts are those of a log of [BenchFormat]. The ones above its table are there as soon as it is opened.
+	Facts []Fact `json:"-"`
 }
 
 // Column is a column with its unit, or with the reason why it was skipped.
