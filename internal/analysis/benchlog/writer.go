@@ -1,0 +1,185 @@
+package benchlog
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lifebank/lifebank/internal/core/card"
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
+	"github.com/lifebank/lifebank/sensors/recording"
+)
+
+// Row is what was seen during one step.
+type Row struct {
+	// Sample is what the daemon would have seen.
+	sensors.Sample
+	// Time is the end of the step, counted from the start of the log.
+	Time ramp.Seconds
+	// Load is the share of the step for which the work kept the board busy, and CPUUse that for which the CPUs were busy.
+	// CPUUse is NaN if it is not known.
+	Load, CPUUse float64
+	// Air is nil unless a sensor measures that, and zero if that sensor gave no reading.
+	Air *ramp.Kelvin
+	// Parts holds the temperatures that the other parts go by, under the names that the configuration gives their sensors.
+	Parts []NamedTemperature
+}
+
+// NamedTemperature is a reading, which is zero if it is missing.
+type NamedTemperature struct {
+	Name        string
+	Temperature ramp.Kelvin
+}
+
+// Writer writes a log. Each row goes to the file at once, so that a kill loses none.
+type Writer struct {
+	file    *os.File
+	size    int64
+	hasRows bool
+	// columns are those of the first row. A sensor that appears later is not recorded.
+	columns []string
+	clock   []card.Fact // as last written
+	// showsUse holds the devices that have been seen less than fully busy. An unknown use reads as full, and is left out.
+	showsUse map[string]bool
+}
+
+// Create makes a new file. It never touches one that exists.
+func Create(path string) (*Writer, error) {
+	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o644)
+	if errors.Is(err, fs.ErrExist) {
+		return nil, fmt.Errorf("%s exists, and a log is never overwritten; move it, or give another name with --out", path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Writer{file: file, showsUse: map[string]bool{}}, nil
+}
+
+// Begin writes the facts, and the header for rows like the first.
+func (w *Writer) Begin(f *Facts, first *Row, version string, started time.Time) error {
+	origin := []card.Fact{card.NewFact("version", version), card.NewFact("started", started.Format(time.RFC3339))}
+	w.eachCell(first, func(column, _ string) { w.columns = append(w.columns, column) })
+	w.clock = clockFacts(&f.Clock)
+	return w.write("# " + recording.BenchFormat + "\n" + comments(append(origin, f.list()...)) + strings.Join(w.columns, ",") + "\n")
+}
+
+// Add writes a row.
+func (w *Writer) Add(r *Row) error {
+	cells := map[string]string{}
+	w.eachCell(r, func(column, cell string) { cells[column] = cell })
+	line := make([]string, len(w.columns))
+	for i, column := range w.columns {
+		line[i] = cells[column]
+	}
+	w.hasRows = true
+	return w.write(strings.Join(line, ",") + "\n")
+}
+
+// unsafeInAName would end a cell or a line, in one dialect of CSV or another.
+var unsafeInAName = regexp.MustCompile(`[,;"|[:cntrl:]]`)
+
+// eachCell calls add with the name and the cell of each of a row's columns. A missing value has an empty cell.
+func (w *Writer) eachCell(r *Row, add func(column, cell string)) {
+	named := func(kind, name string) string { return kind + " " + unsafeInAName.ReplaceAllString(name, " ") }
+	add("seconds", number(float64(r.Time), 2))
+	add("load_percent", number(100*r.Load, 1))
+	add("cpu_percent", number(100*r.CPUUse, 1))
+	for i, s := range r.Layout.Sensors {
+		add(named(s.Block.String()+"_celsius", s.Name), celsius(r.Sensors[i].Temperature))
+	}
+	for i, d := range r.Layout.Domains {
+		block, name, reading := d.Block().String(), d.Clocks[0].Name, r.Domains[i]
+		mhz, use := math.NaN(), math.NaN()
+		if reading.Frequency > 0 {
+			mhz = float64(reading.Frequency / ramp.Megahertz)
+		}
+		add(named(block+"_mhz", name), number(mhz, 1))
+		if d.Block() == sensors.BlockCPU {
+			continue
+		}
+		w.showsUse[name] = w.showsUse[name] || reading.Use.Share() < 1
+		if w.showsUse[name] {
+			use = reading.Use.Share()
+		}
+		add(named(block+"_percent", name), number(100*use, 1))
+	}
+	if r.Air != nil {
+		add("air_celsius", celsius(*r.Air))
+	}
+	for _, part := range r.Parts {
+		add(named("part_celsius", part.Name), celsius(part.Temperature))
+	}
+}
+
+// number rounds a value to so many decimals, and leaves out NaN.
+func number(v float64, decimals int) string {
+	if math.IsNaN(v) {
+		return ""
+	}
+	scale := math.Pow10(decimals)
+	return strconv.FormatFloat(math.Round(v*scale)/scale, 'f', -1, 64)
+}
+
+func celsius(t ramp.Kelvin) string {
+	if t == 0 {
+		return ""
+	}
+	return number(t.Celsius(), 2)
+}
+
+// Warn records what disturbed the measurement. Every command that reads the log repeats it.
+func (w *Writer) Warn(sentence string) error {
+	return w.write(comments([]card.Fact{card.NewFact("warning", sentence)}))
+}
+
+// NoteRest records that the work was stopped at a temperature, to keep the chip under its limit.
+func (w *Writer) NoteRest(at ramp.Kelvin) error {
+	return w.write(comments([]card.Fact{card.NewFact(keyRested, celsius(at))}))
+}
+
+// NoteClock records the CPUs' clocks and voltages again if they have changed, as they do while a regulator's voltages are learnt.
+func (w *Writer) NoteClock(c *sensors.Clock) error {
+	facts := clockFacts(c)
+	if slices.Equal(facts, w.clock) {
+		return nil
+	}
+	w.clock = facts
+	return w.write(comments(facts))
+}
+
+func comments(facts []card.Fact) (text string) {
+	for _, f := range facts {
+		text += "# " + f.Key + ": " + f.Value + "\n"
+	}
+	return text
+}
+
+// write adds whole lines. If the disk takes only a part of them, that part is taken out again.
+func (w *Writer) write(lines string) error {
+	if _, err := w.file.WriteAt([]byte(lines), w.size); err != nil {
+		return errors.Join(err, w.file.Truncate(w.size))
+	}
+	w.size += int64(len(lines))
+	return nil
+}
+
+// SoFar returns what has been written. It may be read on another goroutine while more is added.
+func (w *Writer) SoFar() io.Reader { return io.NewSectionReader(w.file, 0, w.size) }
+
+// HasRows reports whether a row has been written.
+func (w *Writer) HasRows() bool { return w.hasRows }
+
+// Close ends the log.
+func (w *Writer) Close() error { return errors.Join(w.file.Sync(), w.file.Close()) }
+
+// Discard ends the log and removes it.
+func (w *Writer) Discard() error { return errors.Join(w.file.Close(), os.Remove(w.file.Name())) }
