@@ -13,10 +13,12 @@ import (
 
 	"github.com/lifebank/lifebank/cmd/internal/flags"
 	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/internal/analysis/benchlog"
 	"github.com/lifebank/lifebank/internal/analysis/mission"
 	"github.com/lifebank/lifebank/internal/analysis/replay"
 	"github.com/lifebank/lifebank/internal/render/progress"
 	"github.com/lifebank/lifebank/internal/render/report"
+	"github.com/lifebank/lifebank/internal/setup"
 	"github.com/lifebank/lifebank/internal/sim/chip"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/sensors/recording"
@@ -115,7 +117,7 @@ func (c *replayCommand) Run(given *flags.Given) error {
 	c.idleFlags(given, files)
 	var result *replay.Result
 	if files != nil && files[0].Summary().Kind == recording.Log {
-		result, err = replay.Audit(settings, files, floorplan, done)
+		result, err = c.audit(files, floorplan, done)
 		floorplan = nil
 	} else {
 		result, floorplan, err = c.simulate(files, &bar)
@@ -128,6 +130,24 @@ func (c *replayCommand) Run(given *flags.Given) error {
 		return err
 	}
 	return c.publish(result, result.Page(floorplan))
+}
+
+// audit rates a bench log as that says, unless the flags or the configuration name a rating.
+func (c *replayCommand) audit(files []*recording.File, floorplan thermal.Floorplan, done func()) (*replay.Result, error) {
+	carried, err := benchlog.CardOf(new(files[0].Summary()))
+	if err != nil {
+		return nil, err
+	}
+	loaded, spec, err := setup.Carried(c.Config, c.Apply, flags.DefaultProfile, carried)
+	if err != nil {
+		return nil, err
+	}
+	settings, err := setup.Settings(loaded, time.Now())
+	if err != nil {
+		return nil, err
+	}
+	settings.Rating = spec
+	return replay.Audit(settings, files, floorplan, done)
 }
 
 func (c *replayCommand) simulate(files []*recording.File, bar **progress.Bar) (*replay.Result, thermal.Floorplan, error) {

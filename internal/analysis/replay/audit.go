@@ -7,10 +7,10 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"time"
 
-	"github.com/lifebank/lifebank/configs"
-	"github.com/lifebank/lifebank/internal/setup"
+	"github.com/lifebank/lifebank/internal/analysis/benchlog"
+	"github.com/lifebank/lifebank/internal/core/card"
+	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -24,13 +24,12 @@ const batchValues = 16384
 // Audit books each machine's log as it happened, and ranks the machines. What a
 // log does not give is taken to be nominal. blocks, which may be nil, weigh the
 // sensors of their names. done is called after each machine.
-func Audit(s *configs.Settings, logs []*recording.File, blocks thermal.Floorplan, done func()) (*Result, error) {
-	settings := *s
-	settings.Config.Policy = string(policy.None)
+func Audit(settings ledger.Settings, logs []*recording.File, blocks thermal.Floorplan, done func()) (*Result, error) {
+	settings.Policy = policy.None
 	var runs []*Run
 	var idle []string
 	for i, log := range logs {
-		run, err := audit(&settings, log, blocks)
+		run, err := audit(settings, log, blocks)
 		logs[i] = nil
 		if errors.Is(err, recording.ErrEmpty) && len(logs) > 1 {
 			idle = append(idle, log.Summary().Machine+" is left out: it has too few readings")
@@ -53,14 +52,17 @@ func Audit(s *configs.Settings, logs []*recording.File, blocks thermal.Floorplan
 	return NewResult(runs...), nil
 }
 
-func audit(s *configs.Settings, log *recording.File, blocks thermal.Floorplan) (*Run, error) {
-	loop, err := setup.Ledger(s, time.Now())
+func audit(s ledger.Settings, log *recording.File, blocks thermal.Floorplan) (*Run, error) {
+	loop, err := ledger.New(s, nil, nil)
 	if err != nil {
 		return nil, err
 	}
 	layout := withBlockAreas(log.Layout(), blocks)
+	if err := addChip(layout, log); err != nil {
+		return nil, err
+	}
 	each := func(use func(*recording.Row) error) error { return readAhead(log, use) }
-	supply, err := readSupply(s, log, layout)
+	supply, err := readSupply(s.Rating, log, layout)
 	if err != nil {
 		return nil, err
 	}
@@ -101,7 +103,17 @@ func audit(s *configs.Settings, log *recording.File, blocks thermal.Floorplan) (
 	}
 	run.ValuedAt = supply.words()
 	run.noteFlash()
-	return run, checkUnread(s, run, layout)
+	return run, checkUnread(s.Rating, run, layout)
+}
+
+// addChip gives a layout the chip that a bench log names.
+func addChip(layout *sensors.Layout, log *recording.File) error {
+	carried, err := benchlog.CardOf(new(log.Summary()))
+	layout.Chip = carried.Chip
+	for i := range layout.Sensors {
+		layout.Sensors[i].Critical = cmp.Or(layout.Sensors[i].Critical, card.Critical(carried))
+	}
+	return err
 }
 
 // withBlockAreas returns a copy of a layout, with the blocks' areas if every sensor is one.

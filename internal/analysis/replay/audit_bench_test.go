@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/internal/setup"
 	"github.com/lifebank/lifebank/sensors/recording"
 )
 
@@ -30,7 +31,11 @@ func syntheticLog(days int) []byte {
 func BenchmarkAuditAgainstCSV(b *testing.B) {
 	const days = 20
 	text := syntheticLog(days)
-	settings, err := configs.Load("", nil, "auto")
+	loaded, err := configs.Load("", nil, "auto")
+	if err != nil {
+		b.Fatal(err)
+	}
+	settings, err := setup.Settings(loaded, time.Now())
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -7,7 +7,7 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/internal/analysis/benchlog"
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/internal/files/spill"
 	"github.com/lifebank/lifebank/ramp"
@@ -33,17 +33,15 @@ type supply struct {
 	lowest        ramp.Hertz
 	top           ramp.Point
 	spec          *rating.Spec
+	// own is the chip's clock, if a bench log lists that.
+	own *sensors.Clock
 }
 
 // readSupply returns nil if neither counts. Else it reads the log, and gives the layout a domain.
-func readSupply(settings *configs.Settings, log *recording.File, layout *sensors.Layout) (s *supply, err error) {
+func readSupply(spec *rating.Spec, log *recording.File, layout *sensors.Layout) (s *supply, err error) {
 	summary := log.Summary()
-	s = &supply{width: rowFields + len(layout.Sensors) + len(summary.Extras), extras: len(summary.Extras)}
-	s.spec, err = settings.Spec()
-	if err != nil {
-		return nil, err
-	}
-	if n := len(summary.Frequency); n > 0 && (s.spec.Table == nil || s.spec.Absolute(s.spec.Curve)) {
+	s = &supply{width: rowFields + len(layout.Sensors) + len(summary.Extras), extras: len(summary.Extras), spec: spec}
+	if n := len(summary.Frequency); n > 0 && (s.spec.Table == nil || s.spec.Absolute(s.spec.Curve) || summary.Format == recording.BenchFormat) {
 		s.clock = strconv.Quote(summary.Frequency[0])
 		if n > 1 {
 			s.clock = fmt.Sprintf("the highest of %s and %d more", s.clock, n-1)
@@ -69,8 +67,12 @@ func readSupply(settings *configs.Settings, log *recording.File, layout *sensors
 		stored = append(append(stored, r.Values...), r.Extras...)
 		return s.rows.Append(stored)
 	})
-	if err != nil {
+	facts, factsErr := benchlog.ReadFacts(new(log.Summary()))
+	if err := cmp.Or(err, factsErr); err != nil {
 		return nil, errors.Join(err, s.rows.Close())
+	}
+	if facts != nil && facts.Clock.Frequencies != nil {
+		s.own = &facts.Clock
 	}
 	s.listed = s.listed && s.lowest > 0
 	layout.Domains = []sensors.Domain{{Clocks: []sensors.Clock{s.clockOf()}}}
@@ -80,8 +82,12 @@ func readSupply(settings *configs.Settings, log *recording.File, layout *sensors
 	return s, nil
 }
 
-// clockOf returns the profile's clock if that is a real chip's or lists the log's, and else one that tops out where the log does.
+// clockOf returns the chip's own clock if the log lists it. Otherwise it returns the profile's, if that is
+// a real chip's or lists the log's frequencies, and else one that tops out where the log does.
 func (s *supply) clockOf() sensors.Clock {
+	if s.own != nil {
+		return *s.own
+	}
 	c, curve := sensors.Clock{Name: "log"}, s.spec.Curve
 	lowest, top := min(s.lowest, lowestShare*s.top.Frequency), s.top.Frequency
 	if s.clock == "" || top == 0 || s.listed || s.spec.Absolute(curve) {
@@ -137,6 +143,8 @@ func (s *supply) words() string {
 	switch {
 	case s == nil:
 		return "The log is valued at the nominal operating point: it gives no frequency or voltage that this rating depends on."
+	case s.own != nil:
+		return fmt.Sprintf("Each row is valued at its frequency, from %s, by the operating points that the log lists.", s.clock)
 	case s.volts != "" && s.spec.Curve.Guessed && s.spec.Formula.Volts == 0:
 		return fmt.Sprintf("Each row is valued at its voltage, from %s. The rating is taken to be for the log's highest, %.4g V.", s.volts, s.top.Voltage)
 	case s.volts != "":

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/lifebank/lifebank/configs"
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -18,14 +17,10 @@ const (
 )
 
 // checkUnread values each such line as a row at the temperature that it seems to hold.
-func checkUnread(s *configs.Settings, run *Run, layout *sensors.Layout) error {
+func checkUnread(spec *rating.Spec, run *Run, layout *sensors.Layout) error {
 	unread := run.Input.Unread
 	if unread == nil {
 		return nil
-	}
-	spec, err := s.Spec()
-	if err != nil {
-		return err
 	}
 	rated, err := rating.Resolve(spec, layout, nil).Rate(0, -1)
 	if err != nil {
