@@ -10,6 +10,7 @@ import (
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
 	"github.com/lifebank/lifebank/internal/core/card"
 	"github.com/lifebank/lifebank/internal/core/ledger"
+	"github.com/lifebank/lifebank/internal/core/parts"
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/files/weather"
@@ -28,6 +29,8 @@ type Box struct {
 	// A box from a log has its fit, and a board for each other sensor that a part goes by.
 	fit     *learn.Result
 	sensors map[string]*board.Board
+	// isBenched is true if that log is from `lifebank bench`.
+	isBenched bool
 
 	// card is what the input says of the chip and its rating.
 	card card.Card
@@ -49,30 +52,63 @@ type Known struct {
 	Card card.Card
 }
 
-// FromLog learns a box from a log of its temperature and its load.
-func FromLog(r io.Reader, name string, o recording.Options, k Known) (*Box, error) {
+// Log is a log of a box's temperature and load that has been read.
+type Log struct {
+	name    string
+	rows    *learn.Log
+	options recording.Options
+}
+
+// ReadLog reads a log, with the temperatures that the other parts go by.
+func ReadLog(r io.Reader, name string, o recording.Options, others *parts.Settings) (*Log, error) {
 	o.Kind, o.WithLoad, o.Extras = recording.Log, true, []string{recording.Air}
-	for _, part := range k.Settings.Parts.Parts {
+	for _, part := range others.Parts {
 		if part.Flash == nil && !part.OnProcessor() && !slices.Contains(o.Extras, part.Sensor) {
 			o.Extras = append(o.Extras, part.Sensor)
 		}
 	}
-	log, err := readLog(r, name, o)
+	rows, err := readLog(r, name, o)
+	return &Log{name, rows, o}, err
+}
+
+// Card returns what the log says of its chip and its rating. Only a bench log says anything.
+func (l *Log) Card() *card.Card {
+	if l.rows.Bench == nil {
+		return &card.Card{}
+	}
+	return &l.rows.Bench.Card
+}
+
+// FromLog reads a log and learns its box.
+func FromLog(r io.Reader, name string, o recording.Options, k Known) (*Box, error) {
+	log, err := ReadLog(r, name, o, &k.Settings.Parts)
 	if err != nil {
 		return nil, err
 	}
+	return log.Learn(k)
+}
+
+// Learn returns the box that explains the log.
+func (l *Log) Learn(k Known) (*Box, error) {
+	name, log, o := l.name, l.rows, l.options
 	fit, err := learn.Learn(log, learn.Options{AirCelsius: k.AirCelsius, Cores: o.Cores, Top: k.Top, Spec: k.Settings.Rating})
 	if err != nil {
 		return nil, err
 	}
 	m := fit.Model
-	b := &Box{name: name, model: m, fit: fit, air: weather.Steady(ramp.Celsius(m.AirCelsius)), sensors: map[string]*board.Board{}}
-	b.card.CriticalCelsius = log.CriticalCelsius()
+	b := &Box{name: name, model: m, fit: fit, card: k.Card, isBenched: log.Bench != nil, air: weather.Steady(ramp.Celsius(m.AirCelsius)), sensors: map[string]*board.Board{}}
+	b.card.CriticalCelsius = cmp.Or(log.CriticalCelsius(), k.Card.CriticalCelsius)
 	b.load = &Load{Load: board.Steady(m.Load), words: "whatever it was in the log"}
 	if fit.LoadLogged {
 		b.load.words = "the log's own, " + b.loadWords() + " on average"
 	}
-	if m.Duty == nil {
+	switch {
+	case m.Duty != nil:
+	case b.isBenched && log.Bench.IsCommand:
+		b.load.words = "the command's, running all the time; --load gives a share of the time"
+	case b.isBenched:
+		b.load.words = "a steady 100%; --load gives another"
+	default:
 		b.load.Load = log.Load(&m.Clocks)
 	}
 	if air := log.HourlyAir(); air != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
 	"github.com/lifebank/lifebank/internal/files/weather"
 	"github.com/lifebank/lifebank/internal/heating"
+	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors/recording"
 )
@@ -22,6 +23,14 @@ func demoBoard() *model.Model {
 			{MHz: 800, Volts: 0.75}, {MHz: 1200, Volts: 0.8}, {MHz: 1500, Volts: 0.86}, {MHz: 1800, Volts: 0.94}, {MHz: 2000, Volts: 1},
 		}},
 	}
+}
+
+// DemoBoard is the demo's board, to simulate.
+func DemoBoard() *board.Board { return demoBoard().Board() }
+
+// StandIn returns a box with the demo's board, with which the other inputs can be checked before the real box is known.
+func StandIn() *Box {
+	return &Box{model: demoBoard(), load: SteadyLoad(1), air: weather.Steady(ramp.Celsius(model.UsualAirCelsius))}
 }
 
 // Demo learns a box from a synthetic bench log: two hours of idling and full load at each

@@ -85,6 +85,12 @@ func (q *Request) airs() (airs []*weather.Weather, err error) {
 	return airs, nil
 }
 
+// CheckSites reports a fault in the weather or the load, before any work is done.
+func (q *Request) CheckSites() error {
+	_, err := q.airs()
+	return err
+}
+
 // Forecast runs the target life at each site.
 func (q *Request) Forecast() (*Result, error) { return q.forecast(fullEffort) }
 
@@ -200,7 +206,8 @@ func (q *Request) checkLoad() error {
 
 // doubt returns how much cooler and hotter than fitted the processor may run, given the fit's own doubt.
 func (q *Request) doubt(fit model.Range) (model.Range, error) {
-	if width := fit[1] - fit[0]; q.Box.fit != nil && width > widestDoubt && fit[1] > model.UnsureDoubt {
+	// The bench has made the best log that the board allows, so that is never refused.
+	if width := fit[1] - fit[0]; q.Box.fit != nil && !q.Box.isBenched && width > widestDoubt && fit[1] > model.UnsureDoubt {
 		return model.Range{}, learn.Unsupported(q.Box.name, "%s, so at this load the temperature is open by %.0f K", q.Box.lacks(), width)
 	}
 	// In the air that it was seen in, an error in that air cancels.

@@ -19,6 +19,11 @@ func (r *Result) grounds() (items []string) {
 	if lacks := r.lacks(); lacks != "" {
 		say("%s", lacks)
 	}
+	if r.Fit != nil {
+		for _, warning := range r.Fit.Input.Warnings {
+			say("%s.", status.Capital(strings.TrimSuffix(warning, ".")))
+		}
+	}
 	rating := fmt.Sprintf("%s at %.4g °C", status.Span(rated.Life()), rated.Nominal().Temperature.Celsius())
 	if r.terms.plan.Spec.Table != nil {
 		rating += ", and no more when cooler than its table"
@@ -54,13 +59,17 @@ func (r *Result) grounds() (items []string) {
 
 // lacks says what the log does not show, if that limits the forecast.
 func (r *Result) lacks() string {
+	advice := " `lifebank bench` records a better log."
+	if r.request.Box.isBenched {
+		advice = ""
+	}
 	switch {
 	case r.Board.Duty != nil && r.Fit != nil:
-		return fmt.Sprintf("This is for the log's own duty, and a slowdown needs a better log: %s.", r.Fit.Lacks)
+		return fmt.Sprintf("This is for the log's own duty, and a slowdown needs a better log: %s.%s", r.Fit.Lacks, advice)
 	case r.Board.Duty != nil:
-		return "This is for the one duty at which the board is known, and a slowdown needs a better log."
+		return "This is for the one duty at which the board is known, and a slowdown needs a better log." + advice
 	case r.Fit != nil && r.Fit.Lacks != "":
-		return fmt.Sprintf("The log leaves part of the board unmeasured: %s.", r.Fit.Lacks)
+		return fmt.Sprintf("The log leaves part of the board unmeasured: %s.%s", r.Fit.Lacks, advice)
 	}
 	return ""
 }

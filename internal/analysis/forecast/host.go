@@ -68,7 +68,7 @@ func FromHost(s *status.Status, k Known) (*Box, error) {
 	b.chooseHostClocks(s, rows, k)
 	b.fitHost(rows)
 	b.layOutDay(rows)
-	m.Assumed = append(m.Assumed, "The daemon keeps no log of its load, so that is laid out as a day that rises and falls. A log gives a better forecast. "+
+	m.Assumed = append(m.Assumed, "The daemon keeps no log of its load, so that is laid out as a day that rises and falls. A log from `lifebank bench` gives a better forecast. "+
 		"Here "+m.LagWords()+", and a lower clock cools it as V²·f.")
 	return b, nil
 }

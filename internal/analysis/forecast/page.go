@@ -105,10 +105,9 @@ func (r *Result) details(p *report.Page) {
 	r.plotFit(p)
 	p.Heading("Assumed")
 	p.List(slices.Concat(r.Board.Assumed, r.assumptions(s))...)
-	if r.Fit != nil && (r.Fit.Lacks != "" || s.fitDoubt[1]-s.fitDoubt[0] > wideDoubt) {
+	if r.Fit != nil && !r.request.Box.isBenched && (r.Fit.Lacks != "" || s.fitDoubt[1]-s.fitDoubt[0] > wideDoubt) {
 		p.Heading("A better log would say more")
-		p.Textf("%s", learn.RecipeWords)
-		p.Code(learn.RecipeCommands...)
+		p.Textf("%s", learn.BenchAdvice)
 	}
 }
 

@@ -95,6 +95,7 @@ func (r *Result) describeRises(fanLacks string) {
 	if r.Held > 0 && r.Model.ThrottleCelsius+r.Model.LikelyThrottleCelsius != 0 {
 		neverBusy = cmp.Or(neverBusy, "something held its temperature before that had settled at full load")
 	}
+	neverBusy = cmp.Or(r.log.restedEarly(), neverBusy)
 	say("idle", m.IdleRise, m.Doubt.Idle, neverIdle)
 	say("busy", m.BusyRise, m.Doubt.Busy, neverBusy)
 	if f := m.Fan; f != nil {
@@ -181,7 +182,9 @@ func (r *Result) inputWords() string {
 		words += fmt.Sprintf("; its load is %s", s.Load)
 	}
 	for _, load := range s.BlockLoads {
-		words += fmt.Sprintf("; %s's load is %s", status.BlockWords(load.Block), load.Column)
+		if load.Block != sensors.BlockCPU {
+			words += fmt.Sprintf("; %s's load is %s", status.BlockWords(load.Block), load.Column)
+		}
 	}
 	for _, note := range s.Notes {
 		words += "; " + note

@@ -1,6 +1,7 @@
 package learn
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -23,9 +24,9 @@ const (
 	// mostSamples bounds the cost of a fit.
 	mostSamples = 1000
 
-	// What a log needs before anything is learnt from it.
+	// LeastSpan and leastSamples are what a log needs before anything is learnt from it.
+	LeastSpan    = 5 * ramp.Minute
 	leastSamples = 20
-	leastSpan    = 5 * ramp.Minute
 	// leastLoadChange shows what load adds.
 	leastLoadChange = 0.15
 	// leastPowerChange, in the logarithm of V²·f, shows what a lower clock saves.
@@ -78,13 +79,18 @@ func Learn(whole *Log, o Options) (*Result, error) {
 	if assumed := whole.ScaleLoad(o.Cores); assumed != "" {
 		m.Assumed = append(m.Assumed, assumed)
 	}
-	if len(whole.seen) == 0 {
-		whole.seen.Add(o.Top, 0, 1)
+	var heated commandBlock
+	if whole.Bench != nil {
+		heated, o.AirCelsius = whole.takeBench(m, &o), cmp.Or(o.AirCelsius, whole.Bench.AirCelsius)
+	} else {
+		whole.chooseSeenClocks(m, &o)
 	}
-	m.ChooseClocks(whole.seen, "the log", o.Spec)
 	r := &Result{Model: m, Input: whole.Summary, log: whole.widened((len(whole.bins) + mostSamples - 1) / mostSamples)}
 	if load := whole.Load(&m.Clocks); load != nil {
 		m.Load, r.LoadLogged = load.Mean(), true
+	}
+	if whole.Bench != nil {
+		m.Load = 1 // the bench's turns of work and rest are no load that the box will have
 	}
 	r.Width = r.log.Width
 	for _, b := range r.log.bins {
@@ -96,6 +102,9 @@ func Learn(whole *Log, o Options) (*Result, error) {
 		return nil, err
 	}
 	if why := r.fit(s); why != "" {
+		if err := r.checkBenchDuty(s, why); err != nil {
+			return nil, err
+		}
 		r.describeDuty(whole, why)
 	} else {
 		var both sync.WaitGroup
@@ -105,8 +114,19 @@ func Learn(whole *Log, o Options) (*Result, error) {
 		r.describe(rivals)
 	}
 	r.describeBlocks()
+	if whole.Bench != nil && whole.Bench.IsCommand {
+		r.describeCommand(heated)
+	}
 	m.Measured = append(m.Measured, r.inputWords())
 	return r, nil
+}
+
+// chooseSeenClocks gives the model the clocks that the log's rows show.
+func (l *Log) chooseSeenClocks(m *model.Model, o *Options) {
+	if len(l.seen) == 0 {
+		l.seen.Add(o.Top, 0, 1)
+	}
+	m.ChooseClocks(l.seen, "the log", o.Spec)
 }
 
 // chooseAir takes the log's column, or else the stated air, or else a room's.
@@ -166,8 +186,8 @@ func (r *Result) series(celsius []float64) *series {
 
 func (r *Result) checkEnough(s *series) error {
 	name, rises := r.Input.Name, r.asLogged().sorted(riseOf)
-	if span := ramp.Seconds(len(rises)) * s.width; len(rises) < leastSamples || span < leastSpan {
-		return Unsupported(name, "it has temperatures for only %s, and a forecast needs at least %s and %d rows", status.Span(span), status.Span(leastSpan), leastSamples)
+	if span := ramp.Seconds(len(rises)) * s.width; len(rises) < leastSamples || span < LeastSpan {
+		return Unsupported(name, "it has temperatures for only %s, and a forecast needs at least %s and %d rows", status.Span(span), status.Span(LeastSpan), leastSamples)
 	}
 	if quantile(rises, 0.1) < -2 {
 		return fmt.Errorf("%s: the processor reads %.1f °C, under the air's %.1f °C: "+
@@ -181,8 +201,8 @@ func (r *Result) fit(s *series) (lacks string) {
 	switch {
 	case !r.LoadLogged:
 		return "it has no column of load (if it has, name that with --load-column)"
-	case ramp.Seconds(len(s.sorted(riseOf)))*s.width < leastSpan:
-		return "it shows the load, with the firmware not throttling, for under " + status.Span(leastSpan)
+	case ramp.Seconds(len(s.sorted(riseOf)))*s.width < LeastSpan:
+		return "it shows the load, with the firmware not throttling, for under " + status.Span(LeastSpan)
 	case !s.anyLoadChanges():
 		return fmt.Sprintf("its load stays near %.0f%%", 100*quantile(s.sorted((*sample).use), 0.5))
 	}

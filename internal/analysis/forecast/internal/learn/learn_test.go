@@ -258,7 +258,7 @@ func TestALogThatDoesNotShowFullLoadGivesAWideRangeThere(t *testing.T) {
 func TestALogThatIsTooShortSaysSo(t *testing.T) {
 	short := usualBench()
 	short.seconds = 200
-	if _, err := Learn(read(t, short.log()), options()); err == nil || !strings.Contains(err.Error(), "for only 3") || !strings.Contains(err.Error(), "stress-ng") {
+	if _, err := Learn(read(t, short.log()), options()); err == nil || !strings.Contains(err.Error(), "for only 3") || !strings.Contains(err.Error(), "lifebank bench") {
 		t.Errorf("want the log's length and the commands, got %v", err)
 	}
 }

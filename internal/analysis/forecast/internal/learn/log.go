@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lifebank/lifebank/internal/analysis/benchlog"
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -26,6 +27,8 @@ const (
 // Log is a recording in bins of equal width.
 type Log struct {
 	Summary recording.Summary
+	// Bench is nil unless `lifebank bench` wrote the log.
+	Bench *benchlog.Facts
 	// Width is the length of a bin, and row the usual time between the rows in it.
 	Width, row ramp.Seconds
 	bins       []bin
@@ -114,7 +117,9 @@ func Read(f *recording.File) (*Log, error) {
 	if len(l.bins) == 0 {
 		return nil, fmt.Errorf("%s: %w", l.Summary.Name, recording.ErrEmpty)
 	}
-	return l, nil
+	var err error
+	l.Bench, err = benchlog.ReadFacts(&l.Summary)
+	return l, err
 }
 
 // sensorsOf leaves out a Jetson's tj, which is the hottest of every block, if the CPUs and the GPU have their own.

@@ -100,5 +100,8 @@ func (r *Result) setRanges(rivals []*trial) (fanLacks string) {
 		// The rise with the fan running tells how hot the board gets in warmer air, under its own load too.
 		m.Doubt.Own[1] = max(m.Doubt.Own[1], m.Doubt.Busy[1])
 	}
+	if r.log.Bench != nil {
+		m.Doubt.Own, m.Doubt.OwnUse = nil, 0 // its load is taken to be full, which the log may not show
+	}
 	return fanLacks
 }
