@@ -1,0 +1,219 @@
+// Package bench measures how a board heats. It works and rests the board in turns, records
+// a log, and ends once a fit of that log is close enough. It keeps the chip under its limit.
+package bench
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/lifebank/lifebank/internal/analysis/benchlog"
+	"github.com/lifebank/lifebank/internal/core/rating"
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// step is the time between readings.
+const step ramp.Seconds = 1
+
+// Board is what is on the bench: a [Host], or a simulation.
+type Board interface {
+	// Next waits for the end of the next step, and returns what was seen in it. The reading's Load is left for the caller.
+	Next(ctx context.Context) (*Reading, error)
+	// Work makes the work take a share of the next step. Zero rests it.
+	Work(share float64) error
+	// Cap holds the CPUs at a place in their range of clocks for the next step. At 1 they have no cap.
+	Cap(place float64) error
+}
+
+// Reading is a row of the log, and the signs of anything that disturbs it.
+type Reading struct {
+	benchlog.Row
+	// CPUs is their number, or zero.
+	CPUs int
+	// OwnUse is the part of CPUUse that is this process's own.
+	OwnUse float64
+	// OtherLimit is a limit that somebody else has put on the CPUs' clock, or zero.
+	OtherLimit ramp.Hertz
+	// DaemonEnforces is true if a Lifebank daemon is in charge of the caps.
+	DaemonEnforces bool
+}
+
+// Display shows how the bench is getting on.
+type Display interface {
+	// Say adds a line that stays.
+	Say(line string)
+	// Show replaces the line that gives the present state.
+	Show(line string)
+}
+
+// Options say how to run a bench.
+type Options struct {
+	// Out is the log's path.
+	Out     string
+	Longest ramp.Seconds
+	Rating  *rating.Spec
+	// AirCelsius is the room's, if the user stated it.
+	AirCelsius *float64
+	// IsCommand is true if the board's work is a command, which can only run or rest.
+	IsCommand bool
+	// LowerClock asks for a stretch under a cap.
+	LowerClock bool
+	// IsSimulated is true if the board's clock stands still between steps. The bench then waits for each fit.
+	IsSimulated bool
+
+	Version string
+	Display Display
+}
+
+// session is one run of the bench.
+type session struct {
+	Options
+	board   Board
+	log     *benchlog.Writer
+	guard   guard
+	plan    *plan
+	fitter  fitter
+	watcher watcher
+	// share is that which the work was given for the step that is under way.
+	share float64
+}
+
+// Run records a board's log. However it ends, it leaves the work at rest and the clock with no cap.
+// It keeps the log, unless it failed before the first stretch of load.
+func Run(ctx context.Context, board Board, o Options) error {
+	log, err := benchlog.Create(o.Out)
+	if err != nil {
+		return err
+	}
+	s := &session{
+		Options: o, board: board, log: log, guard: guard{spec: o.Rating}, plan: newPlan(&o),
+		fitter: fitter{log: log, spec: o.Rating, waits: o.IsSimulated}, watcher: watcher{isCommand: o.IsCommand},
+	}
+	err = s.record(ctx)
+	isInterrupted := ctx.Err() != nil
+	err = errors.Join(err, board.Work(0), board.Cap(1))
+	switch {
+	case err == nil:
+		return log.Close()
+	case !s.plan.hasLoaded && !isInterrupted || !log.HasRows():
+		return errors.Join(err, log.Discard())
+	}
+	return errors.Join(fmt.Errorf("%w\nThe log so far is kept in %s, for `lifebank forecast` or `lifebank replay`", err, o.Out), log.Close())
+}
+
+// record takes steps until the plan ends.
+func (s *session) record(ctx context.Context) error {
+	for {
+		r, err := s.board.Next(ctx)
+		if err != nil {
+			return err
+		}
+		safety, err := s.guard.check(&r.Sample, s.share)
+		if err != nil {
+			return err
+		}
+		before := s.plan.stretch
+		s.plan.advance(r, safety, s.fitter.latest)
+		// The work is set first, so that a slow disk cannot delay a rest.
+		worked := s.share
+		if err := errors.Join(s.act(safety), s.write(r, worked, before.kind)); err != nil {
+			return err
+		}
+		if err := s.tell(r, safety, before); err != nil || s.plan.ending != "" {
+			return err
+		}
+		s.fitter.update(r.Time, s.plan.stretch != before)
+	}
+}
+
+// act sets the work and the cap for the next step.
+func (s *session) act(safety safety) error {
+	s.share = s.plan.share()
+	if !s.IsCommand {
+		s.share = min(s.share, s.guard.share+safety.safeRise())
+	}
+	if safety.silentFor >= restWhenSilent {
+		s.share = 0
+	}
+	if err := s.board.Work(s.share); err != nil {
+		return err
+	}
+	if s.plan.stretch.kind != lowerClock {
+		return s.board.Cap(1)
+	}
+	if err := s.board.Cap(lowerPlace); err != nil {
+		s.Display.Say(fmt.Sprintf("A lower clock is not measured: %v.", err))
+		s.plan.dropLowerClock()
+	}
+	return nil
+}
+
+// write adds a reading to the log, with any warnings that it gives cause for. worked is the work's share in its step.
+func (s *session) write(r *Reading, worked float64, during kind) error {
+	r.Load = worked
+	if !s.IsCommand && !math.IsNaN(r.CPUUse) {
+		r.Load = r.CPUUse // other programs heat the CPUs too
+	}
+	var warnings []string
+	if !s.log.HasRows() {
+		facts := &benchlog.Facts{Card: *s.guard.card, IsCommand: s.IsCommand, CPUs: r.CPUs, AirCelsius: s.AirCelsius, Clock: *fastestClock(r.Layout)}
+		if err := s.log.Begin(facts, &r.Row, s.Version, time.Now()); err != nil {
+			return err
+		}
+		s.Display.Say(fmt.Sprintf("The bench takes at most %s, and writes %s. It rests the chip before that reaches %.4g °C.",
+			status.Span(s.Longest), s.Out, s.guard.lowestLimit().Celsius()))
+		warnings = caveats(r.Layout, s.guard.plan, s.IsCommand)
+	}
+	err := errors.Join(s.log.NoteClock(fastestClock(r.Layout)), s.log.Add(&r.Row))
+	for _, warning := range append(warnings, s.watcher.see(r, worked, during == lowerClock, s.guard.silentFor())...) {
+		s.Display.Say("Warning: " + warning + ".")
+		err = errors.Join(err, s.log.Warn(warning))
+	}
+	return err
+}
+
+// tell says what has changed since the stretch before, and shows the present state. It fails if the plan has ended with nothing measured.
+func (s *session) tell(r *Reading, safety safety, before stretch) error {
+	p := s.plan
+	if p.stretch != before && p.stretch.isForced {
+		s.Display.Say(fmt.Sprintf("%s reads %.0f °C, near its limit of %.4g °C, so the work rests. Full load is not measured.",
+			safety.sensor, safety.temperature.Celsius(), safety.limit.Celsius()))
+		if err := s.log.NoteRest(safety.temperature); err != nil {
+			return err
+		}
+	}
+	switch {
+	case p.ending != "" && !p.hasLoaded && !safety.mayWork():
+		return fmt.Errorf("%s reads %.0f °C at rest, too near its limit of %.4g °C to be loaded; let the board cool, or improve its cooling",
+			safety.sensor, safety.temperature.Celsius(), safety.limit.Celsius())
+	case p.ending != "":
+		s.Display.Say(fmt.Sprintf("The bench ends after %s: %s.", status.Span(roundSpan(r.Time)), p.ending))
+		return nil
+	case p.stretch != before && p.stretch.kind != judging:
+		s.Display.Say(fmt.Sprintf("%7s  %3.0f °C  %s", clockTime(r.Time), safety.temperature.Celsius(), p.words()))
+	}
+	rise := "not known yet"
+	if e := s.fitter.latest.Estimate; e != nil {
+		rise = e.String()
+	}
+	s.Display.Show(fmt.Sprintf("%7s  %3.0f °C  busy rise %s; about %s left", clockTime(r.Time), safety.temperature.Celsius(), rise, status.Span(roundSpan(p.left()))))
+	return nil
+}
+
+// clockTime writes a span as hours, minutes and seconds.
+func clockTime(span ramp.Seconds) string {
+	seconds := int(math.Round(float64(span)))
+	return fmt.Sprintf("%d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)
+}
+
+// roundSpan rounds to whole minutes, or to whole seconds under two minutes.
+func roundSpan(span ramp.Seconds) ramp.Seconds {
+	unit := ramp.Minute
+	if span < 2*ramp.Minute {
+		unit = 1
+	}
+	return unit * ramp.Seconds(math.Round(float64(span/unit)))
+}

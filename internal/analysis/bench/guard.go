@@ -1,0 +1,154 @@
+package bench
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lifebank/lifebank/internal/core/card"
+	"github.com/lifebank/lifebank/internal/core/rating"
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
+)
+
+const (
+	// The work rests once a sensor is within restMargin of its limit, or would reach it within
+	// lookAhead at its present pace. That covers a step, and the time that a command may take to end.
+	restMargin ramp.Kelvin  = 5
+	lookAhead  ramp.Seconds = 3
+	// Work starts only if every sensor is startMargin under its limit.
+	startMargin = restMargin + 2
+	// Full load is assumed to heat no chip by more than mostJump within one step.
+	mostJump ramp.Kelvin = 80
+	// The work rests while a block's sensors have all been silent for restWhenSilent. The bench ends at endWhenSilent.
+	restWhenSilent, endWhenSilent ramp.Seconds = 3, 60
+)
+
+// guard holds each sensor against its limit.
+type guard struct {
+	spec *rating.Spec
+	// These go with the last layout that was seen.
+	layout  *sensors.Layout
+	plan    *rating.Plan
+	card    *card.Card // of the CPUs' sensor with the lowest limit
+	sensors []guardedSensor
+
+	// share is the work's in the last step, and steadySteps how many steps before that had the same.
+	share       float64
+	steadySteps int
+	// silent holds the time since the last reading, for each kind of block that should always give one.
+	silent map[sensors.BlockKind]ramp.Seconds
+}
+
+type guardedSensor struct {
+	limit ramp.Kelvin
+	// before holds its last two readings, the older first.
+	before [2]ramp.Kelvin
+}
+
+// safety is the guard's view of one step.
+type safety struct {
+	// The sensor that is nearest to its limit. Both figures are zero if there was no reading.
+	sensor             string
+	temperature, limit ramp.Kelvin
+	mustRest           bool
+	// silentFor is the longest that a block has gone without a reading.
+	silentFor ramp.Seconds
+}
+
+func (s *safety) mayWork() bool { return s.limit-s.temperature >= startMargin }
+
+// safeRise is by how much the load may grow in one step, so that even a chip that heats at once stays under its limit.
+func (s *safety) safeRise() float64 {
+	return max(0, float64((s.limit-restMargin-s.temperature)/mostJump))
+}
+
+// check judges a sample, for whose step the work had a share. It fails if the sensors have been silent for too long.
+func (g *guard) check(sample *sensors.Sample, share float64) (s safety, err error) {
+	if sample.Layout != g.layout {
+		if err := g.rate(sample.Layout); err != nil {
+			return s, err
+		}
+	}
+	if g.steadySteps++; share != g.share {
+		g.share, g.steadySteps = share, 0
+	}
+	for kind := range g.silent {
+		g.silent[kind] += sample.Span
+	}
+	for i, sensor := range g.layout.Sensors {
+		own, now := &g.sensors[i], sample.Sensors[i].Temperature
+		if now == 0 {
+			continue
+		}
+		if !sensor.Gated {
+			g.silent[sensor.Block] = 0
+		}
+		margin := restMargin
+		// A jump that follows a change of load does not go on, so only a rise that lasts for two steady steps is extended.
+		if g.steadySteps >= 2 && own.before[0] > 0 {
+			margin = max(margin, min(now-own.before[1], own.before[1]-own.before[0])*ramp.Kelvin(lookAhead/step))
+		}
+		own.before = [2]ramp.Kelvin{own.before[1], now}
+		if isDue := now+margin >= own.limit; s.sensor == "" || isDue && !s.mustRest || isDue == s.mustRest && own.limit-now < s.limit-s.temperature {
+			s = safety{sensor: sensor.Name, temperature: now, limit: own.limit, mustRest: isDue}
+		}
+	}
+	if s.silentFor = g.silentFor(); s.silentFor >= endWhenSilent {
+		return s, fmt.Errorf("a sensor of the chip has given no reading for %s, so the chip cannot be kept under its limit; `lifebank doctor` says why",
+			status.Span(endWhenSilent))
+	}
+	return s, nil
+}
+
+func (g *guard) silentFor() (longest ramp.Seconds) {
+	for _, span := range g.silent {
+		longest = max(longest, span)
+	}
+	return longest
+}
+
+// rate finds each sensor's limit: the lowest of the rating's hard limit, its critical trip, and the chip's highest junction temperature.
+func (g *guard) rate(layout *sensors.Layout) error {
+	if g.layout == nil {
+		g.silent = map[sensors.BlockKind]ramp.Seconds{sensors.BlockCPU: 0}
+	}
+	g.layout, g.plan, g.sensors = layout, rating.Resolve(g.spec, layout, nil), nil
+	lowest := ramp.Kelvin(math.Inf(1))
+	for _, sensor := range layout.Sensors {
+		domain := -1
+		if at := slices.IndexFunc(sensor.Domains, func(d int) bool { return layout.Domains[d].Block() == sensor.Block }); at >= 0 {
+			domain = sensor.Domains[at]
+		}
+		rated, err := g.plan.Rate(sensor.Critical, domain)
+		if err != nil {
+			return err
+		}
+		limit := rated.Limit
+		if sensor.Critical > 0 {
+			limit = min(limit, sensor.Critical)
+		}
+		// A limit that the user or the vendor states outweighs a junction temperature that is only assumed.
+		if chip := &g.plan.Chip; chip.Standing != sensors.Assumed || g.plan.Spec.OwnLimit+g.plan.Spec.Limit == 0 {
+			limit = min(limit, chip.Junction)
+		}
+		g.sensors = append(g.sensors, guardedSensor{limit: limit})
+		if sensor.Block == sensors.BlockCPU && limit < lowest {
+			lowest, g.card = limit, card.Of(g.spec.Name, g.plan, rated, sensor.Critical)
+		}
+	}
+	if g.card == nil {
+		return errors.New("no sensor of the CPUs gives a reading; `lifebank doctor` says why")
+	}
+	return nil
+}
+
+func (g *guard) lowestLimit() ramp.Kelvin {
+	lowest := g.sensors[0].limit
+	for _, s := range g.sensors {
+		lowest = min(lowest, s.limit)
+	}
+	return lowest
+}

@@ -1,0 +1,77 @@
+package bench
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
+)
+
+// A fit cannot be trusted to notice a heavy case, since it may take that slow warming for the room's. So whether
+// a board has settled is told without one, from the slope of its temperature in the later half of a stretch.
+
+const (
+	// heaviestLag is the longest time constant that a case is assumed to have.
+	heaviestLag = ramp.Hour
+	// A board has settled if, with that lag, its slope would lead no further than mostLeft.
+	mostLeft ramp.Kelvin = 2
+	// A sensor whose reading changes fewer than fewChanges times may hide a slope between its steps.
+	fewChanges = 20
+)
+
+// settling follows the CPUs' temperature through one stretch.
+type settling struct {
+	times []float64
+	// readings are the CPUs' hottest, and rises are those less the air, if a sensor measures that.
+	readings, rises []float64
+	// resolution is the smallest change that the sensor has ever shown.
+	resolution float64
+}
+
+func (s *settling) restart() { s.times, s.readings, s.rises = nil, nil, nil }
+
+func (s *settling) add(r *Reading) {
+	var hottest, air ramp.Kelvin
+	for i, sensor := range r.Layout.Sensors {
+		if sensor.Block == sensors.BlockCPU {
+			hottest = max(hottest, r.Sensors[i].Temperature)
+		}
+	}
+	if r.Air != nil {
+		air = *r.Air
+	}
+	if hottest == 0 || r.Air != nil && air == 0 {
+		return
+	}
+	if n := len(s.readings); n > 0 {
+		if change := math.Abs(float64(hottest) - s.readings[n-1]); change > 0 && (s.resolution == 0 || change < s.resolution) {
+			s.resolution = change
+		}
+	}
+	s.times, s.readings, s.rises = append(s.times, float64(r.Time)), append(s.readings, float64(hottest)), append(s.rises, float64(hottest-air))
+}
+
+func (s *settling) isSettled() bool {
+	half := len(s.times) / 2
+	if half < fewChanges {
+		return false
+	}
+	times, rises := s.times[half:], s.rises[half:]
+	intercept, slope := stat.LinearRegression(times, rises, nil, false)
+	squares, changes := 0.0, 0
+	for i, t := range times {
+		miss := rises[i] - intercept - slope*t
+		squares += miss * miss
+		if s.readings[half+i] != s.readings[half+i-1] {
+			changes++
+		}
+	}
+	n := float64(len(times))
+	doubt := 2 * math.Sqrt(squares/(n-2)/((n-1)*stat.Variance(times, nil))) // two standard errors of the slope
+	if changes < fewChanges {
+		doubt = max(doubt, s.resolution/(times[len(times)-1]-times[0]))
+	}
+	return (math.Abs(slope)+doubt)*float64(heaviestLag) <= float64(mostLeft)
+}

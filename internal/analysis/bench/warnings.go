@@ -1,0 +1,119 @@
+package bench
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lifebank/lifebank/internal/core/rating"
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
+)
+
+// When a sign of a disturbance counts. All are assumptions.
+const (
+	// A sign must last for persistentSteps, so that the start or the end of a stretch raises no warning.
+	persistentSteps = 5
+	// Other programs disturb the bench if they use otherUse of the CPUs, on average over otherUseMemory.
+	otherUse, otherUseMemory = 0.1, ramp.Seconds(8)
+	// A block is fully busy at busyUse, and its clock has been slowed if it falls under slowedClock of what it kept before.
+	busyUse, slowedClock = 0.9, 0.93
+)
+
+// caveats say what a bench of this machine leaves out.
+func caveats(layout *sensors.Layout, plan *rating.Plan, isCommand bool) (warnings []string) {
+	for _, block := range []sensors.BlockKind{sensors.BlockGPU, sensors.BlockNPU} {
+		isPresent := slices.ContainsFunc(layout.Sensors, func(s sensors.Sensor) bool { return s.Block == block }) ||
+			slices.ContainsFunc(layout.Domains, func(d sensors.Domain) bool { return d.Block() == block })
+		if isPresent && !isCommand && warnings == nil {
+			warnings = append(warnings, fmt.Sprintf("the bench loads only the CPUs. If the box's real work uses %s, it will run hotter, "+
+				"so give that work to `lifebank bench --command`", status.BlockWords(block)))
+		}
+	}
+	if slices.ContainsFunc(plan.Domains, func(d rating.Domain) bool { return d.Overclocked() }) {
+		warnings = append(warnings, "the chip is overclocked, and this log's top clock passes for its rated one, so it will wear faster than the log suggests")
+	}
+	return warnings
+}
+
+// fastestClock returns that of the fastest CPUs, which is empty if they show none.
+func fastestClock(layout *sensors.Layout) *sensors.Clock {
+	fastest := &sensors.Clock{}
+	for _, d := range layout.Domains {
+		if c := &d.Clocks[0]; c.Block == sensors.BlockCPU && (fastest.Frequencies == nil || c.Top() > fastest.Top()) {
+			fastest = c
+		}
+	}
+	return fastest
+}
+
+// watcher notices what disturbs the measurement, and warns of each kind of disturbance once.
+type watcher struct {
+	isCommand bool
+	// lasted counts, by disturbance, the steps in a row that have shown it. It is negative once the warning was given.
+	lasted map[string]int
+	// othersUse is the mean share of the CPUs that other programs have lately used.
+	othersUse float64
+	// restingSteps counts those since a command last ran.
+	restingSteps int
+	// keptClocks holds, by clock, the highest that it has run at under full load.
+	keptClocks map[string]ramp.Hertz
+}
+
+// see returns the new warnings for a step, in which the work had a share and may have been under the bench's own cap.
+func (w *watcher) see(r *Reading, share float64, isCapped bool, silentFor ramp.Seconds) (warnings []string) {
+	if w.lasted == nil {
+		w.lasted, w.keptClocks = map[string]int{}, map[string]ramp.Hertz{}
+	}
+	notice := func(disturbance string, steps int, isShown bool, format string, args ...any) {
+		switch lasted := w.lasted[disturbance]; {
+		case lasted < 0:
+		case !isShown:
+			w.lasted[disturbance] = 0
+		case lasted+1 < steps:
+			w.lasted[disturbance]++
+		default:
+			w.lasted[disturbance] = -1
+			warnings = append(warnings, fmt.Sprintf("at %s of the bench, ", clockTime(r.Time))+fmt.Sprintf(format, args...))
+		}
+	}
+	notice("daemon", 1, r.DaemonEnforces, "a Lifebank daemon was enforcing, and its caps may have cooled the chip. Stop it for a true measurement")
+	notice("limit", 2, r.OtherLimit > 0, "the CPUs were limited to %.0f MHz by the firmware, the kernel or another program, such as a Lifebank that enforces",
+		r.OtherLimit/ramp.Megahertz)
+	notice("others", 1, w.seeOthers(r, share) > otherUse, "other work was using about %.0f%% of the CPUs, which disturbs the measurement", 100*(r.CPUUse-r.OwnUse))
+	notice("short", 2*persistentSteps, !w.isCommand && share == 1 && r.CPUUse < busyUse,
+		"the load reached only %.0f%% of the CPUs' time. Some CPUs may be isolated, or this process may have a quota", 100*r.CPUUse)
+	notice("silent", 1, silentFor >= restWhenSilent, "a sensor of the chip gave no reading, so the work rested until it did")
+	from, to := w.seeClocks(r, share == 1 && !isCapped)
+	notice("slowed", persistentSteps, to > 0 && r.OtherLimit == 0, "the firmware or the kernel throttled a fully busy clock from %.0f to %.0f MHz",
+		from/ramp.Megahertz, to/ramp.Megahertz)
+	return warnings
+}
+
+// seeOthers returns the share of the CPUs that other programs have lately used. A command
+// may hand its work to another program, so with a command that is told only while it rests.
+func (w *watcher) seeOthers(r *Reading, share float64) float64 {
+	if w.restingSteps++; w.isCommand && share > 0 {
+		w.restingSteps = 0
+	}
+	if !math.IsNaN(r.CPUUse) && (!w.isCommand || w.restingSteps > 2) {
+		w.othersUse += (r.CPUUse - max(r.OwnUse, share) - w.othersUse) * float64(step/otherUseMemory)
+	}
+	return w.othersUse
+}
+
+// seeClocks returns the fall of a clock whose block is fully busy, or zeros.
+func (w *watcher) seeClocks(r *Reading, isFullLoad bool) (from, to ramp.Hertz) {
+	for i, d := range r.Layout.Domains {
+		name, now := d.Clocks[0].Name, r.Domains[i]
+		if !isFullLoad || now.Use.Share() < busyUse || now.Frequency == 0 || d.Block() != sensors.BlockCPU {
+			continue
+		}
+		w.keptClocks[name] = max(w.keptClocks[name], now.Frequency)
+		if now.Frequency < slowedClock*w.keptClocks[name] {
+			from, to = w.keptClocks[name], now.Frequency
+		}
+	}
+	return from, to
+}
