@@ -9,6 +9,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"github.com/lifebank/lifebank/cmd/internal/flags"
+	"github.com/lifebank/lifebank/internal/analysis/bench/workload"
 )
 
 // version is set by the release build. Other builds ask the Go toolchain.
@@ -24,6 +25,7 @@ type cli struct {
 	CheckConfig checkConfigCommand `cmd:"" help:"Validate a configuration file."`
 	Restore     flags.Restore      `cmd:"" help:"Take off the caps that a killed daemon left."`
 	Account     accountCommand     `cmd:"" help:"List, export, import or reset the chip's account."`
+	Bench       benchCommand       `cmd:"" help:"Load and rest this box in turns to learn how it heats, and then forecast it."`
 	Forecast    forecastCommand    `cmd:"" help:"Say whether a box will last where it is going, and what each remedy would cost."`
 	Replay      replayCommand      `cmd:"" help:"Audit a temperature log, or compare the policies on a trace."`
 	Mission     missionCommand     `cmd:"" help:"Say whether a chip lasts through so many hours at each temperature, and what to change."`
@@ -59,6 +61,7 @@ func (c *cli) execute(parser *kong.Kong, arguments []string) error {
 }
 
 func main() {
+	workload.KeepIfAsked()
 	var c cli
 	parser, arguments := newParser(&c), os.Args[1:]
 	if len(arguments) == 0 {

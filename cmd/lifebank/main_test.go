@@ -13,12 +13,17 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 	"github.com/rogpeppe/go-internal/txtar"
+
+	"github.com/lifebank/lifebank/internal/analysis/bench/workload"
 )
 
 var update = flag.Bool("update", false, "rewrite docs/commands.md, and add new names to testdata/surface.txt")
 
 // TestMain puts this binary on the PATH as lifebank.
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"lifebank": main}) }
+func TestMain(m *testing.M) {
+	workload.KeepIfAsked()
+	testscript.Main(m, map[string]func(){"lifebank": main})
+}
 
 func must(t testing.TB, err error) {
 	t.Helper()
