@@ -33,6 +33,9 @@ func (r *Result) grounds() (items []string) {
 	} else {
 		say("The rating is %s (%s). The hard limit is %s.", rating, r.terms.plan.Spec.Source, r.limitWords())
 	}
+	if run := s.run(string(r.enforced)); rated.Guarded && run != nil && run.MaxTemperatureCelsius > r.LimitCelsius {
+		say("Lifebank leaves that limit to the chip and the kernel, since it is their critical trip. With a lower --limit-temperature, it would keep to that itself.")
+	}
 	say("%s", r.boardWords(s))
 	if len(r.Sites) == 1 {
 		say("The air is %s. The load is %s.", r.airWords(s), r.request.load().words)
