@@ -130,7 +130,6 @@ func (c *benchCommand) measure() (err error) {
 			return flags.Usagef("--air must be a temperature here, since the simulated board has no sensor of the air")
 		}
 		o.IsSimulated, o.AirCelsius = true, cmp.Or(o.AirCelsius, new(bench.SimulatedAirCelsius))
-		display.Say("The board is synthetic, and its time is simulated.")
 		return bench.Run(ctx, bench.Simulated(ramp.Celsius(*o.AirCelsius)), o)
 	}
 	board, err := bench.OpenHost(c.hostOptions(settings))

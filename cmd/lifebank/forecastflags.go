@@ -27,7 +27,7 @@ type forecastFlags struct {
 	Weather []string `sep:"none" placeholder:"FILE" help:"The air where it will live: hourly or daily weather, or a log. Can be repeated."`
 	Warmer  float64  `placeholder:"K" help:"What the cabinet adds to that air."`
 	Sun     float64  `placeholder:"K" help:"What it adds beyond that in sun of 1000 W/m²."`
-	Load    string   `placeholder:"60%|FILE" help:"The work, as a share of the top speed or a trace. By default the log's own."`
+	Load    string   `placeholder:"60%|FILE" help:"The work, as a share of the top speed or a trace. By default the log's own, or full load after a bench."`
 
 	ThrottlesAt *float64 `placeholder:"CELSIUS" help:"Count on the firmware to hold the processor there; 0 not to."`
 

@@ -39,6 +39,8 @@ type Reading struct {
 	OtherLimit ramp.Hertz
 	// DaemonEnforces is true if a Lifebank daemon is in charge of the caps.
 	DaemonEnforces bool
+	// IsSynthetic is true if no real board gave the reading, and the log must say so.
+	IsSynthetic bool
 }
 
 // Display shows how the bench is getting on.
@@ -163,9 +165,9 @@ func (s *session) write(r *Reading, worked float64, during kind) error {
 		if err := s.log.Begin(facts, &r.Row, s.Version, time.Now()); err != nil {
 			return err
 		}
-		s.Display.Say(fmt.Sprintf("The bench takes at most %s, and writes %s. It rests the chip before that reaches %.4g °C.",
+		s.Display.Say(fmt.Sprintf("The bench takes at most %s, and writes %s. It stops the load before the chip reaches %.4g °C.",
 			status.Span(s.Longest), s.Out, s.guard.lowestLimit().Celsius()))
-		warnings = caveats(r.Layout, s.guard.plan, s.IsCommand)
+		warnings = caveats(r, s.guard.plan, s.IsCommand)
 	}
 	err := errors.Join(s.log.NoteClock(fastestClock(r.Layout)), s.log.Add(&r.Row))
 	for _, warning := range append(warnings, s.watcher.see(r, worked, during == lowerClock, s.guard.silentFor())...) {
@@ -190,7 +192,7 @@ func (s *session) tell(r *Reading, safety safety, before stretch) error {
 		return fmt.Errorf("%s reads %.0f °C at rest, too near its limit of %.4g °C to be loaded; let the board cool, or improve its cooling",
 			safety.sensor, safety.temperature.Celsius(), safety.limit.Celsius())
 	case p.ending != "":
-		s.Display.Say(fmt.Sprintf("The bench ends after %s: %s.", status.Span(roundSpan(r.Time)), p.ending))
+		s.Display.Say(fmt.Sprintf("The bench ends after %s: %s.", spanWords(r.Time), p.ending))
 		return nil
 	case p.stretch != before && p.stretch.kind != judging:
 		s.Display.Say(fmt.Sprintf("%7s  %3.0f °C  %s", clockTime(r.Time), safety.temperature.Celsius(), p.words()))
@@ -199,7 +201,7 @@ func (s *session) tell(r *Reading, safety safety, before stretch) error {
 	if e := s.fitter.latest.Estimate; e != nil {
 		rise = e.String()
 	}
-	s.Display.Show(fmt.Sprintf("%7s  %3.0f °C  busy rise %s; about %s left", clockTime(r.Time), safety.temperature.Celsius(), rise, status.Span(roundSpan(p.left()))))
+	s.Display.Show(fmt.Sprintf("%7s  %3.0f °C  busy rise %s; about %s left", clockTime(r.Time), safety.temperature.Celsius(), rise, spanWords(p.left())))
 	return nil
 }
 
@@ -209,11 +211,10 @@ func clockTime(span ramp.Seconds) string {
 	return fmt.Sprintf("%d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)
 }
 
-// roundSpan rounds to whole minutes, or to whole seconds under two minutes.
-func roundSpan(span ramp.Seconds) ramp.Seconds {
-	unit := ramp.Minute
+// spanWords give a span in whole minutes, or in whole seconds if it is under two minutes.
+func spanWords(span ramp.Seconds) string {
 	if span < 2*ramp.Minute {
-		unit = 1
+		return fmt.Sprintf("%.0f s", span)
 	}
-	return unit * ramp.Seconds(math.Round(float64(span/unit)))
+	return fmt.Sprintf("%.0f minutes", span/ramp.Minute)
 }

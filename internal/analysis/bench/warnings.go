@@ -22,7 +22,11 @@ const (
 )
 
 // caveats say what a bench of this machine leaves out.
-func caveats(layout *sensors.Layout, plan *rating.Plan, isCommand bool) (warnings []string) {
+func caveats(first *Reading, plan *rating.Plan, isCommand bool) (warnings []string) {
+	if first.IsSynthetic {
+		return []string{"the board is synthetic, and its time is simulated"}
+	}
+	layout := first.Layout
 	for _, block := range []sensors.BlockKind{sensors.BlockGPU, sensors.BlockNPU} {
 		isPresent := slices.ContainsFunc(layout.Sensors, func(s sensors.Sensor) bool { return s.Block == block }) ||
 			slices.ContainsFunc(layout.Domains, func(d sensors.Domain) bool { return d.Block() == block })
