@@ -300,3 +300,16 @@ func TestALongLogKeepsItsMeansInBoundedSpace(t *testing.T) {
 	fixture.Within(t, "the span", log.Span(), mostBins+1000, 2)
 	fixture.Within(t, "the last whole bin's load", log.bins[mostBins/2+1].use.value(), 0.5, 1e-9)
 }
+
+// The readings are averaged before a fall is looked for, and that average begins to fall before the load ends.
+func TestTheEndOfALoadIsNotTakenForAFan(t *testing.T) {
+	log, late := "seconds,cpu_temp,cpu_percent\n", 0.0
+	for second := range 900 {
+		use := float64(second / 300 % 2)
+		late += (use - late) / 5
+		log += fmt.Sprintf("%d,%.1f,%g\n", second, 38+20*use+20*late, 100*use)
+	}
+	if r := learnInRoom(t, log); r.Lacks != "" {
+		t.Errorf("the log is said to lack this: %s", r.Lacks)
+	}
+}
