@@ -25,7 +25,12 @@ type Fact struct {
 // commentText returns a comment without its mark, or the quotes and the empty cells that a spreadsheet adds.
 func commentText(line string) string { return strings.Trim(line, "#\",;\t ") }
 
-func isBenchLog(text *table.Reader) bool { return commentText(text.Start()[0]) == BenchFormat }
+// isBenchLog looks past the first line, since people and spreadsheets put titles above it.
+func isBenchLog(text *table.Reader) bool {
+	const mostTitles = 10
+	lines := text.Start()
+	return slices.ContainsFunc(lines[:min(len(lines), mostTitles)], func(line string) bool { return commentText(line) == BenchFormat })
+}
 
 // isBench reports whether a bench log is being read as a log, and not as a trace of load or as weather.
 func (r *rowReader) isBench() bool {
@@ -61,6 +66,7 @@ func (r *rowReader) planBench(columns []column) (chosen []column, err error) {
 	var temperatures []column
 	for _, c := range columns {
 		kind, name, _ := strings.Cut(cellName(r.t, c.index), " ")
+		kind = strings.ToLower(kind)
 		whose, unit, _ := strings.Cut(kind, "_")
 		isBlock := c.block.UnmarshalText([]byte(whose)) == nil
 		switch {
@@ -81,7 +87,7 @@ func (r *rowReader) planBench(columns []column) (chosen []column, err error) {
 		chosen, err = namedSensors(columns, temperatures, o)
 	}
 	if err == nil && (chosen == nil || r.time == nil) {
-		err = errors.New("its first line calls it a bench log, but it lacks the columns seconds and cpu_celsius")
+		err = errors.New("it calls itself a bench log, but lacks the column seconds or cpu_celsius; to read it as any other table, remove the line \"# " + BenchFormat + "\"")
 	}
 	if err == nil && o.WithLoad {
 		var load []channel

@@ -52,6 +52,7 @@ type noTemperatureError struct{ error }
 // then labels beside the readings, and last a table of whatever kind.
 func findFormat(text *table.Reader, o *Options) (t *table.Reader, form string, err error) {
 	if isBenchLog(text) {
+		text.UnquoteComments()
 		t, err = text.FindTable(knownName)
 		return t, BenchFormat, err
 	}

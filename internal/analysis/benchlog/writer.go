@@ -84,8 +84,8 @@ func (w *Writer) Add(r *Row) error {
 	return w.write(strings.Join(line, ",") + "\n")
 }
 
-// unsafeInAName would end a cell or a line, in one dialect of CSV or another.
-var unsafeInAName = regexp.MustCompile(`[,;"|[:cntrl:]]`)
+// unsafeInAName would end a cell or a line in one dialect of CSV or another, or make the name pass for a value.
+var unsafeInAName = regexp.MustCompile(`[,;"|=[:cntrl:]]`)
 
 // eachCell calls add with the name and the cell of each of a row's columns. A missing value has an empty cell.
 func (w *Writer) eachCell(r *Row, add func(column, cell string)) {

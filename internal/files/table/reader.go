@@ -143,6 +143,16 @@ func (t *Reader) Start() (lines []string) {
 	return lines
 }
 
+// UnquoteComments takes the opening quote off each comment among the first lines, where a spreadsheet has put one in
+// quotes. It is for a format whose rows never begin with a #, and must be called before the table is looked for.
+func (t *Reader) UnquoteComments() {
+	for i, l := range t.queue {
+		if bytes.HasPrefix(l.Text, []byte(`"#`)) {
+			t.queue[i].Text = l.Text[1:]
+		}
+	}
+}
+
 // NextLine returns the next line as it stands, or io.EOF.
 func (t *Reader) NextLine() (text []byte, err error) {
 	if len(t.queue) > 0 {
