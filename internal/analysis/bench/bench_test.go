@@ -227,6 +227,33 @@ func TestACommandsHeatIsPutDownToTheBlockThatDoesItsWork(t *testing.T) {
 	}
 }
 
+// The NPU reads 30 K over the CPUs under the command. The log's rests must not hide that, even if the limit cuts each turn short.
+func TestABlockThatItsWorkHeatsIsForecastAsHotAsItRuns(t *testing.T) {
+	for name, c := range map[string]struct {
+		air    float64
+		isLate bool
+	}{"at once": {10, false}, "as the board warms": {10, true}, "past the limit": {roomCelsius, true}} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			l := smallBoard()
+			l.layout.Sensors = append(l.layout.Sensors, sensors.Sensor{Name: "npu", Block: sensors.BlockNPU, Critical: ramp.Celsius(100)})
+			l.disturb = func(r *Reading) error {
+				share := ramp.Kelvin(l.share)
+				if c.isLate {
+					share = (r.Sensors[0].Temperature - ramp.Celsius(roomCelsius+15)) / 35
+				}
+				r.Sensors[0].Temperature += ramp.Kelvin(c.air - roomCelsius)
+				r.Sensors[1].Temperature = r.Sensors[0].Temperature + 2 + 28*share
+				return nil
+			}
+			r := l.run(t, func(o *Options) { o.IsCommand, o.AirCelsius = true, &c.air }).forecast(t)
+			fixture.Within(t, "the hottest block", r.Runs[0].MaxTemperatureCelsius, c.air+50+30, 3)
+			npu := r.Board.Block(sensors.BlockNPU)
+			fixture.Within(t, "its gap when idle", npu.Hotter-npu.LoadsPart, 2, 1.5)
+		})
+	}
+}
+
 func TestASensorOfTheAirTakesOutTheRoomsDrift(t *testing.T) {
 	t.Parallel()
 	l := smallBoard()

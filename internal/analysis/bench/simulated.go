@@ -40,7 +40,7 @@ func (s *simulated) Next(ctx context.Context) (*Reading, error) {
 	r := &s.reading
 	_, rise := s.response.Step(s.board.Rise(s.level, s.share), step)
 	r.Reset(s.layout)
-	s.board.Fill(&r.Sample, s.air+rise+ramp.Kelvin(noise*s.random.NormFloat64()), s.level, s.share)
+	s.board.Fill(&r.Sample, s.air+rise+ramp.Kelvin(noise*s.random.NormFloat64()), s.level, board.Moment{Use: s.share})
 	r.IsSynthetic = true
 	r.Span, r.Time, r.CPUUse, r.OwnUse = step, r.Time+step, s.share, s.share
 	return r, context.Cause(ctx)

@@ -82,7 +82,7 @@ func (c *closedLoop) follow(p pace, bar *progress.Bar) (*course, error) {
 	// The sample of days may lack the hottest.
 	_, _, hottestAir := c.weather.Range()
 	sampled := slices.Max(air.Air[:min(len(air.Air), int(math.Ceil(float64(loop.Elapsed*airSpeed/ramp.Hour))))])
-	out.hottest = c.board.Hottest(run.hottest) + hottestAir - sampled
+	out.hottest = run.hottest + hottestAir - sampled
 	return out, nil
 }
 
@@ -122,7 +122,7 @@ func (s *stepper) until(end ramp.Seconds, days int) (day, error) {
 		for sensor := range sum.wear {
 			sum.wear[sensor] += s.Ledger.Wear(sensor) * float64(step)
 		}
-		s.hottest = max(s.hottest, s.Temperature)
+		s.hottest = max(s.hottest, s.Hottest)
 	}
 	floats.Scale(1/float64(s.Elapsed-from), sum.wear)
 	sum.temperature /= ramp.Kelvin(s.Elapsed - from)
@@ -151,7 +151,7 @@ func (c *closedLoop) bound(o *outcome) error {
 		return err
 	}
 	// The CPUs are capped only for their own limit. A block that reads hotter than they do needs its duty.
-	cpusAreHottest := c.board.Hottest(0) == 0
+	cpusAreHottest := !slices.ContainsFunc(c.board.Blocks, func(b board.Block) bool { return b.Hotter > 0 })
 	if rated := c.terms.rated; !rated.Guarded && (c.keepsDuty || cpusAreHottest) {
 		o.hottest = min(o.hottest, rated.Limit)
 	}

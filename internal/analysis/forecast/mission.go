@@ -1,8 +1,10 @@
 package forecast
 
 import (
+	"cmp"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/lifebank/lifebank/internal/analysis/mission"
 	"github.com/lifebank/lifebank/internal/core/exposure"
@@ -15,20 +17,22 @@ import (
 // splitAtBounds replaces the rows of the unmanaged run's mission, so that none straddles a bound of the rating. An
 // account's own rows are bands of 2 K, whose mean could hide from a mission the hours that pass the limit.
 func (o *openLoop) splitAtBounds(s *status.Status) *status.Status {
-	top, booked, hotter := o.board.Unslowed(), s.Mission.Rows[0], ramp.Kelvin(0)
+	top, booked := o.board.Unslowed(), s.Mission.Rows[0]
+	bands := o.temperatures(top)
 	for _, block := range o.board.Blocks {
-		if block.Kind == s.ChipAccount().Block {
-			hotter = block.Hotter
+		for i := 0; block.Kind == s.ChipAccount().Block && i < len(bands); i++ {
+			bands[i].kelvins += bands[i].time * float64(block.HotterAt(o.board.HeatShare(top.Level, bands[i].moment())))
 		}
 	}
+	slices.SortFunc(bands, func(a, b band) int { return cmp.Compare(a.mean(), b.mean()) })
 	type kind struct {
 		band    float64
 		outside bool
 	}
 	var last kind
 	var merged []band
-	for _, b := range o.temperatures(top) {
-		t := b.mean() + hotter
+	for _, b := range bands {
+		t := b.mean()
 		now := kind{math.Floor(t.Celsius() / float64(exposure.BandWidth)), verdict.IsOutside(o.terms.plan, o.terms.rated, o.terms.stress(t, top.Level))}
 		if merged == nil || now != last {
 			merged, last = append(merged, band{}), now
@@ -39,7 +43,7 @@ func (o *openLoop) splitAtBounds(s *status.Status) *status.Status {
 	s.Mission.Rows = nil
 	for _, b := range merged {
 		row := booked // whose clock and voltage are those of every row
-		row.Time, row.TemperatureCelsius = o.terms.ahead()*ramp.Seconds(b.time), (b.mean() + hotter).Celsius()
+		row.Time, row.TemperatureCelsius = o.terms.ahead()*ramp.Seconds(b.time), b.mean().Celsius()
 		if s.ChipAccount().Block == sensors.BlockCPU {
 			row.Activity = b.use / b.time
 		}

@@ -176,6 +176,7 @@ func (o *openLoop) temperatures(s board.Setting) []band {
 			for _, air := range o.air[hour] {
 				t, speed := o.board.Hold(air.mean()+o.warmer, s.Level, now)
 				b := temperatures.add(t, rise.time*air.time, now.Use)
+				b.accelerators += rise.time * air.time * float64(now.Accelerators)
 				work := rise.time * air.time * now.Use * o.board.Speed(s.Level)
 				b.work += work
 				b.busy += work / speed
@@ -198,14 +199,15 @@ func (o *openLoop) run(s board.Setting) (outcome, *status.Status, error) {
 	var stretches []verdict.Stretch
 	for _, b := range o.temperatures(s) {
 		sample.Span = o.terms.ahead() * ramp.Seconds(b.time)
-		o.board.Fill(&sample, b.mean(), s.Level, b.use/b.time)
+		o.board.Fill(&sample, b.mean(), s.Level, b.moment())
 		if _, err := l.Step(&sample); err != nil {
 			return outcome{}, nil, err
 		}
 		totals.Busy += ramp.Seconds(b.busy)
 		totals.Work += ramp.Seconds(b.work)
-		out.hottest = o.board.Hottest(b.mean())
-		stretches = append(stretches, verdict.Stretch{Time: sample.Span, Stress: o.terms.stress(out.hottest, s.Level)})
+		hottest := o.board.Hottest(b.mean(), s.Level, b.moment())
+		out.hottest = max(out.hottest, hottest)
+		stretches = append(stretches, verdict.Stretch{Time: sample.Span, Stress: o.terms.stress(hottest, s.Level)})
 	}
 	booked := l.Status()
 	out.lifeUsed, out.coverage = o.terms.used+booked.ChipAccount().LifeUsed, o.terms.cover(stretches)

@@ -46,10 +46,11 @@ func (o *openLoop) day(w *weather.Weather, day int) (peak, mean ramp.Kelvin) {
 		air := w.At(ramp.Seconds(day)*ramp.Day + (ramp.Seconds(hour)+0.5)*ramp.Hour)
 		for _, rise := range byHour[hour%len(byHour)] {
 			t, _ := o.board.Hold(air, top.Level, rise.moment())
+			t = o.board.Hottest(t, top.Level, rise.moment())
 			peak, mean = max(peak, t), mean+t*ramp.Kelvin(rise.time/24)
 		}
 	}
-	return o.board.Hottest(peak), o.board.Hottest(mean)
+	return peak, mean
 }
 
 func monthNames() (names []string) {

@@ -38,8 +38,13 @@ type Point struct {
 // Block is a GPU, an NPU or other logic. It wears at one voltage, whatever the CPUs' clock.
 type Block struct {
 	Kind sensors.BlockKind
-	// Hotter is how far its sensor reads over the CPUs'.
-	Hotter ramp.Kelvin
+	// Hotter is how far its sensor reads over the CPUs' at full load. LoadsPart is the part of that which the load adds.
+	Hotter, LoadsPart ramp.Kelvin
+}
+
+// HotterAt is how far its sensor reads over the CPUs' while the board makes a share of full load's heat.
+func (b *Block) HotterAt(share float64) ramp.Kelvin {
+	return b.Hotter - b.LoadsPart*ramp.Kelvin(1-share)
 }
 
 // Accelerators are the blocks, beside the CPUs, that have work of their own. Each has its source of heat.
@@ -94,21 +99,30 @@ func (b *Board) Layout() *sensors.Layout {
 	return layout
 }
 
-// Fill gives a sample of that layout its readings, from the CPUs' temperature, level and use.
-func (b *Board) Fill(s *sensors.Sample, t ramp.Kelvin, level int, use float64) {
-	busy := sensors.Busy(use)
+// HeatShare is the heat that the work makes at a level, as a share of what full load makes at the top one.
+func (b *Board) HeatShare(level int, now Moment) float64 {
+	full := b.Rises[heating.Busy] + b.Rises[heating.GPU] + b.Rises[heating.NPU]
+	if full <= 0 {
+		return 1
+	}
+	return float64((b.Rises[heating.Busy]*ramp.Kelvin(now.Use*b.Points[level].Power) + now.Accelerators) / full)
+}
+
+// Fill gives a sample of that layout its readings, from the CPUs' temperature, their level and the work.
+func (b *Board) Fill(s *sensors.Sample, t ramp.Kelvin, level int, now Moment) {
+	busy := sensors.Busy(now.Use)
 	s.Sensors[0] = sensors.Reading{Temperature: t, Activity: busy}
 	s.Domains[0] = sensors.DomainReading{Frequency: b.Points[level].Frequency, Use: busy}
-	for i, block := range b.Blocks {
-		s.Sensors[1+i] = sensors.Reading{Temperature: t + block.Hotter}
+	for i := range b.Blocks {
+		s.Sensors[1+i] = sensors.Reading{Temperature: t + b.Blocks[i].HotterAt(b.HeatShare(level, now))}
 	}
 }
 
-// Hottest returns the temperature of the hottest block, given that of the CPUs.
-func (b *Board) Hottest(cpus ramp.Kelvin) ramp.Kelvin {
+// Hottest returns the temperature of the hottest block, given that of the CPUs, their level and the work.
+func (b *Board) Hottest(cpus ramp.Kelvin, level int, now Moment) ramp.Kelvin {
 	hottest := cpus
-	for _, block := range b.Blocks {
-		hottest = max(hottest, cpus+block.Hotter)
+	for i := range b.Blocks {
+		hottest = max(hottest, cpus+b.Blocks[i].HotterAt(b.HeatShare(level, now)))
 	}
 	return hottest
 }

@@ -34,6 +34,8 @@ type Loop struct {
 	// Temperature is the CPUs' mean in the last step, and Level indexes the point that it ran at.
 	Temperature ramp.Kelvin
 	Level       int
+	// Hottest is the mean of the hottest block in the last step.
+	Hottest ramp.Kelvin
 
 	scenario Scenario
 	layout   *sensors.Layout
@@ -93,7 +95,7 @@ func (l *Loop) Read(sample *sensors.Sample) error {
 	}
 	now := l.Plant.Step(setting, step)
 	temperature, speed := s.Board.Hold(s.Air(l.Elapsed+step/2), l.Level, now)
-	l.Temperature = temperature
+	l.Temperature, l.Hottest = temperature, s.Board.Hottest(temperature, l.Level, now)
 
 	done := step * ramp.Seconds(now.Use*s.Board.Speed(l.Level))
 	l.Elapsed += step
@@ -104,7 +106,7 @@ func (l *Loop) Read(sample *sensors.Sample) error {
 		sample.Reset(l.layout)
 	}
 	sample.Span = step
-	s.Board.Fill(sample, l.Temperature, l.Level, now.Use)
+	s.Board.Fill(sample, l.Temperature, l.Level, now)
 	return nil
 }
 

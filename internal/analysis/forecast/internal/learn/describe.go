@@ -138,9 +138,8 @@ func (r *Result) describeClocks(rivals []*trial) {
 func (r *Result) describeBlocks() {
 	m := r.Model
 	for kind := sensors.BlockGPU; kind <= sensors.BlockOther; kind++ {
-		var hotter, use mean
+		var use mean
 		for _, b := range r.log.bins {
-			hotter.add(b.blocks[kind].temperature.value()-b.temperature.value(), model.RoughWear(ramp.Kelvin(b.temperature.or(0))))
 			use = use.plus(b.blocks[kind].use)
 		}
 		name, heats := status.Capital(status.BlockWords(kind)), slices.ContainsFunc(m.Blocks, func(b model.Block) bool { return b.Kind == kind })
@@ -151,9 +150,9 @@ func (r *Result) describeBlocks() {
 		case use.or(0) > nearlyIdle && m.Duty == nil:
 			m.Assumed = append(m.Assumed, fmt.Sprintf("%s's load stays near %.0f%%, so its heat counts as part of the idle rise, which no remedy reaches.", name, 100*use.value()))
 		}
-		if hotter.weight > 0 {
-			m.Block(kind).Hotter = ramp.Kelvin(hotter.value())
-			m.Measured = append(m.Measured, fmt.Sprintf("%s reads %+.1f K beside the CPUs, in the hours that wear most.", name, hotter.value()))
+		if idle, busy, isRead := r.gapOf(kind); isRead {
+			m.Block(kind).Hotter, m.Block(kind).LoadsPart = busy, busy-idle
+			m.Measured = append(m.Measured, gapWords(name, idle, busy))
 		} else if heats {
 			m.Assumed = append(m.Assumed, name+" has no sensor in the log, and is taken to be as hot as the CPUs.")
 		}

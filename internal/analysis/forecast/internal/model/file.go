@@ -170,7 +170,7 @@ func (f *file) check(doc *configs.Document) error {
 		{"range_kelvins.own", isRange(f.Range.Own), rangeRule},
 		{"range_kelvins.own_use", within(&f.Range.OwnUse, 0, 1), "must be a share of the top speed, from 0 to 1"},
 		{"blocks", areBlocks(f.Blocks, ramp.Kelvin(busy-idle)), "must list each of gpu, npu and other at most once. Only a gpu or an npu has rise_kelvins, " +
-			"which are part of the busy rise over the idle one. A load is from 0 to 1, and hotter_kelvins from -100 to 100"},
+			"which are part of the busy rise over the idle one. A load is from 0 to 1, and hotter_kelvins and hotter_by_load_kelvins are from -100 to 100"},
 		{"fan", f.Fan == nil || within(&f.Fan.OnCelsius, 0, 160) && within(&f.Fan.OffCelsius, -60, f.Fan.OnCelsius) && within(&f.Fan.Stopped, 1, 100),
 			"needs on_celsius between 0 and 160, an off_celsius that is no higher, and a stopped_rise_ratio between 1 and 100"},
 		{"duty", f.Duty == nil || isDuty(f.Duty), fmt.Sprintf("must list shares that add up to 1, each with rise_kelvins between 0 and %d", MostRise)},
@@ -218,7 +218,8 @@ func areBlocks(blocks []Block, added ramp.Kelvin) bool {
 		added -= b.Rise
 		isRepeated := slices.ContainsFunc(blocks[:i], func(other Block) bool { return other.Kind == b.Kind })
 		isRise := b.Rise == 0 || b.Rise > 0 && b.Kind != sensors.BlockOther && added > -0.1 // a saved board is rounded
-		if isRepeated || b.Kind == sensors.BlockCPU || !isRise || !(b.Doubt >= 0 && b.Hotter >= -100 && b.Hotter <= 100) || b.Load != nil && !(*b.Load >= 0 && *b.Load <= 1) {
+		isGap := max(b.Hotter, -b.Hotter, b.LoadsPart, -b.LoadsPart) <= MostGap
+		if isRepeated || b.Kind == sensors.BlockCPU || !isRise || !isGap || !(b.Doubt >= 0) || b.Load != nil && !(*b.Load >= 0 && *b.Load <= 1) {
 			return false
 		}
 	}

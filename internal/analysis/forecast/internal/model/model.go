@@ -73,8 +73,9 @@ type Block struct {
 	// Rise is the part of the board's busy rise that this block's work adds, give or take Doubt.
 	Rise  ramp.Kelvin `json:"rise_kelvins" yaml:"rise_kelvins"`
 	Doubt ramp.Kelvin `json:"range_kelvins" yaml:"range_kelvins"`
-	// Hotter is how far its own sensor reads over the CPUs'.
-	Hotter ramp.Kelvin `json:"hotter_kelvins" yaml:"hotter_kelvins"`
+	// Hotter is how far its own sensor reads over the CPUs' at full load. LoadsPart is the part of that which the load adds.
+	Hotter    ramp.Kelvin `json:"hotter_kelvins" yaml:"hotter_kelvins"`
+	LoadsPart ramp.Kelvin `json:"hotter_by_load_kelvins,omitempty" yaml:"hotter_by_load_kelvins"`
 	// Load is the mean that it was seen at. If it is nil, the block is as busy as the CPUs.
 	Load *float64 `json:"load,omitempty" yaml:"load"`
 }
@@ -171,7 +172,7 @@ func (m *Model) Board() *board.Board {
 		b.Fan = &board.Fan{On: ramp.Celsius(f.OnCelsius), Off: ramp.Celsius(f.OffCelsius), Stopped: f.Stopped}
 	}
 	for _, block := range m.Blocks {
-		b.Blocks = append(b.Blocks, board.Block{Kind: block.Kind, Hotter: block.Hotter})
+		b.Blocks = append(b.Blocks, board.Block{Kind: block.Kind, Hotter: block.Hotter, LoadsPart: block.LoadsPart})
 	}
 	for _, p := range m.Points {
 		b.Points = append(b.Points, board.Point{Point: ramp.Point{Frequency: p.frequency(), Voltage: ramp.Volts(p.Volts)}, Power: m.Power(p.frequency()), Leakage: 1})

@@ -48,7 +48,7 @@ func TestASavedBoardReadsBack(t *testing.T) {
 		m := &Model{
 			IdleRise: 12.5, BusyRise: 50, Lags: []heating.Lag{{Share: 0.25, Time: 20}, {Share: 0.5, Time: 600}}, ClockExponent: 0.9, ClockExponentError: 0.05, IdleShare: 0.2,
 			Doubt:  Doubt{Range{-1, 2}, Range{-0.5, 0.5}, Range{-3, 4}, &Range{-1, 1}, 0.25},
-			Blocks: []Block{{sensors.BlockGPU, 20, 1, 2, new(0.5)}}, Fan: &Fan{60, 52, 1.5},
+			Blocks: []Block{{sensors.BlockGPU, 20, 1, 2, -1.5, new(0.5)}}, Fan: &Fan{60, 52, 1.5},
 			ThrottleCelsius: 81, AirCelsius: 25, AirAssumed: volts == 0, Load: 0.4,
 		}
 		seen := Seen{}

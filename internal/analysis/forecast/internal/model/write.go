@@ -36,6 +36,9 @@ func (m *Model) Write(w io.Writer, rated *card.Card) error {
 	}
 	for _, block := range m.Blocks {
 		fields := fmt.Sprintf("block: %s, rise_kelvins: %.2f, range_kelvins: %.2f, hotter_kelvins: %.2f", block.Kind, block.Rise, block.Doubt, block.Hotter)
+		if block.LoadsPart != 0 {
+			fields += fmt.Sprintf(", hotter_by_load_kelvins: %.2f", block.LoadsPart)
+		}
 		if block.Load != nil {
 			fields += fmt.Sprintf(", load: %.3f", *block.Load)
 		}

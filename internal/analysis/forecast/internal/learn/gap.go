@@ -1,0 +1,79 @@
+package learn
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
+)
+
+// A block's gap is how far its sensor reads over the CPUs'. The gap grows with the work, partly at
+// once and partly as the board warms, so it is fitted to both the work's heat and the CPUs' rise.
+
+const (
+	// leastVariance is added to the variance of both. It keeps a log in which they hardly
+	// change, or change together, from giving a wild slope. It is an insensitive assumption.
+	leastVariance = 1e-3
+	// leastGapChange is what the load must add to a gap for that to be told.
+	leastGapChange ramp.Kelvin = 0.5
+)
+
+// gapOf returns a block's settled gap when the board is idle and at full load. isRead is false if the block has no sensor.
+func (r *Result) gapOf(kind sensors.BlockKind) (idle, busy ramp.Kelvin, isRead bool) {
+	m := r.Model
+	added := float64(max(m.BusyRise-m.IdleRise, 1))
+	// The heats and the rises are 0 when idle and 1 at full load.
+	var gaps, heats, rises, wears []float64
+	for i := range r.log.bins {
+		b, air := &r.log.bins[i], m.AirCelsius
+		if r.air != nil {
+			air = r.air[i]
+		}
+		cpus, own := b.temperature.value(), b.blocks[kind].temperature.value()
+		if math.IsNaN(own - cpus) {
+			continue
+		}
+		heat := float64(m.CPURise()) * b.use.or(1) * m.Power(ramp.Hertz(b.busyClock.or(0)))
+		for _, block := range m.Blocks {
+			heat += float64(block.Rise) * b.blocks[block.Kind].use.or(0)
+		}
+		rise := ramp.Kelvin(cpus).Celsius() - air - float64(m.IdleRise)
+		gaps, heats, rises = append(gaps, own-cpus), append(heats, heat/added), append(rises, rise/added)
+		wears = append(wears, model.RoughWear(ramp.Kelvin(max(own, cpus))))
+	}
+	if gaps == nil {
+		return 0, 0, false
+	}
+	// The line passes through the mean of the hours that wear most.
+	usual := stat.Mean(gaps, wears)
+	if m.Duty != nil || len(gaps) < leastSamples {
+		return ramp.Kelvin(usual), ramp.Kelvin(usual), true
+	}
+	byHeat, byRise := slopes(gaps, heats, rises)
+	at := func(load float64) ramp.Kelvin {
+		return ramp.Kelvin(usual + byHeat*(load-stat.Mean(heats, wears)) + byRise*(load-stat.Mean(rises, wears)))
+	}
+	busy = possibleGap(at(1))
+	return busy - possibleGap(busy-at(0)), busy, true
+}
+
+func possibleGap(gap ramp.Kelvin) ramp.Kelvin { return min(max(gap, -model.MostGap), model.MostGap) }
+
+// slopes fits y to a and b together, by least squares.
+func slopes(y, a, b []float64) (byA, byB float64) {
+	aa, bb, ab := stat.Variance(a, nil)+leastVariance, stat.Variance(b, nil)+leastVariance, stat.Covariance(a, b, nil)
+	ya, yb := stat.Covariance(y, a, nil), stat.Covariance(y, b, nil)
+	determinant := aa*bb - ab*ab
+	return (ya*bb - yb*ab) / determinant, (yb*aa - ya*ab) / determinant
+}
+
+func gapWords(name string, idle, busy ramp.Kelvin) string {
+	if max(busy-idle, idle-busy) < leastGapChange {
+		return fmt.Sprintf("%s reads %+.1f K beside the CPUs.", name, busy)
+	}
+	return fmt.Sprintf("%s reads %+.1f K beside the CPUs when the board is idle, and %+.1f K at full load.", name, idle, busy)
+}
