@@ -18,6 +18,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/daemon/internal/journal"
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
 	"github.com/lifebank/lifebank/ramp"
@@ -38,7 +39,7 @@ func TestHeatCapsOneSocketAndCoolingOrAStopReleasesIt(t *testing.T) {
 	r.await("it is released", r.limits(uncapped))
 	r.heat("101000")
 	r.await("it is capped again", r.limits(capped))
-	if _, err := Restore(r.options.StateDir, r.options.Paths); !errors.Is(err, statefile.ErrLocked) || !errors.Is(r.run(t.Context()), statefile.ErrLocked) {
+	if _, err := Restore(r.options.StateDir, r.options.Paths); !errors.Is(err, journal.ErrBusy) || !errors.Is(r.run(t.Context()), statefile.ErrLocked) {
 		t.Errorf("restore, or a second daemon, ran beside the first: %v", err)
 	}
 	r.must(r.stop())
