@@ -254,6 +254,24 @@ func TestABlockThatItsWorkHeatsIsForecastAsHotAsItRuns(t *testing.T) {
 	}
 }
 
+func TestABlockThatAppearsDuringTheBenchIsRecorded(t *testing.T) {
+	t.Parallel()
+	l := smallBoard()
+	wider := *l.layout
+	wider.Sensors = append(slices.Clone(wider.Sensors), sensors.Sensor{Name: "gpu", Block: sensors.BlockGPU, Critical: ramp.Celsius(100)})
+	l.disturb = func(r *Reading) error {
+		if r.Time > 300 {
+			r.Layout, r.Sensors = &wider, append(r.Sensors[:1], sensors.Reading{Temperature: r.Sensors[0].Temperature + 6})
+		}
+		return nil
+	}
+	r := l.run(t, nil).forecast(t)
+	fixture.Within(t, "the GPU", r.Runs[0].MaxTemperatureCelsius, roomCelsius+50+6, 1)
+	if input := r.Fit.Input; input.SkippedLines != nil || input.Rows < 1000 {
+		t.Errorf("%d rows were read, and these were not: %v", input.Rows, input.SkippedLines)
+	}
+}
+
 func TestASensorOfTheAirTakesOutTheRoomsDrift(t *testing.T) {
 	t.Parallel()
 	l := smallBoard()

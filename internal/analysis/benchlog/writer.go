@@ -42,12 +42,14 @@ type NamedTemperature struct {
 
 // Writer writes a log. Each row goes to the file at once, so that a kill loses none.
 type Writer struct {
-	file    *os.File
-	size    int64
-	hasRows bool
-	// columns are those of the first row. A sensor that appears later is not recorded.
-	columns []string
-	clock   []card.Fact // as last written
+	path string
+	file *os.File
+	// replaced are the narrower files that were at the path before. A fit may still be reading one.
+	replaced []*os.File
+	size     int64
+	hasRows  bool
+	columns  []string
+	clock    []card.Fact // as last written
 	// showsUse holds the devices that have been seen less than fully busy. An unknown use reads as full, and is left out.
 	showsUse map[string]bool
 }
@@ -61,7 +63,7 @@ func Create(path string) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Writer{file: file, showsUse: map[string]bool{}}, nil
+	return &Writer{path: path, file: file, showsUse: map[string]bool{}}, nil
 }
 
 // Begin writes the facts, and the header for rows like the first.
@@ -72,16 +74,58 @@ func (w *Writer) Begin(f *Facts, first *Row, version string, started time.Time) 
 	return w.write("# " + recording.BenchFormat + "\n" + comments(append(origin, f.list()...)) + strings.Join(w.columns, ",") + "\n")
 }
 
-// Add writes a row.
+// Add writes a row. The log gains a column for each sensor or clock that is new, as a Jetson's GPU is once it has been used.
 func (w *Writer) Add(r *Row) error {
 	cells := map[string]string{}
-	w.eachCell(r, func(column, cell string) { cells[column] = cell })
+	var added []string
+	w.eachCell(r, func(column, cell string) {
+		if cells[column] = cell; !slices.Contains(w.columns, column) {
+			added = append(added, column)
+		}
+	})
+	if added != nil {
+		if err := w.widen(added); err != nil {
+			return err
+		}
+	}
 	line := make([]string, len(w.columns))
 	for i, column := range w.columns {
 		line[i] = cells[column]
 	}
 	w.hasRows = true
 	return w.write(strings.Join(line, ",") + "\n")
+}
+
+// widen replaces the file by a copy that has more columns, which are empty so far. A kill leaves one file or the other, whole.
+func (w *Writer) widen(added []string) error {
+	before, err := io.ReadAll(w.SoFar())
+	if err != nil {
+		return err
+	}
+	var wider strings.Builder
+	ending := "," + strings.Join(added, ",") + "\n" // the header's, and then the rows'
+	for line := range strings.Lines(string(before)) {
+		if !strings.HasPrefix(line, "#") {
+			line, ending = strings.TrimSuffix(line, "\n")+ending, strings.Repeat(",", len(added))+"\n"
+		}
+		wider.WriteString(line)
+	}
+	file, err := os.OpenFile(fmt.Sprintf("%s.%d", w.path, os.Getpid()), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o644)
+	if err != nil {
+		return err
+	}
+	if _, err = file.WriteString(wider.String()); err == nil {
+		err = file.Sync()
+	}
+	if err == nil {
+		err = os.Rename(file.Name(), w.path)
+	}
+	if err != nil {
+		return errors.Join(err, file.Close(), os.Remove(file.Name()))
+	}
+	w.replaced, w.file = append(w.replaced, w.file), file
+	w.size, w.columns = int64(wider.Len()), append(w.columns, added...)
+	return nil
 }
 
 // unsafeInAName would end a cell or a line in one dialect of CSV or another, or make the name pass for a value.
@@ -179,7 +223,13 @@ func (w *Writer) SoFar() io.Reader { return io.NewSectionReader(w.file, 0, w.siz
 func (w *Writer) HasRows() bool { return w.hasRows }
 
 // Close ends the log.
-func (w *Writer) Close() error { return errors.Join(w.file.Sync(), w.file.Close()) }
+func (w *Writer) Close() error {
+	err := errors.Join(w.file.Sync(), w.file.Close())
+	for _, file := range w.replaced {
+		err = errors.Join(err, file.Close())
+	}
+	return err
+}
 
 // Discard ends the log and removes it.
-func (w *Writer) Discard() error { return errors.Join(w.file.Close(), os.Remove(w.file.Name())) }
+func (w *Writer) Discard() error { return errors.Join(w.Close(), os.Remove(w.path)) }
