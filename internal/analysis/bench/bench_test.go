@@ -114,10 +114,14 @@ func TestAChipThatIsTooHotIsNeverLoaded(t *testing.T) {
 	says(t, o.err.Error(), "cpu-thermal reads 9", "°C at rest")
 }
 
-func TestTheWorkRestsWhileTheSensorIsSilent(t *testing.T) {
+// The little cores' sensor goes on reading, and must not cover for the big ones'.
+func TestTheWorkRestsWhileAClustersSensorIsSilent(t *testing.T) {
 	t.Parallel()
 	l, blindWork := smallBoard(), 0.0
+	l.layout.Domains = append(l.layout.Domains, sensors.Domain{Clocks: []sensors.Clock{{Name: "little", Frequencies: []ramp.Hertz{5e8}}}})
+	l.layout.Sensors = append(l.layout.Sensors, sensors.Sensor{Name: "little", Domains: []int{1}, Critical: ramp.Celsius(100)})
 	l.disturb = func(r *Reading) error {
+		r.Sensors[1].Temperature = r.Sensors[0].Temperature - 5
 		if r.Time > 400 {
 			r.Sensors[0].Temperature, blindWork = 0, blindWork+l.share
 		}

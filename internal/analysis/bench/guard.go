@@ -3,6 +3,7 @@ package bench
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -38,8 +39,14 @@ type guard struct {
 	// share is the work's in the last step, and steadySteps how many steps before that had the same.
 	share       float64
 	steadySteps int
-	// silent holds the time since the last reading, for each kind of block that should always give one.
-	silent map[sensors.BlockKind]ramp.Seconds
+	// silent holds the time since the last reading, for each block that should always give one.
+	silent map[block]ramp.Seconds
+}
+
+// block is a part of the chip. Clusters of CPUs are told apart by their clocks. With no clock, it is any block of its kind.
+type block struct {
+	kind  sensors.BlockKind
+	clock string
 }
 
 type guardedSensor struct {
@@ -75,8 +82,8 @@ func (g *guard) check(sample *sensors.Sample, share float64) (s safety, err erro
 	if g.steadySteps++; share != g.share {
 		g.share, g.steadySteps = share, 0
 	}
-	for kind := range g.silent {
-		g.silent[kind] += sample.Span
+	for b := range g.silent {
+		g.silent[b] += sample.Span
 	}
 	for i, sensor := range g.layout.Sensors {
 		own, now := &g.sensors[i], sample.Sensors[i].Temperature
@@ -84,7 +91,10 @@ func (g *guard) check(sample *sensors.Sample, share float64) (s safety, err erro
 			continue
 		}
 		if !sensor.Gated {
-			g.silent[sensor.Block] = 0
+			g.silent[block{kind: sensor.Block}] = 0
+			for _, d := range sensor.Domains {
+				g.silent[block{sensor.Block, g.layout.Domains[d].Clocks[0].Name}] = 0
+			}
 		}
 		margin := restMargin
 		// A jump that follows a change of load does not go on, so only a rise that lasts for two steady steps is extended.
@@ -113,8 +123,11 @@ func (g *guard) silentFor() (longest ramp.Seconds) {
 // rate finds each sensor's limit: the lowest of the rating's hard limit, its critical trip, and the chip's highest junction temperature.
 func (g *guard) rate(layout *sensors.Layout) error {
 	if g.layout == nil {
-		g.silent = map[sensors.BlockKind]ramp.Seconds{sensors.BlockCPU: 0}
+		g.silent = map[block]ramp.Seconds{{kind: sensors.BlockCPU}: 0}
 	}
+	maps.DeleteFunc(g.silent, func(b block, _ ramp.Seconds) bool { // a cluster that has gone offline makes no heat
+		return b.clock != "" && !slices.ContainsFunc(layout.Domains, func(d sensors.Domain) bool { return d.Clocks[0].Name == b.clock })
+	})
 	g.layout, g.plan, g.sensors = layout, rating.Resolve(g.spec, layout, nil), nil
 	lowest := ramp.Kelvin(math.Inf(1))
 	for _, sensor := range layout.Sensors {
