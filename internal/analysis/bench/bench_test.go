@@ -140,6 +140,8 @@ func TestEachDisturbanceIsToldOnceAndKeptInTheLog(t *testing.T) {
 		"daemon was enforcing":    func(r *Reading) { r.DaemonEnforces = true },
 		"limited to 1400 MHz":     func(r *Reading) { r.OtherLimit = 1400e6 },
 		"from 1800 to 1400 MHz":   func(r *Reading) { r.Domains[0].Frequency = 1400e6 },
+		"air's sensor gave no":    func(r *Reading) { r.Air = new(ramp.Kelvin) },
+		"stood still for 20 s":    func(r *Reading) { r.Span = 20 },
 		"reached only 50% of the": func(r *Reading) { r.CPUUse = min(r.CPUUse, 0.5) },
 	} {
 		t.Run(phrase, func(t *testing.T) {

@@ -26,6 +26,8 @@ type settling struct {
 	times []float64
 	// readings are the CPUs' hottest, and rises are those less the air, if a sensor measures that.
 	readings, rises []float64
+	// air is the last reading of the air, or zero.
+	air ramp.Kelvin
 	// resolution is the smallest change that the sensor has ever shown.
 	resolution float64
 }
@@ -33,16 +35,16 @@ type settling struct {
 func (s *settling) restart() { s.times, s.readings, s.rises = nil, nil, nil }
 
 func (s *settling) add(r *Reading) {
-	var hottest, air ramp.Kelvin
+	var hottest ramp.Kelvin
 	for i, sensor := range r.Layout.Sensors {
 		if sensor.Block == sensors.BlockCPU {
 			hottest = max(hottest, r.Sensors[i].Temperature)
 		}
 	}
-	if r.Air != nil {
-		air = *r.Air
+	if r.Air != nil && *r.Air != 0 {
+		s.air = *r.Air
 	}
-	if hottest == 0 || r.Air != nil && air == 0 {
+	if hottest == 0 {
 		return
 	}
 	if n := len(s.readings); n > 0 {
@@ -50,7 +52,7 @@ func (s *settling) add(r *Reading) {
 			s.resolution = change
 		}
 	}
-	s.times, s.readings, s.rises = append(s.times, float64(r.Time)), append(s.readings, float64(hottest)), append(s.rises, float64(hottest-air))
+	s.times, s.readings, s.rises = append(s.times, float64(r.Time)), append(s.readings, float64(hottest)), append(s.rises, float64(hottest-s.air))
 }
 
 func (s *settling) isSettled() bool {

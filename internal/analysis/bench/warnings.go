@@ -61,6 +61,8 @@ type watcher struct {
 	othersUse float64
 	// restingSteps counts those since a command last ran.
 	restingSteps int
+	// showsUse holds the clocks whose block has been seen less than fully busy. An unknown use reads as full.
+	showsUse map[string]bool
 	// keptClocks holds, by clock, the highest that it has run at under full load.
 	keptClocks map[string]ramp.Hertz
 }
@@ -68,7 +70,7 @@ type watcher struct {
 // see returns the new warnings for a step, in which the work had a share and may have been under the bench's own cap.
 func (w *watcher) see(r *Reading, share float64, isCapped bool, silentFor ramp.Seconds) (warnings []string) {
 	if w.lasted == nil {
-		w.lasted, w.keptClocks = map[string]int{}, map[string]ramp.Hertz{}
+		w.lasted, w.showsUse, w.keptClocks = map[string]int{}, map[string]bool{}, map[string]ramp.Hertz{}
 	}
 	notice := func(disturbance string, steps int, isShown bool, format string, args ...any) {
 		switch lasted := w.lasted[disturbance]; {
@@ -89,6 +91,8 @@ func (w *watcher) see(r *Reading, share float64, isCapped bool, silentFor ramp.S
 	notice("short", 2*persistentSteps, !w.isCommand && share == 1 && r.CPUUse < busyUse,
 		"the load reached only %.0f%% of the CPUs' time. Some CPUs may be isolated, or this process may have a quota", 100*r.CPUUse)
 	notice("silent", 1, silentFor >= restWhenSilent, "a sensor of the chip gave no reading, so the work rested until it did")
+	notice("air", 2*persistentSteps, r.Air != nil && *r.Air == 0, "the air's sensor gave no reading, so the room's drift may pass for the board's")
+	notice("pause", 1, r.Span > persistentSteps*step, "the bench itself stood still for %s, and the log does not show the load in that time", spanWords(r.Span))
 	from, to := w.seeClocks(r, share == 1 && !isCapped)
 	notice("slowed", persistentSteps, to > 0 && r.OtherLimit == 0, "the firmware or the kernel throttled a fully busy clock from %.0f to %.0f MHz",
 		from/ramp.Megahertz, to/ramp.Megahertz)
@@ -111,7 +115,8 @@ func (w *watcher) seeOthers(r *Reading, share float64) float64 {
 func (w *watcher) seeClocks(r *Reading, isFullLoad bool) (from, to ramp.Hertz) {
 	for i, d := range r.Layout.Domains {
 		name, now := d.Clocks[0].Name, r.Domains[i]
-		if !isFullLoad || now.Use.Share() < busyUse || now.Frequency == 0 || d.Block() != sensors.BlockCPU {
+		w.showsUse[name] = w.showsUse[name] || now.Use.Share() < 1 || d.Block() == sensors.BlockCPU
+		if !isFullLoad || now.Use.Share() < busyUse || now.Frequency == 0 || !w.showsUse[name] {
 			continue
 		}
 		w.keptClocks[name] = max(w.keptClocks[name], now.Frequency)
