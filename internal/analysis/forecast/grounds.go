@@ -19,8 +19,8 @@ func (r *Result) grounds() (items []string) {
 	if lacks := r.lacks(); lacks != "" {
 		say("%s", lacks)
 	}
-	if r.Fit != nil {
-		for _, warning := range r.Fit.Input.Warnings {
+	for _, warning := range m.Warnings {
+		if !strings.Contains(r.lacks(), warning) {
 			say("%s.", status.Capital(strings.TrimSuffix(warning, ".")))
 		}
 	}

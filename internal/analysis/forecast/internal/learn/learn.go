@@ -118,6 +118,10 @@ func Learn(whole *Log, o Options) (*Result, error) {
 		r.describeCommand(heated)
 	}
 	m.Measured = append(m.Measured, r.inputWords())
+	m.Warnings = slices.Clone(r.Input.Warnings)
+	if rested := whole.restedEarly(); rested != "" {
+		m.Warnings = append(m.Warnings, rested)
+	}
 	return r, nil
 }
 

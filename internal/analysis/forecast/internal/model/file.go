@@ -48,7 +48,8 @@ type file struct {
 	AssumedAirCelsius *float64 `yaml:"assumed_air_celsius"`
 	Load              *float64 `yaml:"load"`
 
-	Rated map[string]string `yaml:"rated"`
+	Warnings []string          `yaml:"warnings"`
+	Rated    map[string]string `yaml:"rated"`
 }
 
 // ReadCard reads the chip and the rating that a board was saved with.
@@ -90,6 +91,7 @@ func ReadFile(path string, top ramp.Hertz, spec *rating.Spec) (*Model, error) {
 		AirCelsius:         *cmp.Or(f.AirCelsius, f.AssumedAirCelsius, new(UsualAirCelsius)),
 		AirAssumed:         f.AirCelsius == nil && f.AssumedAirCelsius != nil,
 		Load:               *cmp.Or(f.Load, new(1.0)),
+		Warnings:           f.Warnings,
 		Measured:           []string{},
 	}
 	m.Assumed = []string{fmt.Sprintf("The board is as %s states it: %.1f K over the air when idle, and %.1f K when busy.", path, idle, busy)}

@@ -63,6 +63,8 @@ type Model struct {
 	// AirAssumed is true if nothing gave the air, so that the rises are only as good as that guess.
 	AirAssumed bool `json:"air_assumed,omitempty"`
 
+	// Warnings say what disturbed the measurement. They are saved with the board.
+	Warnings []string `json:"warnings,omitempty"`
 	Measured []string `json:"measured"`
 	Assumed  []string `json:"assumed"`
 }

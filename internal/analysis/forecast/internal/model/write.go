@@ -80,6 +80,12 @@ func (m *Model) Write(w io.Writer, rated *card.Card) error {
 			line("  - {%s}", fields)
 		}
 	}
+	if m.Warnings != nil {
+		line("warnings: # of its measurement, which every forecast repeats")
+	}
+	for _, warning := range m.Warnings {
+		line("  - %q", warning)
+	}
 	line("rated: # the chip and its rating, unless --profile, --rating or a configuration gives another")
 	for _, fact := range card.Facts(rated) {
 		line("  %s: %q", fact.Key, fact.Value)
