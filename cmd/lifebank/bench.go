@@ -59,6 +59,9 @@ func (c *benchCommand) Run(given *flags.Given) error {
 	if err := c.measure(); err != nil {
 		return err
 	}
+	if c.Longest.Seconds() < forecast.ShortestLog {
+		return fmt.Errorf("%s is too short for a forecast, which needs 5 minutes; give a larger --longest, or leave it out", c.Out)
+	}
 	err = readInput(c.Out, func(r io.Reader, name string) error { return c.learnBox(request, r, name, recording.Options{}, nil) })
 	if err == nil {
 		err = cmp.Or(c.saveBoard(request), c.readLoad(request, options))
@@ -80,10 +83,12 @@ func (c *benchCommand) prepare() (*forecast.Request, recording.Options, error) {
 		err = flags.Usagef("--command is empty")
 	case c.Out == "" || c.Out == "-":
 		err = flags.Usagef("--out must name a file")
+	case isNamedAsYAML(c.Out):
+		err = flags.Usagef("--out names the log, which is a CSV file; --save-board writes the board's YAML")
 	case c.Load == "-" || c.Predict == "-":
 		err = flags.Usagef("the bench reads a load twice, so give it as a file and not on standard input")
 	default:
-		err = cmp.Or(checkAir(c.airCelsius()), c.check(c.Out, false), report.CheckOutput(c.Out))
+		err = cmp.Or(checkAir(c.airCelsius()), c.check(c.Out, false), report.CheckOutput(c.Out), checkNew(c.SaveBoard, c.Report, c.Mission))
 	}
 	if err != nil {
 		return nil, options, err
@@ -94,6 +99,16 @@ func (c *benchCommand) prepare() (*forecast.Request, recording.Options, error) {
 		return request, options, err
 	}
 	return request, options, readInput(c.Predict, func(io.Reader, string) error { return nil })
+}
+
+// checkNew fails if writing to one of the paths would destroy an earlier file, which may have taken hours to measure.
+func checkNew(paths ...string) error {
+	for _, path := range paths {
+		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+			return fmt.Errorf("%s exists, and the bench overwrites no file; move it, or give another name", path)
+		}
+	}
+	return nil
 }
 
 // airCelsius is nil unless --air is a number.
@@ -144,7 +159,7 @@ func (c *benchCommand) measure() (err error) {
 		display.Say("No --air was given. Measure the room now, and give it to `lifebank forecast` with the log.")
 	}
 	if o.Longest < forecast.ShortestLog {
-		display.Say("A forecast needs a log of at least 5 minutes, so this bench will give only the log.")
+		display.Say("A forecast needs a log of at least 5 minutes, so this bench will write its log and then fail.")
 	}
 	o.IsCommand = c.Command != nil
 	return errors.Join(bench.Run(ctx, board, o), board.Close())

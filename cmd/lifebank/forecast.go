@@ -132,6 +132,10 @@ func (c *forecastCommand) asOnHost(host *status.Status) func(*configs.Config) {
 }
 
 func (c *forecastCommand) isBoard(head []byte) bool {
-	return slices.Contains([]string{".yaml", ".yml"}, strings.ToLower(filepath.Ext(c.File))) ||
+	return isNamedAsYAML(c.File) ||
 		bytes.Contains(head, []byte("_rise_kelvins:")) || bytes.Contains(head, []byte("kelvins_per_watt:"))
+}
+
+func isNamedAsYAML(path string) bool {
+	return slices.Contains([]string{".yaml", ".yml"}, strings.ToLower(filepath.Ext(path)))
 }

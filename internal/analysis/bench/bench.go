@@ -18,6 +18,9 @@ import (
 // step is the time between readings.
 const step ramp.Seconds = 1
 
+// sensorError is how far under the air a chip at rest may read. It is an assumption.
+const sensorError ramp.Kelvin = 5
+
 // Board is what is on the bench: a [Host], or a simulation.
 type Board interface {
 	// Next waits for the end of the next step, and returns what was seen in it. The reading's Load is left for the caller.
@@ -117,6 +120,10 @@ func (s *session) record(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		if air := s.AirCelsius; !s.log.HasRows() && air != nil && safety.temperature > 0 && ramp.Celsius(*air) > safety.temperature+sensorError {
+			return fmt.Errorf("--air: %s reads %.0f °C, so the air around it cannot be at %g °C; give the air in degrees Celsius",
+				safety.sensor, safety.temperature.Celsius(), *air)
+		}
 		before := s.plan.stretch
 		s.plan.advance(r, safety, s.fitter.latest)
 		// The work is set first, so that a slow disk cannot delay a rest.
@@ -165,7 +172,8 @@ func (s *session) write(r *Reading, worked float64, during kind) error {
 		if err := s.log.Begin(facts, &r.Row, s.Version, time.Now()); err != nil {
 			return err
 		}
-		s.Display.Say(fmt.Sprintf("The bench takes at most %s, and writes %s. It stops the load before the chip reaches %.4g °C.",
+		s.Display.Say(fmt.Sprintf("The bench takes at most %s, and writes %s. It stops the load before the chip reaches %.4g °C, "+
+			"the lowest of its hard limit, its critical trip and its highest junction temperature.",
 			status.Span(s.Longest), s.Out, s.guard.lowestLimit().Celsius()))
 		warnings = caveats(r, s.guard.plan, s.IsCommand)
 	}

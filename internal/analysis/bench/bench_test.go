@@ -103,6 +103,15 @@ func TestACommandThatReachesTheLimitInSecondsGivesNoForecast(t *testing.T) {
 	says(t, err.Error(), "needs better cooling")
 }
 
+func TestAirThatIsHotterThanTheChipStopsTheBenchAtOnce(t *testing.T) {
+	t.Parallel()
+	o := smallBoard().run(t, func(o *Options) { o.AirCelsius = new(73.0) })
+	if o.err == nil || o.took > 1 {
+		t.Fatalf("it ended after %v s with %v", o.took, o.err)
+	}
+	says(t, o.err.Error(), "cannot be at 73 °C")
+}
+
 func TestAChipThatIsTooHotIsNeverLoaded(t *testing.T) {
 	t.Parallel()
 	l := smallBoard()
