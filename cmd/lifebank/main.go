@@ -23,7 +23,7 @@ type cli struct {
 	Status      statusCommand      `cmd:"" help:"Say whether the CPU is on course, how much of its life is used, and why it is slowed."`
 	Doctor      doctorCommand      `cmd:"" help:"Show this host's chip, rating, sensors and clocks, and what is missing."`
 	CheckConfig checkConfigCommand `cmd:"" help:"Validate a configuration file."`
-	Restore     flags.Restore      `cmd:"" help:"Take off the caps that a killed daemon left."`
+	Restore     flags.Restore      `cmd:"" help:"Take off the caps that a killed daemon or bench left."`
 	Account     accountCommand     `cmd:"" help:"List, export, import or reset the chip's account."`
 	Bench       benchCommand       `cmd:"" help:"Load and rest this box in turns to learn how it heats, and then forecast it."`
 	Forecast    forecastCommand    `cmd:"" help:"Say whether a box will last where it is going, and what each remedy would cost."`

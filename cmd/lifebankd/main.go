@@ -27,7 +27,7 @@ Manage this processor's lifetime like a bank account.
 
 Commands:
   run      Run the daemon on this host. This is the default.
-  restore  Take off the caps that a killed daemon left.
+  restore  Take off the caps that a killed daemon or bench left.
   claim    Give the state directory to a user, as a container needs before it starts.
 
 Flags:

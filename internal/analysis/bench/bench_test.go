@@ -64,7 +64,7 @@ func TestAShortBenchSaysThatTheBoardHadNotSettled(t *testing.T) {
 	t.Parallel()
 	o := drawLadder(1800, 1).run(t, func(o *Options) { o.Longest = 20 * ramp.Minute })
 	fixture.Within(t, "its length", o.took, 1200, 1)
-	says(t, o.said, "had not settled")
+	says(t, o.said, "had not seen the temperature settle")
 }
 
 func TestTheChipStaysUnderItsLimit(t *testing.T) {

@@ -79,9 +79,9 @@ func (h *Host) checkAirSensor() error {
 	switch {
 	case want == "":
 	case len(others) == 0:
-		return fmt.Errorf("--air: %q is no temperature, and this machine has no sensor but the processor's", want)
+		return fmt.Errorf("--air: %q is not a number of degrees Celsius, and this machine has no sensor that could measure the air", want)
 	case len(found) == 0:
-		return fmt.Errorf("--air: %q is no temperature, and is in the name of no sensor beside the processor's; there are %q", want, others)
+		return fmt.Errorf("--air: %q is neither a number of degrees Celsius nor a part of one of these sensors' names: %q", want, others)
 	case len(found) > 1:
 		return fmt.Errorf("--air: %q is in the names of %q; give more of the name", want, found)
 	case h.temperatureOf(want) == 0:
@@ -104,7 +104,7 @@ func (h *Host) Close() error {
 func (h *Host) Next(ctx context.Context) (*Reading, error) {
 	select {
 	case <-ctx.Done():
-		return nil, context.Cause(ctx)
+		return nil, fmt.Errorf("the bench was stopped (%w)", context.Cause(ctx))
 	case <-h.ticker.C:
 	}
 	r, o := &h.reading, &h.options

@@ -150,7 +150,7 @@ func (p *plan) advance(r *Reading, s safety, fit fitted) {
 	case p.now > p.longest-step/2:
 		p.ending = "that is the most time that it may take"
 		if p.hasLoaded && !p.hasSettled {
-			p.ending += ". The temperature had not settled under load, so a longer bench (--longest) would show more"
+			p.ending += ". The bench had not seen the temperature settle, which takes 10 minutes of load or more, so a larger --longest would show more"
 		}
 	case !p.isOver(fit):
 	case p.share() == 0 && !s.mayWork() && p.now > p.stretch.latest+longestCooling:

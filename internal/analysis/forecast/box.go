@@ -25,6 +25,8 @@ type Box struct {
 	model *model.Model
 	load  *Load
 	air   *weather.Weather
+	// isAirStated is true if the user has put a saved board in other air.
+	isAirStated bool
 
 	// A box from a log has its fit, and a board for each other sensor that a part goes by.
 	fit     *learn.Result
@@ -99,7 +101,7 @@ func (l *Log) Learn(k Known) (*Box, error) {
 	b := &Box{name: name, model: m, fit: fit, card: k.Card, isBenched: log.Bench != nil, air: weather.Steady(ramp.Celsius(m.AirCelsius)), sensors: map[string]*board.Board{}}
 	b.card.CriticalCelsius = cmp.Or(log.CriticalCelsius(), k.Card.CriticalCelsius)
 	b.load = &Load{Load: board.Steady(m.Load), words: "whatever it was in the log"}
-	if fit.LoadLogged {
+	if fit.LoadLogged && !b.isBenched {
 		b.load.words = "the log's own, " + b.loadWords() + " on average"
 	}
 	switch {
@@ -153,7 +155,7 @@ func FromFile(path string, k Known) (*Box, error) {
 	if k.AirCelsius != nil {
 		m.SetAir(*k.AirCelsius)
 	}
-	b := &Box{name: path, model: m, card: k.Card, air: weather.Steady(ramp.Celsius(m.AirCelsius))}
+	b := &Box{name: path, model: m, card: k.Card, isAirStated: k.AirCelsius != nil, air: weather.Steady(ramp.Celsius(m.AirCelsius))}
 	b.load = &Load{Load: board.Steady(m.Load), words: "a steady " + b.loadWords()}
 	for _, block := range m.Blocks {
 		if block.Load != nil {

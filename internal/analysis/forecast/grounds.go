@@ -96,6 +96,9 @@ func (r *Result) boardWords(s *Site) string {
 // airWords follow "The air is".
 func (r *Result) airWords(s *Site) string {
 	q, words := r.request, "as it was"
+	if q.Box.isAirStated {
+		words = "as stated"
+	}
 	if q.Sites != nil {
 		words = "that of " + r.label(s)
 	}

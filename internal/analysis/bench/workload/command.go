@@ -77,7 +77,7 @@ func (c *Command) Close() error {
 	if output := t.output.String(); output != "" {
 		return fmt.Errorf("%s. Its output ends:\n%s", verdict, output)
 	}
-	return errors.New(verdict + ". It printed nothing")
+	return errors.New(verdict + ". The command printed nothing")
 }
 
 func startTurn(line string) (t *turn, err error) {
