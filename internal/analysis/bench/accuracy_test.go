@@ -32,10 +32,7 @@ func measure(t testing.TB, l *ladder) (miss float64, isHeld bool, took ramp.Seco
 }
 
 func TestBoardsComeBackWithinTwoKelvins(t *testing.T) {
-	for i, lag := range slowestLags {
-		if testing.Short() && i%5 != 0 {
-			continue
-		}
+	for _, lag := range slowestLags {
 		t.Run(fmt.Sprint(lag), func(t *testing.T) {
 			t.Parallel()
 			miss, isHeld, took := measure(t, drawLadder(lag, 1))

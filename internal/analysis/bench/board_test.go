@@ -156,6 +156,9 @@ func (l *ladder) run(t testing.TB, change func(*Options)) outcome {
 	if change != nil {
 		change(&o)
 	}
+	if testing.Short() && o.Longest > 20*ramp.Minute {
+		t.Skip("hours of simulated time")
+	}
 	err := Run(t.Context(), l, o)
 	if l.share != 0 || l.place != 1 {
 		t.Errorf("the bench left the work at %v and the cap at %v", l.share, l.place)
