@@ -95,7 +95,7 @@ func Run(ctx context.Context, board Board, o Options) error {
 	}
 	s := &session{
 		Options: o, board: board, log: log, guard: guard{spec: o.Rating}, plan: newPlan(&o),
-		fitter: fitter{log: log, spec: o.Rating, waits: o.IsSimulated}, watcher: watcher{isCommand: o.IsCommand},
+		fitter: fitter{log: log, spec: o.Rating, waits: o.IsSimulated}, watcher: watcher{isCommand: o.IsCommand, log: log},
 	}
 	err = s.record(ctx)
 	isInterrupted := ctx.Err() != nil

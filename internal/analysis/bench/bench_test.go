@@ -172,6 +172,31 @@ func TestEachDisturbanceIsToldOnceAndKeptInTheLog(t *testing.T) {
 	}
 }
 
+// A GPU that does not show its use may only have slowed down because it has little to do.
+func TestAFallOfAGPUsClockIsToldOnlyIfItIsSeenToBeBusy(t *testing.T) {
+	for name, showsUse := range map[string]bool{"its use is shown": true, "its use is not shown": false} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			l := smallBoard()
+			l.layout.Domains = append(l.layout.Domains, sensors.Domain{Clocks: []sensors.Clock{{Name: "mali", Block: sensors.BlockGPU, Frequencies: []ramp.Hertz{5e8, 1e9}}}})
+			l.disturb = func(r *Reading) error {
+				r.Domains[1].Frequency = 1e9
+				if r.Time > 100 {
+					r.Domains[1].Frequency = 5e8
+				}
+				if showsUse {
+					r.Domains[1].Use = sensors.Busy(l.share)
+				}
+				return nil
+			}
+			o := l.run(t, func(o *Options) { o.IsCommand, o.Longest = true, 4*ramp.Minute })
+			if strings.Contains(o.said, "from 1000 to 500 MHz") != showsUse {
+				t.Errorf("the bench said:\n%s", o.said)
+			}
+		})
+	}
+}
+
 func TestFirmwareThatLeavesNoSignInTheClockIsNoticed(t *testing.T) {
 	t.Parallel()
 	l := drawLadder(300, 5)

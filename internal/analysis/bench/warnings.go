@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lifebank/lifebank/internal/analysis/benchlog"
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/ramp"
@@ -55,14 +56,14 @@ func fastestClock(layout *sensors.Layout) *sensors.Clock {
 // watcher notices what disturbs the measurement, and warns of each kind of disturbance once.
 type watcher struct {
 	isCommand bool
+	// log knows which GPUs and NPUs show their use.
+	log *benchlog.Writer
 	// lasted counts, by disturbance, the steps in a row that have shown it. It is negative once the warning was given.
 	lasted map[string]int
 	// othersUse is the mean share of the CPUs that other programs have lately used.
 	othersUse float64
 	// restingSteps counts those since a command last ran.
 	restingSteps int
-	// showsUse holds the clocks whose block has been seen less than fully busy. An unknown use reads as full.
-	showsUse map[string]bool
 	// keptClocks holds, by clock, the highest that it has run at under full load.
 	keptClocks map[string]ramp.Hertz
 }
@@ -70,7 +71,7 @@ type watcher struct {
 // see returns the new warnings for a step, in which the work had a share and may have been under the bench's own cap.
 func (w *watcher) see(r *Reading, share float64, isCapped bool, silentFor ramp.Seconds) (warnings []string) {
 	if w.lasted == nil {
-		w.lasted, w.showsUse, w.keptClocks = map[string]int{}, map[string]bool{}, map[string]ramp.Hertz{}
+		w.lasted, w.keptClocks = map[string]int{}, map[string]ramp.Hertz{}
 	}
 	notice := func(disturbance string, steps int, isShown bool, format string, args ...any) {
 		switch lasted := w.lasted[disturbance]; {
@@ -115,8 +116,8 @@ func (w *watcher) seeOthers(r *Reading, share float64) float64 {
 func (w *watcher) seeClocks(r *Reading, isFullLoad bool) (from, to ramp.Hertz) {
 	for i, d := range r.Layout.Domains {
 		name, now := d.Clocks[0].Name, r.Domains[i]
-		w.showsUse[name] = w.showsUse[name] || now.Use.Share() < 1 || d.Block() == sensors.BlockCPU
-		if !isFullLoad || now.Use.Share() < busyUse || now.Frequency == 0 || !w.showsUse[name] {
+		isUseKnown := d.Block() == sensors.BlockCPU || w.log.ShowsUse(name)
+		if !isFullLoad || now.Use.Share() < busyUse || now.Frequency == 0 || !isUseKnown {
 			continue
 		}
 		w.keptClocks[name] = max(w.keptClocks[name], now.Frequency)

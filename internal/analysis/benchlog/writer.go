@@ -222,6 +222,9 @@ func (w *Writer) SoFar() io.Reader { return io.NewSectionReader(w.file, 0, w.siz
 // HasRows reports whether a row has been written.
 func (w *Writer) HasRows() bool { return w.hasRows }
 
+// ShowsUse reports whether the rows so far hold the use of the GPU or NPU that a clock drives.
+func (w *Writer) ShowsUse(clock string) bool { return w.showsUse[clock] }
+
 // Close ends the log.
 func (w *Writer) Close() error {
 	err := errors.Join(w.file.Sync(), w.file.Close())
