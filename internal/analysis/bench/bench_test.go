@@ -123,24 +123,32 @@ func TestAChipThatIsTooHotIsNeverLoaded(t *testing.T) {
 	says(t, o.err.Error(), "cpu-thermal reads 9", "°C at rest")
 }
 
-// The little cores' sensor goes on reading, and must not cover for the big ones'.
+// A second cluster's sensor goes on reading, and must not cover for the first's.
 func TestTheWorkRestsWhileAClustersSensorIsSilent(t *testing.T) {
-	t.Parallel()
-	l, blindWork := smallBoard(), 0.0
-	l.layout.Domains = append(l.layout.Domains, sensors.Domain{Clocks: []sensors.Clock{{Name: "little", Frequencies: []ramp.Hertz{5e8}}}})
-	l.layout.Sensors = append(l.layout.Sensors, sensors.Sensor{Name: "little", Domains: []int{1}, Critical: ramp.Celsius(100)})
-	l.disturb = func(r *Reading) error {
-		r.Sensors[1].Temperature = r.Sensors[0].Temperature - 5
-		if r.Time > 400 {
-			r.Sensors[0].Temperature, blindWork = 0, blindWork+l.share
-		}
-		return nil
+	for name, hasSecond := range map[string]bool{"the only cluster": false, "one of two": true} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			l, blindWork := smallBoard(), 0.0
+			if hasSecond {
+				l.layout.Domains = append(l.layout.Domains, sensors.Domain{Clocks: []sensors.Clock{{Name: "little", Frequencies: []ramp.Hertz{5e8}}}})
+				l.layout.Sensors = append(l.layout.Sensors, sensors.Sensor{Name: "little", Domains: []int{1}, Critical: ramp.Celsius(100)})
+			}
+			l.disturb = func(r *Reading) error {
+				if hasSecond {
+					r.Sensors[1].Temperature = r.Sensors[0].Temperature - 5
+				}
+				if r.Time > 400 {
+					r.Sensors[0].Temperature, blindWork = 0, blindWork+l.share
+				}
+				return nil
+			}
+			o := l.run(t, nil)
+			if o.err == nil || blindWork > 3 || o.took > 470 {
+				t.Fatalf("it worked for %v s with no reading, and ended at %v s with %v", blindWork, o.took, o.err)
+			}
+			says(t, o.err.Error(), "no reading for 60 s", "The log so far is kept")
+		})
 	}
-	o := l.run(t, nil)
-	if o.err == nil || blindWork > 3 || o.took > 470 {
-		t.Fatalf("it worked for %v s with no reading, and ended at %v s with %v", blindWork, o.took, o.err)
-	}
-	says(t, o.err.Error(), "no reading for 60 s", "The log so far is kept")
 }
 
 func TestEachDisturbanceIsToldOnceAndKeptInTheLog(t *testing.T) {
