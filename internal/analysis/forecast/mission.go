@@ -10,6 +10,7 @@ import (
 	"github.com/lifebank/lifebank/internal/core/exposure"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/core/verdict"
+	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 )
@@ -18,20 +19,13 @@ import (
 // account's own rows are bands of 2 K, whose mean could hide from a mission the hours that pass the limit.
 func (o *openLoop) splitAtBounds(s *status.Status) *status.Status {
 	top, booked := o.board.Unslowed(), s.Mission.Rows[0]
-	bands := o.temperatures(top)
-	for _, block := range o.board.Blocks {
-		for i := 0; block.Kind == s.ChipAccount().Block && i < len(bands); i++ {
-			bands[i].kelvins += bands[i].time * float64(block.HotterAt(o.board.HeatShare(top.Level, bands[i].moment())))
-		}
-	}
-	slices.SortFunc(bands, func(a, b band) int { return cmp.Compare(a.mean(), b.mean()) })
 	type kind struct {
 		band    float64
 		outside bool
 	}
 	var last kind
 	var merged []band
-	for _, b := range bands {
+	for _, b := range o.temperaturesOf(s.ChipAccount().Block, top) {
 		t := b.mean()
 		now := kind{math.Floor(t.Celsius() / float64(exposure.BandWidth)), verdict.IsOutside(o.terms.plan, o.terms.rated, o.terms.stress(t, top.Level))}
 		if merged == nil || now != last {
@@ -50,6 +44,21 @@ func (o *openLoop) splitAtBounds(s *status.Status) *status.Status {
 		s.Mission.Rows = append(s.Mission.Rows, row)
 	}
 	return s
+}
+
+// temperaturesOf returns a block's time at each temperature under a setting, coolest first.
+func (o *openLoop) temperaturesOf(kind sensors.BlockKind, s board.Setting) []band {
+	bands := o.temperatures(s)
+	at := slices.IndexFunc(o.board.Blocks, func(b board.Block) bool { return b.Kind == kind })
+	if at < 0 {
+		return bands // the CPUs'
+	}
+	for i := range bands {
+		b := &bands[i]
+		b.kelvins += b.time * float64(o.board.Gap(o.board.Blocks[at], s.Level, b.moment()))
+	}
+	slices.SortFunc(bands, func(a, b band) int { return cmp.Compare(a.mean(), b.mean()) })
+	return bands
 }
 
 // WriteMission writes the first site's unmanaged time at each temperature, from now to the target life.

@@ -38,13 +38,8 @@ type Point struct {
 // Block is a GPU, an NPU or other logic. It wears at one voltage, whatever the CPUs' clock.
 type Block struct {
 	Kind sensors.BlockKind
-	// Hotter is how far its sensor reads over the CPUs' at full load. LoadsPart is the part of that which the load adds.
+	// Hotter is how far its sensor reads over the CPUs' at full load. On an idle board, that gap is smaller by LoadsPart.
 	Hotter, LoadsPart ramp.Kelvin
-}
-
-// HotterAt is how far its sensor reads over the CPUs' while the board makes a share of full load's heat.
-func (b *Block) HotterAt(share float64) ramp.Kelvin {
-	return b.Hotter - b.LoadsPart*ramp.Kelvin(1-share)
 }
 
 // Accelerators are the blocks, beside the CPUs, that have work of their own. Each has its source of heat.
@@ -99,13 +94,15 @@ func (b *Board) Layout() *sensors.Layout {
 	return layout
 }
 
-// HeatShare is the heat that the work makes at a level, as a share of what full load makes at the top one.
-func (b *Board) HeatShare(level int, now Moment) float64 {
+// Gap returns how far a block's sensor reads over the CPUs', given their level and the work.
+// It follows the work's heat, as a share of what full load makes at the top level.
+func (b *Board) Gap(block Block, level int, now Moment) ramp.Kelvin {
 	full := b.Rises[heating.Busy] + b.Rises[heating.GPU] + b.Rises[heating.NPU]
 	if full <= 0 {
-		return 1
+		return block.Hotter
 	}
-	return float64((b.Rises[heating.Busy]*ramp.Kelvin(now.Use*b.Points[level].Power) + now.Accelerators) / full)
+	share := (b.Rises[heating.Busy]*ramp.Kelvin(now.Use*b.Points[level].Power) + now.Accelerators) / full
+	return block.Hotter - block.LoadsPart*(1-share)
 }
 
 // Fill gives a sample of that layout its readings, from the CPUs' temperature, their level and the work.
@@ -113,16 +110,16 @@ func (b *Board) Fill(s *sensors.Sample, t ramp.Kelvin, level int, now Moment) {
 	busy := sensors.Busy(now.Use)
 	s.Sensors[0] = sensors.Reading{Temperature: t, Activity: busy}
 	s.Domains[0] = sensors.DomainReading{Frequency: b.Points[level].Frequency, Use: busy}
-	for i := range b.Blocks {
-		s.Sensors[1+i] = sensors.Reading{Temperature: t + b.Blocks[i].HotterAt(b.HeatShare(level, now))}
+	for i, block := range b.Blocks {
+		s.Sensors[1+i] = sensors.Reading{Temperature: t + b.Gap(block, level, now)}
 	}
 }
 
 // Hottest returns the temperature of the hottest block, given that of the CPUs, their level and the work.
 func (b *Board) Hottest(cpus ramp.Kelvin, level int, now Moment) ramp.Kelvin {
 	hottest := cpus
-	for i := range b.Blocks {
-		hottest = max(hottest, cpus+b.Blocks[i].HotterAt(b.HeatShare(level, now)))
+	for _, block := range b.Blocks {
+		hottest = max(hottest, cpus+b.Gap(block, level, now))
 	}
 	return hottest
 }

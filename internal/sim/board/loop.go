@@ -34,7 +34,7 @@ type Loop struct {
 	// Temperature is the CPUs' mean in the last step, and Level indexes the point that it ran at.
 	Temperature ramp.Kelvin
 	Level       int
-	// Hottest is the mean of the hottest block in the last step.
+	// Hottest is the highest of the sensors' readings in the last step.
 	Hottest ramp.Kelvin
 
 	scenario Scenario
@@ -95,7 +95,7 @@ func (l *Loop) Read(sample *sensors.Sample) error {
 	}
 	now := l.Plant.Step(setting, step)
 	temperature, speed := s.Board.Hold(s.Air(l.Elapsed+step/2), l.Level, now)
-	l.Temperature, l.Hottest = temperature, s.Board.Hottest(temperature, l.Level, now)
+	l.Temperature = temperature
 
 	done := step * ramp.Seconds(now.Use*s.Board.Speed(l.Level))
 	l.Elapsed += step
@@ -107,6 +107,10 @@ func (l *Loop) Read(sample *sensors.Sample) error {
 	}
 	sample.Span = step
 	s.Board.Fill(sample, l.Temperature, l.Level, now)
+	l.Hottest = 0
+	for _, reading := range sample.Sensors {
+		l.Hottest = max(l.Hottest, reading.Temperature)
+	}
 	return nil
 }
 
