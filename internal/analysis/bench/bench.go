@@ -120,9 +120,10 @@ func (s *session) record(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if air := s.AirCelsius; !s.log.HasRows() && air != nil && safety.temperature > 0 && ramp.Celsius(*air) > safety.temperature+sensorError {
-			return fmt.Errorf("--air: %s reads %.0f °C, so the air around it cannot be at %g °C; give the air in degrees Celsius",
-				safety.sensor, safety.temperature.Celsius(), *air)
+		if !s.log.HasRows() {
+			if err := s.checkAir(safety); err != nil {
+				return err
+			}
 		}
 		before := s.plan.stretch
 		s.plan.advance(r, safety, s.fitter.latest)
@@ -136,6 +137,15 @@ func (s *session) record(ctx context.Context) error {
 		}
 		s.fitter.update(r.Time, s.plan.stretch != before)
 	}
+}
+
+// checkAir fails if the stated air is hotter than the chip's first reading, as it may be when it was given in °F.
+func (s *session) checkAir(first safety) error {
+	if s.AirCelsius == nil || first.temperature == 0 || ramp.Celsius(*s.AirCelsius) <= first.temperature+sensorError {
+		return nil
+	}
+	return fmt.Errorf("--air: %s reads %.0f °C, so the air around it cannot be at %g °C; give the air in degrees Celsius",
+		first.sensor, first.temperature.Celsius(), *s.AirCelsius)
 }
 
 // act sets the work and the cap for the next step.

@@ -16,6 +16,8 @@ import (
 const (
 	// A sign must last for persistentSteps, so that the start or the end of a stretch raises no warning.
 	persistentSteps = 5
+	// A step that takes over longestStep shows that the bench itself was stopped.
+	longestStep ramp.Seconds = 5
 	// Other programs disturb the bench if they use otherUse of the CPUs, on average over otherUseMemory.
 	otherUse, otherUseMemory = 0.1, ramp.Seconds(8)
 	// A block is fully busy at busyUse, and its clock has been slowed if it falls under slowedClock of what it kept before.
@@ -93,7 +95,7 @@ func (w *watcher) see(r *Reading, share float64, isCapped bool, silentFor ramp.S
 		"the load reached only %.0f%% of the CPUs' time. Some CPUs may be isolated, or this process may have a quota", 100*r.CPUUse)
 	notice("silent", 1, silentFor >= restWhenSilent, "a sensor of the chip gave no reading, so the work rested until it did")
 	notice("air", 2*persistentSteps, r.Air != nil && *r.Air == 0, "the air's sensor gave no reading, so the room's drift may pass for the board's")
-	notice("pause", 1, r.Span > persistentSteps*step, "the bench itself stood still for %s, and the log does not show the load in that time", spanWords(r.Span))
+	notice("pause", 1, r.Span > longestStep, "the bench itself stood still for %s, and the log does not show the load in that time", spanWords(r.Span))
 	from, to := w.seeClocks(r, share == 1 && !isCapped)
 	notice("slowed", persistentSteps, to > 0 && r.OtherLimit == 0, "the firmware or the kernel throttled a fully busy clock from %.0f to %.0f MHz",
 		from/ramp.Megahertz, to/ramp.Megahertz)

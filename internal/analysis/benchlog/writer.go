@@ -79,7 +79,8 @@ func (w *Writer) Add(r *Row) error {
 	cells := map[string]string{}
 	var added []string
 	w.eachCell(r, func(column, cell string) {
-		if cells[column] = cell; !slices.Contains(w.columns, column) {
+		cells[column] = cell
+		if !slices.Contains(w.columns, column) {
 			added = append(added, column)
 		}
 	})
@@ -103,12 +104,18 @@ func (w *Writer) widen(added []string) error {
 		return err
 	}
 	var wider strings.Builder
-	ending := "," + strings.Join(added, ",") + "\n" // the header's, and then the rows'
+	hasHeader := false
 	for line := range strings.Lines(string(before)) {
-		if !strings.HasPrefix(line, "#") {
-			line, ending = strings.TrimSuffix(line, "\n")+ending, strings.Repeat(",", len(added))+"\n"
+		wider.WriteString(strings.TrimSuffix(line, "\n"))
+		switch {
+		case strings.HasPrefix(line, "#"):
+		case hasHeader:
+			wider.WriteString(strings.Repeat(",", len(added)))
+		default:
+			wider.WriteString("," + strings.Join(added, ","))
+			hasHeader = true
 		}
-		wider.WriteString(line)
+		wider.WriteString("\n")
 	}
 	file, err := os.OpenFile(fmt.Sprintf("%s.%d", w.path, os.Getpid()), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o644)
 	if err != nil {

@@ -16,11 +16,12 @@ import (
 func (r *Result) grounds() (items []string) {
 	say := func(format string, args ...any) { items = append(items, fmt.Sprintf(format, args...)) }
 	s, m, rated := r.Sites[0], r.Board, r.terms.rated
-	if lacks := r.lacks(); lacks != "" {
+	lacks := r.lacks()
+	if lacks != "" {
 		say("%s", lacks)
 	}
 	for _, warning := range m.Warnings {
-		if !strings.Contains(r.lacks(), warning) {
+		if !strings.Contains(lacks, warning) { // a bench's rest near the limit is in both
 			say("%s.", status.Capital(strings.TrimSuffix(warning, ".")))
 		}
 	}
