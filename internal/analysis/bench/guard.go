@@ -43,7 +43,8 @@ type guard struct {
 	silent map[block]ramp.Seconds
 }
 
-// block is a part of the chip. Clusters of CPUs are told apart by their clocks. With no clock, it is any block of its kind.
+// block names a part of the chip by its kind and its clock, since clusters of CPUs differ only in their clocks.
+// A block with no clock stands for the whole kind, and is silent only while every sensor of that kind is.
 type block struct {
 	kind  sensors.BlockKind
 	clock string

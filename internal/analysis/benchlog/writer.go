@@ -74,7 +74,8 @@ func (w *Writer) Begin(f *Facts, first *Row, version string, started time.Time) 
 	return w.write("# " + recording.BenchFormat + "\n" + comments(append(origin, f.list()...)) + strings.Join(w.columns, ",") + "\n")
 }
 
-// Add writes a row. The log gains a column for each sensor or clock that is new, as a Jetson's GPU is once it has been used.
+// Add writes a row. The log gains a column for each sensor or clock that is new.
+// A Jetson, for one, shows its GPU's clock only after the GPU has first been used.
 func (w *Writer) Add(r *Row) error {
 	cells := map[string]string{}
 	var added []string

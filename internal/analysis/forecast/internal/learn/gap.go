@@ -15,10 +15,10 @@ import (
 // once and partly as the board warms, so it is fitted to both the work's heat and the CPUs' rise.
 
 const (
-	// leastVariance is added to the variance of both. It keeps a log in which they hardly
-	// change, or change together, from giving a wild slope. It is an insensitive assumption.
+	// leastVariance is added to the variances of the heat and of the rise. It keeps a log in
+	// which those hardly change, or change together, from giving a wild slope. It is an assumption.
 	leastVariance = 1e-3
-	// leastGapChange is what the load must add to a gap for that to be told.
+	// leastGapChange is how far the idle gap and the busy gap must differ before the forecast gives both.
 	leastGapChange ramp.Kelvin = 0.5
 )
 
@@ -48,7 +48,7 @@ func (r *Result) gapOf(kind sensors.BlockKind) (idle, busy ramp.Kelvin, isRead b
 	if gaps == nil {
 		return 0, 0, false
 	}
-	// The line passes through the mean of the hours that wear most.
+	// The fitted gap passes through the mean gap, weighted by wear, so that it is closest in the hours that wear most.
 	usual := stat.Mean(gaps, wears)
 	if m.Duty != nil || len(gaps) < leastSamples {
 		return ramp.Kelvin(usual), ramp.Kelvin(usual), true
@@ -61,9 +61,10 @@ func (r *Result) gapOf(kind sensors.BlockKind) (idle, busy ramp.Kelvin, isRead b
 	return busy - possibleGap(busy-at(0)), busy, true
 }
 
+// possibleGap keeps a gap within the bounds that a saved board must meet to be read again.
 func possibleGap(gap ramp.Kelvin) ramp.Kelvin { return min(max(gap, -model.MostGap), model.MostGap) }
 
-// slopes fits y to a and b together, by least squares.
+// slopes returns how much y grows with each unit of a, and of b, by a least-squares fit to both together.
 func slopes(y, a, b []float64) (byA, byB float64) {
 	aa, bb, ab := stat.Variance(a, nil)+leastVariance, stat.Variance(b, nil)+leastVariance, stat.Covariance(a, b, nil)
 	ya, yb := stat.Covariance(y, a, nil), stat.Covariance(y, b, nil)

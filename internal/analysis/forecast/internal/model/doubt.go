@@ -14,7 +14,7 @@ const (
 	RangeDeviations = 2
 	// MostRise is more than any board that works has. A range reaches it where a log shows nothing.
 	MostRise = 200
-	// MostGap is more than two sensors of one chip differ by.
+	// MostGap is the most, in kelvins, by which two sensors of one chip are taken to differ.
 	MostGap = 100
 	// UnsureDoubt is how much hotter than fitted a board may be. Beyond that, it is only said to last if it does at that end of its range.
 	UnsureDoubt ramp.Kelvin = 10

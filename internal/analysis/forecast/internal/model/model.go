@@ -75,7 +75,7 @@ type Block struct {
 	// Rise is the part of the board's busy rise that this block's work adds, give or take Doubt.
 	Rise  ramp.Kelvin `json:"rise_kelvins" yaml:"rise_kelvins"`
 	Doubt ramp.Kelvin `json:"range_kelvins" yaml:"range_kelvins"`
-	// Hotter is how far its own sensor reads over the CPUs' at full load. LoadsPart is the part of that which the load adds.
+	// Hotter is how far its own sensor reads over the CPUs' at full load. On an idle board, that gap is smaller by LoadsPart.
 	Hotter    ramp.Kelvin `json:"hotter_kelvins" yaml:"hotter_kelvins"`
 	LoadsPart ramp.Kelvin `json:"hotter_by_load_kelvins,omitempty" yaml:"hotter_by_load_kelvins"`
 	// Load is the mean that it was seen at. If it is nil, the block is as busy as the CPUs.
