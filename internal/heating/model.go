@@ -3,7 +3,11 @@
 // [Fit]. The package does no I/O.
 package heating
 
-import "github.com/lifebank/lifebank/ramp"
+import (
+	"math"
+
+	"github.com/lifebank/lifebank/ramp"
+)
 
 // Source is a source of heat.
 type Source int
@@ -26,6 +30,9 @@ const (
 
 	sources
 )
+
+// IdleShare is what an idle chip's clock is assumed to dissipate, as a share of what full load adds.
+const IdleShare = 0.1
 
 // Heat holds the strength of each source. A source is 1 at its full strength.
 type Heat [sources]float64
@@ -68,3 +75,6 @@ type Model struct {
 	// Lags hold the shares of a change of rise that come late. The rest comes at once.
 	Lags []Lag
 }
+
+// RoughWear doubles every 10 K. It only weighs hours against each other, and enters no account.
+func RoughWear(t ramp.Kelvin) float64 { return math.Exp2(float64(t) / 10) }

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
 	"github.com/lifebank/lifebank/internal/core/verdict"
 	"github.com/lifebank/lifebank/internal/files/weather"
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/internal/render/progress"
 	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/policy"
@@ -181,7 +181,7 @@ func sampleDays(w *weather.Weather, every int, span ramp.Seconds) *weather.Weath
 		clear(days)
 		for i := range days {
 			for hour := range 24 {
-				wear := model.RoughWear(hourOf(first+i, hour) - mean)
+				wear := heating.RoughWear(hourOf(first+i, hour) - mean)
 				days[i].warm += wear
 				days[i].cold += 1 / wear
 			}

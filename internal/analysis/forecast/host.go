@@ -13,6 +13,7 @@ import (
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/files/weather"
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -163,7 +164,7 @@ func (b *Box) layOutDay(rows []status.MissionRow) {
 		for rank := int(from); rank < 24 && float64(rank) < to; rank++ {
 			part := min(to, float64(rank+1)) - max(from, float64(rank))
 			shares[rank] += part * share
-			wears[rank] += part * model.RoughWear(m.Rise(share, 1)+unexplained)
+			wears[rank] += part * heating.RoughWear(m.Rise(share, 1)+unexplained)
 		}
 	}
 	loads := make([]float64, 24)

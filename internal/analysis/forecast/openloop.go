@@ -11,6 +11,7 @@ import (
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/core/verdict"
 	"github.com/lifebank/lifebank/internal/files/weather"
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -157,7 +158,7 @@ func (o *openLoop) wearingUse() float64 {
 	top := o.board.Unslowed()
 	for _, bands := range o.risesAt(top) {
 		for _, b := range bands {
-			weight := b.time * model.RoughWear(b.mean())
+			weight := b.time * heating.RoughWear(b.mean())
 			sum += weight * float64(b.mean())
 			weights += weight
 		}

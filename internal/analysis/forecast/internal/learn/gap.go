@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lifebank/lifebank/internal/analysis/forecast/internal/model"
+	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 )
@@ -43,7 +44,7 @@ func (r *Result) gapOf(kind sensors.BlockKind) (idle, busy ramp.Kelvin, isRead b
 		}
 		rise := ramp.Kelvin(cpus).Celsius() - air - float64(m.IdleRise)
 		gaps, heats, rises = append(gaps, own-cpus), append(heats, heat/added), append(rises, rise/added)
-		wears = append(wears, model.RoughWear(ramp.Kelvin(max(own, cpus))))
+		wears = append(wears, heating.RoughWear(ramp.Kelvin(max(own, cpus))))
 	}
 	if gaps == nil {
 		return 0, 0, false

@@ -64,7 +64,7 @@ func (s *series) wearingHeat() *heating.Heat {
 		var weighted mean
 		for i := range s.samples {
 			if p := &s.samples[i]; !math.IsNaN(p.rise) {
-				weighted.add(p.heat[source], model.RoughWear(ramp.Kelvin(p.rise)))
+				weighted.add(p.heat[source], heating.RoughWear(ramp.Kelvin(p.rise)))
 			}
 		}
 		heat[source] = weighted.value()

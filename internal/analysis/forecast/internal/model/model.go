@@ -20,7 +20,7 @@ const (
 	UsualExponent      = 1.0
 	UsualExponentError = 0.15
 	// UsualIdleShare is what an idle processor's clock dissipates, as a share of what full load adds.
-	UsualIdleShare      = 0.1
+	UsualIdleShare      = heating.IdleShare
 	UsualIdleShareError = 0.07
 	// UsualAirCelsius is a room's.
 	UsualAirCelsius = 25.0
@@ -95,14 +95,11 @@ type Stretch struct {
 	Rise  ramp.Kelvin `json:"rise_kelvins" yaml:"rise_kelvins"`
 }
 
-// RoughWear doubles every 10 K. It only weighs hours against each other, and enters no account.
-func RoughWear(t ramp.Kelvin) float64 { return math.Exp2(float64(t) / 10) }
-
 // SetDuty makes the model that of a board of which only the rises at one duty are known.
 func (m *Model) SetDuty(duty []Stretch) {
 	wear := 0.0
 	for _, s := range duty {
-		wear += s.Share * RoughWear(s.Rise)
+		wear += s.Share * heating.RoughWear(s.Rise)
 	}
 	steady := ramp.Kelvin(10 * math.Log2(wear))
 	m.Duty, m.IdleRise, m.BusyRise = duty, steady, steady
