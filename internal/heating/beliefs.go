@@ -26,6 +26,9 @@ type Beliefs struct {
 	// also measures the noise of its readings, and is not misled by a wild one. Zero is for a board
 	// that stays as it is.
 	CoolingMemory ramp.Seconds
+	// Jolts is for a board that stays as it is, but whose readings may leap, as where a suspend or a join of two
+	// logs hides a break. The fit then learns nothing from the leap, and finds the air and the stored heat anew.
+	Jolts bool
 }
 
 // Doubt says how unsure a fit is, at the start, of the rise that one source adds through each lag.

@@ -15,6 +15,19 @@ func (f *Fit) Rises() (rises Rises) {
 	return rises
 }
 
+// Unconstrained returns the rise at which some heat settles, were a lag's rise allowed to be negative.
+// It scatters more than [Fit.Rises], but has no bias, so it is the one to average over many fits.
+func (f *Fit) Unconstrained(heat *Heat) (rise ramp.Kelvin) {
+	for i := range f.terms {
+		rise += ramp.Kelvin(f.state[i] * heat[f.terms[i].source])
+	}
+	return rise
+}
+
+// Scatter is the mean square of the readings' misses, over what the beliefs expected, where the board does not
+// change. The variance of a rise is to be multiplied by it, if the beliefs only guess at the noise.
+func (f *Fit) Scatter() float64 { return f.missSquares / max(f.updates, 1) }
+
 // Deviation says how sure the fit is. It is the standard deviation of the rise at which some heat settles.
 func (f *Fit) Deviation(heat *Heat) ramp.Kelvin {
 	variance := 0.0

@@ -2,6 +2,7 @@ package heating
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lifebank/lifebank/ramp"
 )
@@ -38,6 +39,8 @@ type Fit struct {
 	noise float64
 	// misfit sums what each update adds to [Fit.Misfit], where the board does not change.
 	misfit float64
+	// missSquares sums the squares of so many updates' misses, each in standard deviations.
+	missSquares, updates float64
 }
 
 // term is one source's heat through one lag.
@@ -72,6 +75,17 @@ func NewFit(b Beliefs) *Fit {
 	return f
 }
 
+// Clone returns a fit that goes on from here by itself.
+func (f *Fit) Clone() *Fit {
+	c := *f
+	c.terms, c.decays, c.covariance = slices.Clone(f.terms), slices.Clone(f.decays), slices.Clone(f.covariance)
+	c.state, c.rises, c.gain = slices.Clone(f.state), slices.Clone(f.rises), slices.Clone(f.gain)
+	for i, row := range c.covariance {
+		c.covariance[i] = slices.Clone(row)
+	}
+	return &c
+}
+
 // Reset forgets all that was learnt, and starts from other guesses at the rises.
 func (f *Fit) Reset(guess *Rises) {
 	for i := range f.terms {
@@ -79,16 +93,19 @@ func (f *Fit) Reset(guess *Rises) {
 		f.forgetState(i, 0)
 	}
 	f.doubtRises(1)
-	f.noise, f.misfit, f.tracking = 0, 0, false
+	f.noise, f.misfit, f.missSquares, f.updates, f.tracking = 0, 0, 0, 0, false
 }
 
 // places returns where the air and its trend are in the state.
 func (f *Fit) places() (air, trend int) { return len(f.terms), len(f.terms) + 1 }
 
 // Observe takes a step's heat and its temperature, which is NaN if there was no reading.
-// In air with no memory, the first step needs a reading.
+// In air with no memory, the steps before the first reading are passed over.
 func (f *Fit) Observe(span ramp.Seconds, heat *Heat, t ramp.Kelvin) {
 	if !f.tracking {
+		if f.beliefs.Air.Memory == 0 && math.IsNaN(float64(t)) {
+			return
+		}
 		f.track(heat, t)
 	}
 	slowest := len(f.decays) - 1

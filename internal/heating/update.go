@@ -105,14 +105,30 @@ func (f *Fit) correct() {
 		p[air][air] += surprise
 		gain[air] += surprise
 		variance += surprise
-	} else {
-		f.misfit += miss*miss/variance + math.Log(variance)
+	} else if !f.measureMiss(miss, variance) {
+		f.ForgetAir()
+		return
 	}
 	f.absorb(miss, variance)
 	// The surprise may also be a fan that has stopped, so the rises are learnt again from the next steps of heat.
 	if surprise > 0 {
 		f.doubtRises(min(surprise/f.beliefs.CoolingVariance, 1))
 	}
+}
+
+// joltVariances is the square of the four standard deviations from which a miss is taken for a jolt.
+const joltVariances = 16
+
+// measureMiss adds a miss to the sums of a board that does not change. It returns false for a jolt.
+func (f *Fit) measureMiss(miss, variance float64) bool {
+	square, most := miss*miss/variance, math.Inf(1)
+	if f.beliefs.Jolts {
+		most = joltVariances * max(1, f.Scatter())
+	}
+	f.misfit += square + math.Log(variance)
+	f.missSquares += min(square, most)
+	f.updates++
+	return !(square > most)
 }
 
 // absorb corrects the state by a miss of some variance, whose covariance with each state is in gain.
