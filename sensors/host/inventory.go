@@ -3,7 +3,6 @@ package host
 import (
 	"cmp"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/lifebank/lifebank/ramp"
@@ -21,6 +20,7 @@ type inventory struct {
 	inputs   [][]probe // by sensor
 	domains  [][]clock
 	probes   []probe
+	fans     []fan
 	clocks   []Finding
 	problems []string
 	uncapped string
@@ -45,7 +45,7 @@ func scan(f *files, o *Options, m *scanCache) *inventory {
 	devices := readDevices(f, tree)
 	zones := readZones(f, clocks)
 	probes := hwmonProbes(f, cpus, zones)
-	inv := &inventory{layout: &sensors.Layout{}, clocks: skipped}
+	inv := &inventory{layout: &sensors.Layout{}, clocks: skipped, fans: findFans(f, o.Exclude)}
 	inv.probes = slices.Concat(probes, zoneProbes(f, zones, clocks, cpus, probes), iioProbes(f))
 	inv.choose(o)
 	isolated := readIsolation(f)
@@ -110,7 +110,7 @@ func (inv *inventory) openSensors() {
 		if !p.chosen {
 			continue
 		}
-		if _, err := os.Stat(p.fault); err != nil {
+		if !exists(p.fault) {
 			p.fault = "" // most drivers have none
 		}
 		name := p.name

@@ -62,6 +62,13 @@ func (m *useMeter) update() {
 	}
 }
 
+// Use returns the share of the time for which the CPUs were busy before the last [Host.Read], or NaN if that is not known.
+func (h *Host) Use() float64 {
+	var use useSummary
+	use.add(h.use, nil)
+	return use.sum / float64(use.count)
+}
+
 // useSummary sums up the use of some CPUs.
 type useSummary struct {
 	sum, most float64

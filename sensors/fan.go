@@ -1,0 +1,11 @@
+package sensors
+
+// Fan is one reading of a fan that shows its speed.
+type Fan struct {
+	Name string
+	RPM  int
+	// Drive is the share of its full drive that it is given. It is zero if that is not known.
+	Drive float64
+	// Alone is true if its controller has no other fan.
+	Alone bool
+}
