@@ -20,6 +20,12 @@ type (
 	Account = status.Account
 	// Card is a chip's rating, in the form that travels with its account.
 	Card = card.Card
+	// Cooling says whether the load heats the chip as much as it did.
+	Cooling = status.Cooling
+	// CoolingDoubt says why the state of the cooling is unknown.
+	CoolingDoubt = status.CoolingDoubt
+	// CoolingState says whether a box's cooling has changed.
+	CoolingState = status.CoolingState
 	// Coverage says how far a rating speaks for the time that a chip has spent.
 	Coverage = verdict.Coverage
 	// Bound names an edge of what a rating covers.
@@ -66,6 +72,10 @@ type (
 	PreEOL = status.PreEOL
 	// Range holds the least and the most of each figure.
 	Range = status.Range
+	// Recent is a host's board as it is now, and what it has lately been through.
+	Recent = status.Recent
+	// Spell is a day or more of that.
+	Spell = status.Spell
 )
 
 // Span words a time in the unit that suits it, such as "3.2 days".

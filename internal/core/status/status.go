@@ -17,7 +17,7 @@ type Status struct {
 	Enforcing bool   `json:"enforcing"`
 	// Summary says the rest in plain words.
 	Summary []string `json:"summary"`
-	// Headline is the summary without the processor's figures and the notices, for a page that shows those apart.
+	// Headline is the summary without the processor's figures, the cooling and the notices, for a page that shows those apart.
 	Headline []string `json:"headline,omitempty"`
 
 	Chip Chip `json:"chip"`
@@ -46,6 +46,10 @@ type Status struct {
 	Doubts        *Doubts       `json:"range,omitempty"`
 	Mission       *Mission      `json:"mission,omitempty"`
 	Heat          *Heat         `json:"heat,omitempty"`
+
+	// Cooling is nil in a status from a release that did not watch it.
+	Cooling *Cooling `json:"cooling,omitempty"`
+	Recent  *Recent  `json:"recent,omitempty"`
 
 	// Parts are what wears out beside the processor, and First is what ends first of all.
 	Parts []Part `json:"parts"`

@@ -40,7 +40,12 @@ func (s *Status) Explain() {
 		figures[0] += " " + s.ProjectionWords()
 	}
 	caveats := RatingCaveats(s)
-	s.Summary = s.withFirstEnd(slices.Concat(figures[:1], caveats, figures[1:], domains, notices, advice))
+	ExplainCooling(s)
+	var cooling []string
+	if CoolingChanged(s) {
+		cooling = []string{s.Cooling.Summary}
+	}
+	s.Summary = s.withFirstEnd(slices.Concat(figures[:1], caveats, cooling, figures[1:], domains, notices, advice))
 	s.Headline = s.withFirstEnd(slices.Concat([]string{verdict}, caveats, domains, advice))
 }
 

@@ -1,0 +1,120 @@
+package cooling
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/ramp"
+)
+
+const (
+	// The cooling is steady if the rise is within steadyWithin of the baseline's, as a logarithm,
+	// and their ratio has a standard deviation under loosest.
+	steadyWithin = 0.17
+	loosest      = 0.1
+	// staleTime is how long a gauge may have shown nothing, and still speak for the present.
+	staleTime = 14 * ramp.Day
+)
+
+// Status says how the cooling is. It leaves the cost and the words to the caller.
+func (w *Watch) Status() *status.Cooling {
+	c := &status.Cooling{State: status.CoolingUnknown, Doubt: w.whyNoMeasure(), StalledFans: w.stalled}
+	if held := w.held(); held != nil {
+		w.describeChange(c, held)
+	}
+	for g := byLoad; g < gauges && c.State == status.CoolingUnknown; g++ {
+		w.describeLevel(c, g)
+	}
+	if c.StalledFans != nil {
+		c.State = status.CoolingWorse
+	}
+	if c.State != status.CoolingUnknown {
+		c.Doubt = ""
+	}
+	return c
+}
+
+func (w *Watch) whyNoMeasure() status.CoolingDoubt {
+	counted := w.counted()
+	switch {
+	case !w.hadLoad:
+		return status.DoubtNoLoad
+	case !w.hadShortStep:
+		return status.DoubtSparse
+	case len(counted) > 1 && !w.isFresh(newSeries(byLoad, counted)) && !w.isFresh(newSeries(byAir, counted)):
+		return status.DoubtSteadyLoad
+	}
+	return status.DoubtEarly
+}
+
+// isFresh reports whether a gauge has shown anything lately.
+func (w *Watch) isFresh(s series) bool {
+	all := w.saved.History
+	return len(s.history) > 0 && all[len(all)-1].End-s.history[len(s.history)-1].End < staleTime
+}
+
+func (w *Watch) describeChange(c *status.Cooling, held *change) {
+	s := newSeries(held.Gauge, w.counted())
+	now := s.latest(held.Since)
+	c.State, c.Since, c.SinceDate, c.PresentFrom = status.CoolingWorse, new(held.Since), held.Date, now.start
+	if held.Direction == down {
+		c.State = status.CoolingBetter
+	}
+	setRise(c, s.gauge, now.measure, cmp.Or(w.saved.Settings.Board.at(s.gauge, now.measure), s.first(held.Since).measure, held.Before))
+	c.Before, c.FromBoard = ramp.Kelvin(s.expected(held.Before, now.measure)), held.FromBoard
+}
+
+// describeLevel says that the cooling is steady if a gauge shows that, or that the gauge has moved for reasons that it cannot tell.
+func (w *Watch) describeLevel(c *status.Cooling, g gauge) {
+	s := newSeries(g, w.counted())
+	if !w.isFresh(s) {
+		return
+	}
+	now := s.latest(0)
+	base := w.saved.Settings.Board.at(g, now.measure)
+	isBoard, isEnough := base.Weight > 0, now.seen > boardTime-ramp.Hour
+	if !isBoard {
+		middle := s.history[len(s.history)/2].Start // so that no day is compared with itself
+		first := s.first(middle)
+		base, now, isEnough = first.measure, s.latest(middle), first.seen > earlierTime-ramp.Hour
+	}
+	if !isEnough || !(math.Hypot(s.deviation(base), s.deviation(now.measure)) < loosest) {
+		return
+	}
+	setRise(c, g, now.measure, base)
+	c.FromBoard, c.Doubt = isBoard, status.DoubtConditions
+	if math.Abs(s.shift(base, now.measure)) < steadyWithin {
+		c.State = status.CoolingSteady
+	}
+}
+
+func setRise(c *status.Cooling, g gauge, now, base measure) {
+	c.OverAir, c.Rise, c.Before = g == byAir, ramp.Kelvin(now.Kelvins), ramp.Kelvin(g.expected(base, now))
+	if c.Before > 0 {
+		c.RiseRatio = new(float64(c.Rise / c.Before))
+	}
+}
+
+// growth returns the kelvins that full load adds beyond what it did before the cooling changed.
+func (w *Watch) growth() float64 {
+	held := w.held()
+	if held == nil {
+		return 0
+	}
+	s := newSeries(held.Gauge, w.counted())
+	now := s.latest(held.Since).measure
+	if held.Gauge == byAir {
+		return (now.Kelvins - s.expected(held.Before, now)) / (now.Heat + fixedHeat)
+	}
+	return now.Kelvins - held.Before.Kelvins
+}
+
+// HotterBy returns how much hotter the chip runs since the cooling changed, at the times when it wears.
+func (w *Watch) HotterBy() ramp.Kelvin {
+	var lately stretch
+	for _, day := range w.saved.History[max(len(w.saved.History)-singleDays, 0):] {
+		lately = lately.plus(day)
+	}
+	return ramp.Kelvin(w.growth() * (lately.WearingHeat + fixedHeat))
+}
