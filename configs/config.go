@@ -35,6 +35,9 @@ type Config struct {
 	CheckpointInterval        Duration      `yaml:"checkpoint_interval"`
 	Textfile                  string        `yaml:"textfile"`
 	Parts                     []Part        `yaml:"parts"`
+	// Board is the file of a board that this machine's cooling is compared with.
+	Board   string  `yaml:"board"`
+	Cooling Cooling `yaml:"cooling"`
 	// Throttle lists the kinds of block that may be slowed. Nil stands for the CPUs alone.
 	Throttle []sensors.BlockKind `yaml:"throttle"`
 
@@ -64,6 +67,8 @@ func (d *Date) UnmarshalText(text []byte) (err error) {
 type Settings struct {
 	Config  Config
 	Profile *Profile
+	// Board is zero unless the configuration names one.
+	Board Board
 }
 
 // Load reads a configuration file, or none if path is empty. override then
@@ -99,6 +104,9 @@ func loadWith(path string, read func(*Config) (*Document, error), override func(
 		if isPath(c.Profile) && !filepath.IsAbs(c.Profile) {
 			c.Profile = filepath.Join(filepath.Dir(path), c.Profile)
 		}
+		if c.Board != "" && !filepath.IsAbs(c.Board) {
+			c.Board = filepath.Join(filepath.Dir(path), c.Board)
+		}
 	}
 	written := c
 	if override != nil {
@@ -122,7 +130,12 @@ func loadWith(path string, read func(*Config) (*Document, error), override func(
 	case err != nil:
 		return nil, err
 	}
-	s := &Settings{c, profile}
+	s := &Settings{Config: c, Profile: profile}
+	if c.Board != "" {
+		if s.Board, err = readBoard(c.Board); err != nil {
+			return nil, blame("board", err)
+		}
+	}
 	if _, err := s.Rate(0); err != nil {
 		return nil, blame("nominal_temperature_celsius", err)
 	}
@@ -159,6 +172,7 @@ func (c *Config) validate() (key string, err error) {
 		{"throttle", !slices.Contains(c.Throttle, sensors.BlockOther), "may list only cpu, gpu and npu, since other logic has no clock to cap"},
 		{"prior_use.hours", within(&c.PriorUse.Hours, 0, 1e6), "must be between 0 and a million"},
 		{"prior_use.temperature_celsius", within(c.PriorUse.TemperatureCelsius, -60, 160), "must be between -60 and 160 °C"},
+		{"cooling.baseline_from", lasts(&c.Cooling.BaselineFrom, 0, 1000*ramp.Year), "must be at most 1000y"},
 		{"checkpoint_interval", lasts(&c.CheckpointInterval, 0.01, ramp.Day), "must be between 10ms and 1d"},
 	} {
 		if !check.ok {

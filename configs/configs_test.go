@@ -69,7 +69,7 @@ func TestShippedFileShowsEveryKeyAndMeansTheDefaults(t *testing.T) {
 			t.Errorf("%s is not explained", field.Tag.Get("yaml"))
 		}
 	}
-	load(t, regexp.MustCompile(`(?m)^#(retirement.*)|^#(\w|  )`).ReplaceAllString(string(data), "$2"), nil)
+	load(t, regexp.MustCompile(`(?m)^#(retirement.*|board.*)|^#(\w|  )`).ReplaceAllString(string(data), "$2"), nil)
 }
 
 func TestFlagOverridesFileOverridesProfile(t *testing.T) {

@@ -196,7 +196,10 @@ func (d *Document) checkKeys(n *yaml.Node, t reflect.Type, key string, depth int
 			written := k.Value
 			k.Value = strings.NewReplacer("-", "_", " ", "_").Replace(strings.ToLower(strings.TrimSpace(written)))
 			at := slices.Index(known, k.Value)
-			if at < 0 || k.Value == "" {
+			if at < 0 && slices.Contains(known, ",inline") { // a field that takes all other keys
+				continue
+			}
+			if at < 0 || k.Value == "" || k.Value == ",inline" {
 				return d.at(k, "unknown key %q; %s takes %s", written, key, strings.Join(slices.DeleteFunc(known, func(s string) bool { return s == "" }), ", "))
 			}
 			inner = t.Field(at).Type

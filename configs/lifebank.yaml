@@ -55,11 +55,21 @@
 # and wears faster.
 #rated_frequency_mhz: 2400
 
-# Words of sensors' names, as `lifebank doctor` lists them.
+# Words of sensors' names, as `lifebank doctor` lists them. exclude also takes fans.
 #sensors:
 #  include: [acpitz]
 #  exclude: [Core 3]
 #  package_only: false
+
+# A board from `lifebank bench --save-board`. This machine's cooling is compared
+# with it, in place of its own first weeks.
+#board: board.yaml
+
+# A sensor in the air around the machine shows its cooling under a steady load too.
+# baseline_from accepts the cooling from that age of the account on as the baseline.
+#cooling:
+#  air_sensor: ambient
+#  baseline_from: 400d
 
 # What a used machine has already run. It is charged once, at the nominal rate
 # or at this temperature's if that is higher, and can be corrected later.

@@ -1,0 +1,74 @@
+package configs
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Cooling says how the cooling is watched.
+type Cooling struct {
+	// AirSensor is a part of the name of a sensor in the air around the machine.
+	AirSensor string `yaml:"air_sensor"`
+	// BaselineFrom is the account's age from which the baseline is taken, in place of the board or the first weeks.
+	BaselineFrom Duration `yaml:"baseline_from"`
+}
+
+// Board is what a board's file says of its cooling. Rises are in kelvins.
+type Board struct {
+	// Added is what the CPUs' full load adds, give or take Range.
+	Added, Range float64
+	// Idle is the idle rise over the air, or zero if the file only guesses at the air.
+	Idle float64
+	// Bow is how far half load lies over the line between idle and busy, as a share of Added.
+	Bow float64
+	// FanStopped multiplies the rise while a thermostat stops the fan. It is zero if there is no such fan.
+	FanStopped float64
+}
+
+// boardFile holds those keys of a board's file that bear on its cooling. A forecast reads and checks the others.
+type boardFile struct {
+	IdleRise       float64 `yaml:"idle_rise_kelvins"`
+	BusyRise       float64 `yaml:"busy_rise_kelvins"`
+	KelvinsPerWatt float64 `yaml:"kelvins_per_watt"`
+	IdleWatts      float64 `yaml:"idle_watts"`
+	BusyWatts      float64 `yaml:"busy_watts"`
+	Bow            float64 `yaml:"half_load_bow"`
+	Blocks         []struct {
+		Rise   float64        `yaml:"rise_kelvins"`
+		Others map[string]any `yaml:",inline"`
+	} `yaml:"blocks"`
+	Fan   map[string]float64 `yaml:"fan"`
+	Range struct {
+		Idle   []float64      `yaml:"idle"`
+		Busy   []float64      `yaml:"busy"`
+		Others map[string]any `yaml:",inline"`
+	} `yaml:"range_kelvins"`
+	AssumedAir *float64       `yaml:"assumed_air_celsius"`
+	Others     map[string]any `yaml:",inline"`
+}
+
+func readBoard(path string) (Board, error) {
+	var f boardFile
+	doc, err := DecodeFile(path, &f)
+	if err != nil {
+		return Board{}, err
+	}
+	b := Board{Idle: cmp.Or(f.IdleRise, f.KelvinsPerWatt*f.IdleWatts), Bow: f.Bow, FanStopped: f.Fan["stopped_rise_ratio"]}
+	b.Added = cmp.Or(f.BusyRise, f.KelvinsPerWatt*f.BusyWatts) - b.Idle
+	for _, block := range f.Blocks {
+		b.Added -= block.Rise
+	}
+	for _, end := range slices.Concat(f.Range.Idle, f.Range.Busy) {
+		b.Range = max(b.Range, end, -end)
+	}
+	switch {
+	case !(b.Idle > 0 && b.Added >= 1 && b.Added <= 200):
+		return Board{}, doc.Errorf("busy_rise_kelvins", "the board must say that the CPUs' full load adds 1 to 200 K, "+
+			"by idle_rise_kelvins and busy_rise_kelvins, or by kelvins_per_watt, idle_watts and busy_watts")
+	case b.Bow < -0.25 || b.Bow > 0.25:
+		return Board{}, doc.Errorf("half_load_bow", "half_load_bow must be between -0.25 and 0.25")
+	case f.AssumedAir != nil:
+		b.Idle = 0
+	}
+	return b, nil
+}
