@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
+	"github.com/lifebank/lifebank/internal/core/cooling"
 	"github.com/lifebank/lifebank/internal/core/parts"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/ramp"
@@ -64,6 +65,12 @@ func (c flashCase) aged(t testing.TB, rng *rand.Rand) *simBox {
 	for range 2000 {
 		b.level = rng.IntN(len(simFrequencies))
 		b.step(between(rng, ramp.Minute, ramp.Day), between(rng, 20.0, 105))
+	}
+	for at := ramp.Seconds(0); at < 100*ramp.Day; at += 10 * ramp.Minute {
+		use := rng.Float64()
+		b.daemon.ledger.Cooling().Observe(&cooling.Reading{
+			Start: at, Span: 10 * ramp.Minute, Date: b.Clock().Now, Use: use, Speed: 0.9, Power: 0.8, Temperature: ramp.Celsius(40 + 30*use), Air: ramp.Celsius(20),
+		})
 	}
 	b.daemon.stateWriter.nextSave = 0
 	b.step(1, 60)

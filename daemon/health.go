@@ -17,6 +17,7 @@ const (
 	problemTextfile
 	problemParts
 	problemReadOnly
+	problemAir
 	problemKinds
 )
 
@@ -29,6 +30,7 @@ var problemWords = [problemKinds]struct{ begun, ended string }{
 	problemTextfile: {"the textfile cannot be written", "the textfile is written again"},
 	problemParts:    {"a part has no reading", "every part has a reading again"},
 	problemReadOnly: {"a disk has turned read-only", "every disk takes writes again"},
+	problemAir:      {"the air has no reading", "the air has a reading again"},
 }
 
 // setProblem records a problem, or its end if err is nil, and logs a change once.

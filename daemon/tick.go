@@ -113,6 +113,7 @@ func (r *runner) step(ctx context.Context, running time.Duration) error {
 	if r.migrationWaits && len(r.sample.Layout.Sensors) > 0 {
 		return r.start(ctx)
 	}
+	r.readSurroundings()
 	if err := r.book(); err != nil {
 		return err
 	}
@@ -143,18 +144,22 @@ func (r *runner) read() error {
 func (r *runner) book() error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	_, err := r.ledger.Step(&r.sample)
+	if _, err := r.ledger.Step(&r.sample); err != nil {
+		return err
+	}
+	r.watchCooling()
 	for _, s := range r.series {
 		s.Add(r.ledger.Elapsed()-r.sample.Span, r.sample.Span, r.ledger.Vitals())
 	}
 	r.snapshot = nil
-	return err
+	return nil
 }
 
 // checkHost records the problems that a step has shown, given what kept its caps
 // from being written. It returns an error if there is no point in running on.
 func (r *runner) checkHost(running time.Duration, unwritable error) error {
 	r.checkParts()
+	r.checkCooling()
 	var blind error
 	if r.ledger.Vitals().Temperature == 0 {
 		// A service waits for a driver or a configuration, since it would only be started again.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/lifebank/lifebank/configs"
+	"github.com/lifebank/lifebank/internal/core/cooling"
 	"github.com/lifebank/lifebank/internal/core/ledger"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
@@ -21,6 +22,9 @@ func Settings(s *configs.Settings, now time.Time) (out ledger.Settings, err erro
 		PriorTime: ramp.Seconds(c.PriorUse.Hours) * ramp.Hour,
 	}
 	out.Parts = Parts(c)
+	out.Cooling = cooling.Settings{BaselineFrom: c.Cooling.BaselineFrom.Seconds(), Board: cooling.Board{
+		Added: ramp.Kelvin(s.Board.Added), Range: ramp.Kelvin(s.Board.Range), Idle: ramp.Kelvin(s.Board.Idle), Bow: s.Board.Bow, FanStopped: s.Board.FanStopped,
+	}}
 	if c.TargetLife != nil {
 		out.TargetLife = c.TargetLife.Seconds()
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lifebank/lifebank/internal/core/cooling"
 	"github.com/lifebank/lifebank/internal/core/exposure"
 	"github.com/lifebank/lifebank/ramp"
 )
@@ -11,8 +12,8 @@ import (
 // checkpointCells is about the most cells that a checkpoint holds for all accounts together.
 const checkpointCells = 64
 
-// Checkpoint is a Saved less its two large parts. It lacks what the policies
-// learnt, and its records hold only the time since a whole one, in fewer cells.
+// Checkpoint is a Saved less its large parts. It lacks what the policies and the
+// watch on the cooling have learnt, and its records hold only the time since a whole one, in fewer cells.
 // Every sum is exact.
 type Checkpoint struct {
 	Saved
@@ -32,6 +33,7 @@ func (s *Saved) exposureOf(name string, revision int) []exposure.Cell {
 // CheckpointSince returns what Complete needs beside an earlier Saved.
 func (s Saved) CheckpointSince(base *Saved) Checkpoint {
 	c := Checkpoint{Saved: s}
+	c.Cooling = cooling.Saved{}
 	c.Domains, c.Accounts = slices.Clone(s.Domains), slices.Clone(s.Accounts)
 	for i := range c.Domains {
 		c.Domains[i].Learnt = nil
@@ -61,6 +63,7 @@ func rounded(c exposure.Cell) exposure.Cell {
 // is entered as one cell that wears as much.
 func (c Checkpoint) Complete(base *Saved) Saved {
 	s := c.Saved
+	s.Cooling = base.Cooling
 	s.Domains, s.Accounts = slices.Clone(c.Domains), slices.Clone(c.Accounts)
 	for i := range s.Domains {
 		if at := s.Domains[i].indexIn(base.Domains); at >= 0 {

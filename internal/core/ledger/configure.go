@@ -142,6 +142,7 @@ func (l *Ledger) configure(s *Settings, layout *sensors.Layout) (err error) {
 		l.rate(a, orphans[i], l.plan.Domain(l.domainOf(a)), newTerms)
 	}
 	l.foldPeriods()
+	l.cooling.Configure(s.Cooling)
 	l.parts.Configure(s.Parts)
 	l.parts.SetTarget(l.target, l.elapsed)
 	l.relate()

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/lifebank/lifebank/internal/core/cooling"
 	"github.com/lifebank/lifebank/internal/core/history"
 	"github.com/lifebank/lifebank/internal/core/parts"
 	"github.com/lifebank/lifebank/internal/core/throttle"
@@ -30,6 +31,7 @@ type Ledger struct {
 	decisions []Decision
 	requests  []throttle.Request
 	parts     parts.Set
+	cooling   cooling.Watch
 
 	elapsed  ramp.Seconds
 	vitals   history.Vitals

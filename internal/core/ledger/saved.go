@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/lifebank/lifebank/internal/core/cooling"
 	"github.com/lifebank/lifebank/internal/core/exposure"
 	"github.com/lifebank/lifebank/internal/core/parts"
 	"github.com/lifebank/lifebank/internal/core/rating"
@@ -26,6 +27,7 @@ type Saved struct {
 	Domains    []DomainRecord `json:"domains,omitempty"`
 	Heat       Heat           `json:"heat"`
 	Parts      parts.Saved    `json:"parts,omitzero"`
+	Cooling    cooling.Saved  `json:"cooling,omitzero"`
 	// Representative names the account that stands for the chip.
 	Representative string `json:"representative,omitempty"`
 	// Revision grows whenever a record of time changes otherwise than by growing.
@@ -148,7 +150,7 @@ func (l *Ledger) named(name string) *account {
 func (l *Ledger) Save() Saved {
 	s := Saved{
 		Elapsed: l.elapsed, Retirement: l.retirement, Periods: slices.Clone(l.periods), Chip: l.chip,
-		Domains: l.currentRecords(), Heat: l.heat, Parts: l.parts.Save(), Revision: l.revision,
+		Domains: l.currentRecords(), Heat: l.heat, Parts: l.parts.Save(), Cooling: l.cooling.Save(), Revision: l.revision,
 	}
 	if l.representative != nil {
 		s.Representative = l.representative.Name
@@ -167,6 +169,7 @@ func (l *Ledger) resume(s *Saved) {
 	l.domainRecords = s.Domains
 	l.heat = s.Heat
 	l.parts = parts.Resume(s.Parts)
+	l.cooling = cooling.Resume(s.Cooling)
 	l.revision = s.Revision
 	for _, r := range s.Accounts {
 		l.accounts = append(l.accounts, &account{Name: r.Name, blocks: r.Blocks, critical: r.Critical, past: newPast(r)})

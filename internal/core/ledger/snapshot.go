@@ -38,6 +38,7 @@ func (l *Ledger) Status() *status.Status {
 		s.Accounts = append(s.Accounts, shown)
 	}
 	s.Parts = l.parts.Status(l.elapsed, l.target)
+	s.Cooling, s.Recent = l.coolingStatus(chip), l.cooling.Recent()
 	l.describeHardware(s)
 	return s
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lifebank/lifebank/internal/core/cooling"
 	"github.com/lifebank/lifebank/internal/core/parts"
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/internal/core/throttle"
@@ -23,6 +24,7 @@ type Settings struct {
 	Interval ramp.Seconds
 	Ambient  ramp.Kelvin
 	Parts    parts.Settings
+	Cooling  cooling.Settings
 	// Throttle offers the levels that the policy chooses among. For a clock that it
 	// does not drive, or if it is nil, each of the clock's frequencies is a level.
 	Throttle throttle.Throttle

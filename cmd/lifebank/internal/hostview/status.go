@@ -28,6 +28,10 @@ func Status(s *status.Status, all bool) *report.Page {
 	p := summary(s, nil)
 	addSensors(p, s)
 	partsview.Add(p, s.Parts)
+	if words := coolingLine(s); words != "" {
+		p.Heading("Cooling")
+		p.List(words)
+	}
 	if causes := s.CauseWords(); causes != nil {
 		p.Heading("The processor's ranges")
 		p.List(causes...)
@@ -68,7 +72,15 @@ func title(s *status.Status) string {
 	return "Lifebank on " + source + ": policy " + s.Policy + ", " + mode
 }
 
-// briefs gives the parts and the rating a line each.
+// coolingLine adds to what the summary says of the cooling, which is nothing unless that has changed. It may be empty.
+func coolingLine(s *status.Status) string {
+	if s.Cooling == nil || status.CoolingChanged(s) {
+		return status.AcceptWords(s.Cooling)
+	}
+	return s.Cooling.Summary
+}
+
+// briefs gives the parts, the rating and the cooling a line each.
 func briefs(s *status.Status) (lines []string) {
 	if len(s.Parts) > 0 {
 		lines = append(lines, partsLine(s.Parts))
@@ -79,6 +91,9 @@ func briefs(s *status.Status) (lines []string) {
 			rated = "Assumed to be rated for"
 		}
 		lines = append(lines, fmt.Sprintf("%s %s at %.4g °C (profile %s). --all says more.", rated, status.Span(s.RatedLife), a.NominalTemperatureCelsius, s.Profile))
+	}
+	if words := coolingLine(s); words != "" {
+		lines = append(lines, words)
 	}
 	return lines
 }

@@ -84,6 +84,7 @@ function showStatus(status) {
   const [, verdict, rest] = status.headline[0].match(/^(.*?\.)(?: (.*)|$)/);
   byId('verdict').textContent = verdict;
   fill('summary', 'p', [rest ?? [], ...status.headline.slice(1)].flat());
+  tile('cooling', status.cooling.summary, status.cooling.state === 'worse');
   byId('parts-card').hidden = status.parts.length === 0;
   rows('parts', status.parts.map(partCells));
   const cells = a => [a.name, a.now?.temperature_celsius.toFixed(1) ?? 'no reading', a.now ? figure(a.now.wear_ratio) : '–', span(a.balance_seconds)];

@@ -1,0 +1,68 @@
+package daemon
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/lifebank/lifebank/internal/core/parts"
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
+)
+
+// fanInterval is the time between readings of the fans.
+const fanInterval ramp.Seconds = 5
+
+// surroundings is what the watch on the cooling needs of a step, beside its sample.
+type surroundings struct {
+	date time.Time
+	air  ramp.Kelvin
+	use  float64
+}
+
+// readSurroundings reads them for the coming step.
+func (r *runner) readSurroundings() {
+	if r.Simulator != nil {
+		r.around = surroundings{use: r.sample.Domains[0].Use.Share()}
+		return
+	}
+	r.around = surroundings{date: time.Now(), use: r.host.Use()}
+	if setting := r.settings.Config.Cooling.AirSensor; setting != "" {
+		r.around.air = r.host.Hottest(func(name string) bool {
+			return parts.Matches(setting, name) && !slices.ContainsFunc(r.sample.Layout.Sensors, func(s sensors.Sensor) bool { return s.Name == name })
+		})
+	}
+}
+
+// watchCooling gives the watch the step that was just booked. The caller holds r.mu.
+func (r *runner) watchCooling() {
+	reading := r.ledger.CoolingReading(&r.sample, r.around.use)
+	reading.Date, reading.Air = r.around.date, r.around.air
+	r.ledger.Cooling().Observe(&reading)
+}
+
+// checkCooling reads the fans if that is due, tells of an air sensor that gives no reading, and logs a change of the cooling.
+func (r *runner) checkCooling() {
+	if r.env.Monotonic() < r.fansDue {
+		return
+	}
+	r.fansDue = r.env.Monotonic() + fanInterval
+	var err error
+	if setting := r.settings.Config.Cooling.AirSensor; setting != "" && r.around.air == 0 {
+		err = fmt.Errorf("no sensor beside the processor's is named like %s and gives one; `lifebank doctor` lists what is there", setting)
+	}
+	r.setProblem(problemAir, err)
+
+	fans := r.host.Fans()
+	r.mu.Lock()
+	r.ledger.Cooling().ObserveFans(fans, r.ledger.Elapsed())
+	before, now := r.coolingState, r.ledger.Cooling().Status().State
+	r.coolingState, r.snapshot = now, nil
+	r.mu.Unlock()
+	if now == status.CoolingWorse && before != now {
+		r.Log.Warn(r.status().Cooling.Summary)
+	} else if before == status.CoolingWorse && before != now {
+		r.Log.Info("the cooling is no longer worse", "state", now)
+	}
+}

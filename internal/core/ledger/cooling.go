@@ -1,0 +1,87 @@
+package ledger
+
+import (
+	"math"
+
+	"github.com/lifebank/lifebank/internal/core/cooling"
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/heating"
+	"github.com/lifebank/lifebank/ramp"
+	"github.com/lifebank/lifebank/sensors"
+)
+
+// Cooling returns the watch on the cooling. [Ledger.Step] does not feed it, so that a forecast does not pay for it.
+func (l *Ledger) Cooling() *cooling.Watch { return &l.cooling }
+
+// CoolingReading returns what the last step's sample shows of the cooling. use is that of all the CPUs, or
+// NaN if it is not known. Where they have clocks, each cluster counts by its size and its V²·f instead.
+func (l *Ledger) CoolingReading(s *sensors.Sample, use float64) cooling.Reading {
+	r := cooling.Reading{Start: l.elapsed - s.Span, Span: s.Span, Use: use, Speed: 1, Power: 1}
+	for i := range s.Sensors {
+		if l.slots[i].Block == sensors.BlockCPU && isReading(&s.Sensors[i]) {
+			r.Temperature = max(r.Temperature, s.Sensors[i].Temperature)
+		}
+	}
+	var weights, busy, work, heat float64
+	for i, d := range l.domains {
+		speed, power := d.speedAndPower()
+		switch use := s.Domains[i].Use.Share(); d.block() {
+		case sensors.BlockCPU:
+			weight := d.fullPower()
+			weights, busy = weights+weight, busy+weight*use
+			work, heat = work+weight*use*speed, heat+weight*power*(use+heating.IdleShare)
+		case sensors.BlockGPU:
+			r.GPU, r.HasBlocks = r.GPU+use*power, true
+		case sensors.BlockNPU:
+			r.NPU, r.HasBlocks = r.NPU+use*power, true
+		default:
+		}
+	}
+	if weights > 0 && !math.IsNaN(use) {
+		r.Use, r.Speed, r.Power = busy/weights, work/max(busy, math.SmallestNonzeroFloat64), heat/(busy+heating.IdleShare*weights)
+	}
+	return r
+}
+
+func powerAt(p ramp.Point) float64 { return float64(p.Voltage*p.Voltage) * float64(p.Frequency) }
+
+// fullPower is the V²·f of all of a domain's CPUs at their rated clock.
+func (d *domain) fullPower() float64 {
+	cpus := 0
+	for i := range d.clocks {
+		cpus += max(len(d.clocks[i].CPUs), 1)
+	}
+	return float64(cpus) * powerAt(d.Rated)
+}
+
+// speedAndPower returns the clock and the V²·f of the last step, each over that of the rated
+// clock. That stays the same when turbo is switched, where the top clock does not.
+func (d *domain) speedAndPower() (speed, power float64) {
+	for _, r := range d.residencies {
+		speed += r.share * float64(r.point.Frequency/d.Rated.Frequency)
+		power += r.share * powerAt(r.point) / powerAt(d.Rated)
+	}
+	return speed, power
+}
+
+// coolingStatus adds to the watch's verdict what worse cooling costs the chip's account, which may be nil.
+func (l *Ledger) coolingStatus(a *account) *status.Cooling {
+	c := l.cooling.Status()
+	if c.Since == nil || c.Rise <= c.Before || a == nil || a.Worn <= 0 {
+		return c
+	}
+	// The mean wear so far is a mix of that before the change and that since, which is factor times as much.
+	steady := ramp.EquivalentTemperature(a.rated, float64(a.ThermalWorn/a.bank.Observed), a.meanTemperature())
+	changed, hotter := float64(1-*c.Since/l.elapsed), l.cooling.HotterBy()
+	cooler := steady - hotter*ramp.Kelvin(changed)
+	factor := a.wearAt(cooler+hotter) / a.wearAt(cooler)
+	before := float64(a.Worn/a.bank.Observed) / (1 - changed + changed*factor)
+
+	gone, _ := l.usedAndRate(a, 1)
+	share, cycling := a.rated.Cycling(a.cyclingTemperature())
+	left := func(wear float64) ramp.Seconds {
+		return max(a.rated.Life()-gone, 0) / ramp.Seconds(wear*(1-share)+cycling)
+	}
+	c.Life, c.LifeCost = a.age()+left(before*factor), left(before)-left(before*factor)
+	return c
+}
