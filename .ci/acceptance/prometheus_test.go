@@ -18,7 +18,8 @@ func prometheus(t *testing.T, dir, extra string, targets ...string) string {
 	config := write(t, dir+"/prometheus.yml", fmt.Sprintf(
 		"global: {scrape_interval: 1s, evaluation_interval: 1s}\nscrape_configs: [{job_name: lifebank, static_configs: [{targets: %s}]}]\n%s",
 		must(json.Marshal(append([]string{}, targets...))), extra))
-	address, _ := serve(t, "/-/ready", "prometheus", "--config.file", config, "--storage.tsdb.path", dir+"/data", "--rules.alert.resend-delay", "1s")
+	address, _ := serve(t, "/-/ready", "prometheus", "--config.file", config, "--storage.tsdb.path", dir+"/data", "--rules.alert.resend-delay", "1s",
+		"--storage.tsdb.retention.time", "60d")
 	return "http://" + address
 }
 

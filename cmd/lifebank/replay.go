@@ -79,7 +79,7 @@ func (c *replayCommand) Run(given *flags.Given) error {
 	if err != nil {
 		return err
 	}
-	options.Extras = replay.PartSensors(settings)
+	replay.ReadBeside(&options, settings)
 	var files []*recording.File
 	var bar *progress.Bar
 	defer func() { bar.Finish() }()
@@ -147,7 +147,7 @@ func (c *replayCommand) audit(files []*recording.File, floorplan thermal.Floorpl
 		return nil, err
 	}
 	settings.Rating = spec
-	return replay.Audit(settings, files, floorplan, done)
+	return replay.Audit(settings, files, floorplan, c.Cores, done)
 }
 
 func (c *replayCommand) simulate(files []*recording.File, bar **progress.Bar) (*replay.Result, thermal.Floorplan, error) {

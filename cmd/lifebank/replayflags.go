@@ -79,10 +79,10 @@ func (c *replayCommand) idleFlags(given *flags.Given, files []*recording.File) {
 		"date-order", "decimal", "timezone", "sheet", "skip-unread", "column", "cores")
 	given.WarnUnused(files == nil, "no file is read", "sensor", "step", "gap")
 	const asItHappened = "a log is audited as it happened; --kind load simulates its load instead"
-	given.WarnUnused(audited, asItHappened, "interval", "limit-temperature", "package", "die", "seed", "load-column", "load-unit")
+	given.WarnUnused(audited, asItHappened, "interval", "limit-temperature", "package", "die", "seed")
 	given.WarnUnused(audited && slices.ContainsFunc(c.Policy, func(name string) bool { return name != "none" }), asItHappened, "policy")
 	given.WarnUnused(!audited, "only a temperature log has sensors", "sensor", "temperature-unit")
-	given.WarnUnused(kind != recording.Load, "this is no load trace", "load-column", "load-unit")
+	given.WarnUnused(kind != recording.Load && !audited, "this is no load trace", "load-column", "load-unit")
 	given.WarnUnused(kind == recording.Power, "a power trace already holds its die's leakage", "die", "seed")
 	given.WarnUnused(files != nil && c.Die == "nominal", "nothing is drawn at random", "seed")
 	given.WarnUnused(len(c.Workload) < 2, "it takes two workloads", "context-switch")

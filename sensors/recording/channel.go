@@ -105,7 +105,7 @@ type companions struct {
 	channels []channel
 	extras   []float64
 	load     loadPeak
-	cores    int
+	options  *Options
 	// blockLoads are those of the last row, and blockPeaks the highest so far.
 	blockLoads, blockPeaks []float64
 }

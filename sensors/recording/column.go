@@ -41,6 +41,7 @@ type column struct {
 	critical    ramp.Kelvin       // known only from Prometheus
 	unitLine    int               // of the title that gave its unit, if one did
 	block       sensors.BlockKind // of a chosen sensor
+	queriedAs   role              // of a series that Prometheus was asked to work out; else asProcessor
 }
 
 func keyOf(name string) string {

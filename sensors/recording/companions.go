@@ -18,9 +18,12 @@ func findCompanions(all, sensors []column, o *Options, s *Summary) ([]channel, e
 		return nil, err
 	}
 	rest := without(all, sensors)
-	if o.WithLoad {
+	if o.readsLoad() {
 		loads, err := findLoads(rest, o, s)
 		if err != nil {
+			loads, s.Load = nil, Column{}
+		}
+		if err := o.unlessForCooling(err, "load", s); err != nil {
 			return nil, err
 		}
 		found = slices.Concat(found, loads, findBlockLoads(rest, s))
@@ -29,6 +32,17 @@ func findCompanions(all, sensors []column, o *Options, s *Summary) ([]channel, e
 		}
 	}
 	return append(found, findSupply(rest, s)...), nil
+}
+
+func (o *Options) readsLoad() bool { return o.WithLoad || o.ForCooling }
+
+// unlessForCooling returns an error about a companion, or notes it if only the cooling needs that.
+func (o *Options) unlessForCooling(err error, what string, s *Summary) error {
+	if err == nil || !o.ForCooling {
+		return err
+	}
+	s.notef("the cooling is judged without the %s: %v", what, err)
+	return nil
 }
 
 // otherQuantities are those that a temperature's name would not hold.
@@ -43,6 +57,12 @@ func findExtras(all []column, o *Options, s *Summary) (found []channel, err erro
 		switch {
 		case want == Air:
 			columns, err = airAmong(temperatures)
+			if err == nil && columns != nil {
+				_, err = degreesOf(&columns[0], o)
+			}
+			if err != nil {
+				columns, err = nil, o.unlessForCooling(err, "air", s)
+			}
 		case notNumber == nil:
 			columns = filter(all, func(c *column) bool { return c.index+1 == number })
 		case matching(temperatures, want) != nil:

@@ -62,6 +62,9 @@ type Options struct {
 	// WithLoad reads a log's load too, with those of its GPU and its NPU, and whether the firmware was throttling.
 	// In a table of load, it reads those of the GPU and the NPU.
 	WithLoad bool
+	// ForCooling reads a log's load as WithLoad does, but has no say in what kind of file it is. Where the
+	// load or the [Air] cannot be told for sure, it is left out with a note, and the log is read all the same.
+	ForCooling bool
 
 	// Columns say what some columns hold, in place of their headers. Each is a name or a
 	// number, =, and the words of a header, as in "T3=cpu temperature °F" or "T4=ignore".
@@ -160,8 +163,8 @@ func EachLine(r io.Reader, name string, f func(line string) error) error {
 
 // readBeside makes the last values of each point those of the channels.
 func (f *File) readBeside(channels []channel, o *Options) {
-	if len(channels)+len(o.Extras) > 0 || o.WithLoad {
-		f.beside = &companions{channels: channels, extras: make([]float64, len(o.Extras)), cores: o.Cores}
+	if len(channels)+len(o.Extras) > 0 || o.readsLoad() {
+		f.beside = &companions{channels: channels, extras: make([]float64, len(o.Extras)), options: o}
 		blocks := len(f.summary.BlockLoads)
 		f.beside.blockLoads, f.beside.blockPeaks = make([]float64, blocks), make([]float64, blocks)
 	}

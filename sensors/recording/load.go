@@ -150,6 +150,6 @@ func (c *companions) finish(s *Summary) (err error) {
 		s.notef("%q names no unit and reaches %.4g, so it is taken as a %s; --load-unit changes that", s.Load.Name, c.load.highest,
 			strings.Replace(s.Load.Unit, "percent", "percentage", 1))
 	}
-	s.LoadScale, err = c.load.scale(s, s.Load.Name, s.Load.Unit, c.cores)
-	return err
+	s.LoadScale, err = c.load.scale(s, s.Load.Name, s.Load.Unit, c.options.Cores)
+	return c.options.unlessForCooling(err, "load", s)
 }

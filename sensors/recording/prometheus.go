@@ -65,7 +65,7 @@ func (p Prometheus) Open(ctx context.Context, o Options) ([]*File, error) {
 		return nil, errors.New("--step is longer than the time between --from and --to")
 	}
 	h := &history{Prometheus: p, client: client, found: found}
-	machines, err := h.machines(ctx)
+	machines, err := h.machines(ctx, o.ForCooling)
 	if err != nil {
 		return nil, err
 	}
@@ -78,12 +78,13 @@ func (p Prometheus) Open(ctx context.Context, o Options) ([]*File, error) {
 type history struct {
 	Prometheus
 	client  *queryClient
-	sensors []labels // what selects each sensor, by its column's index
+	queries []string // for each column, by its index
+	sensors []labels // what selects each temperature, likewise
 	found   Summary  // holds the notes and warnings that concern no one machine
 }
 
-// machines returns each machine's temperatures, by the machine's name.
-func (h *history) machines(ctx context.Context) (map[string][]column, error) {
+// machines returns each machine's temperatures, by the machine's name. withLoad adds its load and its cap, if the server has them.
+func (h *history) machines(ctx context.Context, withLoad bool) (map[string][]column, error) {
 	selector := h.selector(nil, hwmonMetric, critMetric, zoneMetric, labelMetric, chipMetric)
 	all, err := h.client.series(ctx, selector, h.From, h.To, &h.found)
 	if err != nil {
@@ -96,6 +97,9 @@ func (h *history) machines(ctx context.Context) (map[string][]column, error) {
 	identity, err := h.identity(ctx, temperatures)
 	if err != nil {
 		return nil, err
+	}
+	if withLoad {
+		all = append(all, h.loadSeries(ctx)...)
 	}
 	byMachine := map[string][]labels{}
 	for _, l := range all {
@@ -118,7 +122,7 @@ func (h *history) machines(ctx context.Context) (map[string][]column, error) {
 				return nil, err
 			}
 		}
-		machines[machine.machineName(names)] = columns
+		machines[machine.machineName(names)] = append(columns, h.addLoad(machine, series)...)
 	}
 	return machines, nil
 }
@@ -209,7 +213,7 @@ func (h *history) addSensors(machine labels, series []labels) []column {
 		}
 		columns = append(columns, shown.column(len(h.sensors), "c"))
 		maps.Copy(sensor, machine)
-		h.sensors = append(h.sensors, sensor)
+		h.sensors, h.queries = append(h.sensors, sensor), append(h.queries, "max("+lastOver(h.selector(sensor), h.Step)+")")
 	}
 	return columns
 }
@@ -259,7 +263,7 @@ func (h *history) pages(ctx context.Context, chosen []column, s *Summary) func()
 		from = stretch.End.Add(h.Step)
 		page := make([][]timed, len(chosen))
 		for i, c := range chosen {
-			samples, err := h.client.samples(ctx, "max("+lastOver(h.selector(h.sensors[c.index]), h.Step)+")", stretch, s)
+			samples, err := h.client.samples(ctx, h.queries[c.index], stretch, s)
 			if err != nil {
 				return nil, err
 			}

@@ -212,6 +212,8 @@ func openMachine(name, machine string, all []column, o *Options, pages pager) (*
 	if len(all) > table.MaxColumns {
 		return nil, fmt.Errorf("more series than the limit of %d", table.MaxColumns)
 	}
+	queried := filter(all, func(c *column) bool { return c.queriedAs != asProcessor })
+	all = without(all, queried)
 	chosen, err := chooseSensors(all, all, o, &f.summary)
 	if err != nil {
 		return nil, err
@@ -228,6 +230,12 @@ func openMachine(name, machine string, all []column, o *Options, pages pager) (*
 	beside, err := findExtras(all, o, &f.summary)
 	if err != nil {
 		return nil, err
+	}
+	for _, c := range queried {
+		beside = append(beside, channel{column: c, role: c.queriedAs, scale: 1})
+		if c.queriedAs == asLoad {
+			f.summary.Load = Column{Name: c.name, Unit: "fraction"}
+		}
 	}
 	f.readBeside(beside, o)
 	m := &merger{refill: pages(slices.Concat(chosen, columnsOf(beside)), &f.summary)}

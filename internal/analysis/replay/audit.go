@@ -11,6 +11,7 @@ import (
 	"github.com/lifebank/lifebank/internal/analysis/benchlog"
 	"github.com/lifebank/lifebank/internal/core/card"
 	"github.com/lifebank/lifebank/internal/core/ledger"
+	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -23,13 +24,13 @@ const batchValues = 16384
 
 // Audit books each machine's log as it happened, and ranks the machines. What a
 // log does not give is taken to be nominal. blocks, which may be nil, weigh the
-// sensors of their names. done is called after each machine.
-func Audit(settings ledger.Settings, logs []*recording.File, blocks thermal.Floorplan, done func()) (*Result, error) {
+// sensors of their names. cores, unless it is zero, turns a load average into a use. done is called after each machine.
+func Audit(settings ledger.Settings, logs []*recording.File, blocks thermal.Floorplan, cores int, done func()) (*Result, error) {
 	settings.Policy = policy.None
 	var runs []*Run
 	var idle []string
 	for i, log := range logs {
-		run, err := audit(settings, log, blocks)
+		run, err := audit(settings, log, blocks, cores)
 		logs[i] = nil
 		if errors.Is(err, recording.ErrEmpty) && len(logs) > 1 {
 			idle = append(idle, log.Summary().Machine+" is left out: it has too few readings")
@@ -52,7 +53,7 @@ func Audit(settings ledger.Settings, logs []*recording.File, blocks thermal.Floo
 	return NewResult(runs...), nil
 }
 
-func audit(s ledger.Settings, log *recording.File, blocks thermal.Floorplan) (*Run, error) {
+func audit(s ledger.Settings, log *recording.File, blocks thermal.Floorplan, cores int) (*Run, error) {
 	loop, err := ledger.New(s, nil, nil)
 	if err != nil {
 		return nil, err
@@ -62,13 +63,20 @@ func audit(s ledger.Settings, log *recording.File, blocks thermal.Floorplan) (*R
 		return nil, err
 	}
 	each := func(use func(*recording.Row) error) error { return readAhead(log, use) }
-	supply, err := readSupply(s.Rating, log, layout)
-	if err != nil {
-		return nil, err
-	}
-	if supply != nil {
-		defer supply.rows.Close()
-		each = supply.each
+	supply := newSupply(s.Rating, new(log.Summary()))
+	var loads *loadReader
+	if supply != nil || log.Summary().Load.Name != "" {
+		rows, err := readSpool(log, supply.see)
+		if err != nil {
+			return nil, err
+		}
+		defer rows.rows.Close()
+		each, loads = rows.each, newLoadReader(new(log.Summary()), layout, rows.top, cores)
+		if supply != nil {
+			if err := supply.addDomain(layout, rows, new(log.Summary())); err != nil {
+				return nil, err
+			}
+		}
 	}
 	partTemperatures := loop.Parts().Temperatures()
 	var rec *recorder
@@ -82,6 +90,9 @@ func audit(s ledger.Settings, log *recording.File, blocks thermal.Floorplan) (*R
 		fillPartTemperatures(partTemperatures, row.Extras)
 		if _, err := loop.Step(&sample); err != nil {
 			return fmt.Errorf("line %d: %w", row.Line, err)
+		}
+		if loads != nil {
+			loop.Cooling().Observe(loads.reading(row, loop.Elapsed()))
 		}
 		if rec == nil {
 			rec = newRecorder(min(max(row.Span, 1e-3), 1))
@@ -102,6 +113,8 @@ func audit(s ledger.Settings, log *recording.File, blocks thermal.Floorplan) (*R
 		return nil, fmt.Errorf("%s: %w: it takes two readings at different times, no further apart than --gap", log.Summary().Name, recording.ErrEmpty)
 	}
 	run.ValuedAt = supply.words()
+	status.ExplainCooling(run.status)
+	run.Cooling = run.status.Cooling
 	run.noteFlash()
 	return run, checkUnread(s.Rating, run, layout)
 }
@@ -158,7 +171,10 @@ func (b *batch) fill(log *recording.File) error {
 		}
 		own := &b.rows[i]
 		own.Line, own.Span, own.Unobserved = row.Line, row.Span, row.Unobserved
-		own.Frequency, own.Voltage = row.Frequency, row.Voltage
+		own.Frequency, own.Voltage, own.Load, own.Throttled = row.Frequency, row.Voltage, row.Load, row.Throttled
+		if len(row.BlockLoads) > 0 {
+			own.BlockLoads = append(own.BlockLoads[:0], row.BlockLoads...)
+		}
 		if len(own.Values) == 1 {
 			own.Values[0] = row.Values[0]
 		} else {

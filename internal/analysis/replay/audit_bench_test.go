@@ -47,7 +47,7 @@ func BenchmarkAuditAgainstCSV(b *testing.B) {
 		if err != nil {
 			b.Fatal(err)
 		}
-		if _, err := Audit(settings, logs, nil, func() {}); err != nil {
+		if _, err := Audit(settings, logs, nil, 0, func() {}); err != nil {
 			b.Fatal(err)
 		}
 		ours += time.Since(start)

@@ -26,6 +26,9 @@ func (r *Run) verdict(p *report.Page, warnings []string) {
 	}
 	lines := []string{fmt.Sprintf("%s is %s its target life of %s. %s", cmp.Or(r.Machine, "This chip"), verdict, status.Span(s.TargetLife), s.ProjectionWords())}
 	lines = slices.Concat(lines, status.RatingCaveats(s), warnings)
+	if status.CoolingChanged(s) {
+		lines = append(lines, r.Cooling.Summary)
+	}
 	if r.Observed < 7*ramp.Day {
 		lines = append(lines, fmt.Sprintf("That rests on only %s of readings, taken to repeat for years.", status.Span(r.Observed)))
 	}
@@ -56,6 +59,10 @@ func (r *Result) warnings() (lines []string) {
 func (r *Run) auditDetails(p *report.Page) {
 	past := r.status.ChipAccount().Past
 	partsview.Add(p, r.status.Parts)
+	if !status.CoolingChanged(r.status) {
+		p.Heading("Cooling")
+		p.Textf("%s", r.Cooling.Summary)
+	}
 	p.Heading("By sensor")
 	t := p.Table("sensor", "hottest", "equivalent", "wear ratio", "life saved", "unobserved", "cycles", "their damage")
 	for _, a := range r.Accounts {

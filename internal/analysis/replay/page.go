@@ -131,11 +131,14 @@ func (r *Result) ranking(p *report.Page) {
 		t.Add(run.Machine, status.Figure(run.MeanWearRatio), degrees(run.EquivalentTemperatureCelsius), degrees(run.MaxTemperatureCelsius),
 			status.Span(run.Balance), status.Span(run.ProjectedLifetime), status.Span(run.Unobserved), run.PoorestAccount)
 	}
-	var ends []string
+	var remarks []string
 	for _, run := range r.Runs {
 		if run.hasDatedPart() {
-			ends = append(ends, run.Machine+": "+run.status.FirstEndWords())
+			remarks = append(remarks, run.Machine+": "+run.status.FirstEndWords())
+		}
+		if status.CoolingChanged(run.status) {
+			remarks = append(remarks, run.Machine+": "+run.Cooling.Summary)
 		}
 	}
-	p.List(ends...)
+	p.List(remarks...)
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// PartSensors returns the temperatures that an audit's logs must be opened with, as their extras.
+// PartSensors returns the temperatures that the parts of a configuration go by.
 func PartSensors(s *configs.Settings) []string {
 	var set parts.Set
 	set.Configure(setup.Parts(&s.Config))

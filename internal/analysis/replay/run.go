@@ -62,6 +62,8 @@ type Run struct {
 	MeanPower     ramp.Watts   `json:"mean_power_watts,omitempty"`
 	Interval      ramp.Seconds `json:"interval_seconds,omitempty"`
 
+	// Cooling is nil unless a log was audited.
+	Cooling *status.Cooling `json:"cooling,omitempty"`
 	// ValuedAt says at which operating points a log was valued.
 	ValuedAt       string            `json:"valued_at,omitempty"`
 	CostliestHours []Hour            `json:"costliest_hours"`

@@ -1,15 +1,11 @@
 package replay
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-	"io"
 	"strconv"
 
 	"github.com/lifebank/lifebank/internal/analysis/benchlog"
 	"github.com/lifebank/lifebank/internal/core/rating"
-	"github.com/lifebank/lifebank/internal/files/spill"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/recording"
@@ -19,28 +15,21 @@ const (
 	clockSteps = 61
 	// A log's clock is taken to reach down at least this far, so that a narrow range earns little.
 	lowestShare = 0.4
-	// rowFields are the numbers stored before a row's temperatures.
-	rowFields = 5
 )
 
-// supply is a log whose frequency or voltage counts under the rating. It is read
-// twice, since only its end shows its highest.
+// supply is the frequency and the voltage of a log, as far as they count under the rating.
 type supply struct {
-	rows          *spill.Buffer
-	width, extras int
-	listed        bool   // every clock in the log is one of the profile's points
-	clock, volts  string // the columns, or empty if one does not count
-	lowest        ramp.Hertz
-	top           ramp.Point
-	spec          *rating.Spec
+	*spool
+	listed       bool   // every clock in the log is one of the profile's points
+	clock, volts string // the columns, or empty if one does not count
+	spec         *rating.Spec
 	// own is the chip's clock, if a bench log lists that.
 	own *sensors.Clock
 }
 
-// readSupply returns nil if neither counts. Else it reads the log, and gives the layout a domain.
-func readSupply(spec *rating.Spec, log *recording.File, layout *sensors.Layout) (s *supply, err error) {
-	summary := log.Summary()
-	s = &supply{width: rowFields + len(layout.Sensors) + len(summary.Extras), extras: len(summary.Extras), spec: spec}
+// newSupply returns nil if neither counts.
+func newSupply(spec *rating.Spec, summary *recording.Summary) *supply {
+	s := &supply{spec: spec}
 	if n := len(summary.Frequency); n > 0 && (s.spec.Table == nil || s.spec.Absolute(s.spec.Curve) || summary.Format == recording.BenchFormat) {
 		s.clock = strconv.Quote(summary.Frequency[0])
 		if n > 1 {
@@ -52,34 +41,31 @@ func readSupply(spec *rating.Spec, log *recording.File, layout *sensors.Layout) 
 		s.volts = strconv.Quote(summary.Voltage)
 	}
 	if s.clock+s.volts == "" {
-		return nil, nil
+		return nil
 	}
-	s.rows = spill.New(s.width)
 	s.listed = s.clock != "" && s.spec.Formula != nil
-	var stored []float64
-	err = readAhead(log, func(r *recording.Row) error {
-		s.top = ramp.Point{Frequency: max(s.top.Frequency, r.Frequency), Voltage: max(s.top.Voltage, r.Voltage)}
-		if r.Frequency > 0 {
-			s.lowest = min(cmp.Or(s.lowest, r.Frequency), r.Frequency)
-			s.listed = s.listed && s.spec.Curve.Lists(r.Frequency)
-		}
-		stored = append(stored[:0], float64(r.Line), float64(r.Span), float64(r.Unobserved), float64(r.Frequency), float64(r.Voltage))
-		stored = append(append(stored, r.Values...), r.Extras...)
-		return s.rows.Append(stored)
-	})
-	facts, factsErr := benchlog.ReadFacts(new(log.Summary()))
-	if err := cmp.Or(err, factsErr); err != nil {
-		return nil, errors.Join(err, s.rows.Close())
+	return s
+}
+
+// see takes note of a row on the first reading. s may be nil.
+func (s *supply) see(r *recording.Row) {
+	if s != nil && s.listed && r.Frequency > 0 {
+		s.listed = s.spec.Curve.Lists(r.Frequency)
 	}
+}
+
+// addDomain gives a layout the clock of a log that has been read.
+func (s *supply) addDomain(layout *sensors.Layout, rows *spool, summary *recording.Summary) error {
+	facts, err := benchlog.ReadFacts(summary)
 	if facts != nil && facts.Clock.Frequencies != nil {
 		s.own = &facts.Clock
 	}
-	s.listed = s.listed && s.lowest > 0
+	s.spool, s.listed = rows, s.listed && rows.lowest > 0
 	layout.Domains = []sensors.Domain{{Clocks: []sensors.Clock{s.clockOf()}}}
 	for i := range layout.Sensors {
 		layout.Sensors[i].Domains = []int{0}
 	}
-	return s, nil
+	return err
 }
 
 // clockOf returns the chip's own clock if the log lists it. Otherwise it returns the profile's, if that is
@@ -118,24 +104,6 @@ func (s *supply) reading(r *recording.Row) (d sensors.DomainReading) {
 		d.Voltage = r.Voltage
 	}
 	return d
-}
-
-func (s *supply) each(use func(*recording.Row) error) error {
-	read, v := spill.Reader[float64](s.rows), make([]float64, s.width)
-	row := recording.Row{Values: v[rowFields : s.width-s.extras], Extras: v[s.width-s.extras:]}
-	for {
-		if err := read(v); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-		row.Line = int(v[0])
-		row.Span, row.Unobserved = ramp.Seconds(v[1]), ramp.Seconds(v[2])
-		row.Frequency, row.Voltage = ramp.Hertz(v[3]), ramp.Volts(v[4])
-		if err := use(&row); err != nil {
-			return err
-		}
-	}
 }
 
 // words says at which operating points a log was valued. s may be nil.
