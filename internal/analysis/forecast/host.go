@@ -13,7 +13,6 @@ import (
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/files/weather"
-	"github.com/lifebank/lifebank/internal/heating"
 	"github.com/lifebank/lifebank/internal/sim/board"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -30,8 +29,8 @@ const (
 	hostError = 0.3
 )
 
-// FromHost makes a box of a daemon's record of its most worn sensor: the time at each temperature
-// and clock, with its mean load. That has no order in time, so the lags are assumed.
+// FromHost makes a box of a daemon's record: its most worn sensor's time at each temperature and
+// clock, and what its watch on the cooling has learnt of the board and of the last week.
 func FromHost(s *status.Status, k Known) (*Box, error) {
 	a := s.ChipAccount()
 	if a == nil || s.Mission == nil || a.Observed < leastObserved {
@@ -67,10 +66,18 @@ func FromHost(s *status.Status, k Known) (*Box, error) {
 		}
 	}
 	b.chooseHostClocks(s, rows, k)
-	b.fitHost(rows)
-	b.layOutDay(rows)
-	m.Assumed = append(m.Assumed, "The daemon keeps no log of its load, so that is laid out as a day that rises and falls. A log from `lifebank bench` gives a better forecast. "+
-		"Here "+m.LagWords()+", and a lower clock cools it as V²·f.")
+	recent := s.Recent
+	if a.Block != sensors.BlockCPU || !isWhole(recent) { // the watch follows only the CPUs
+		b.fitHost(rows)
+		b.repeatMean(rows, a.Past)
+		return b, nil
+	}
+	if recent.Added > 0 {
+		b.takeBoard(recent)
+	} else {
+		b.fitHost(rows)
+	}
+	b.repeatWeek(recent)
 	return b, nil
 }
 
@@ -145,39 +152,19 @@ func (b *Box) fitHost(rows []status.MissionRow) {
 		return model.Range{-2 * off, off / 2}
 	}
 	m.Doubt = model.Doubt{Idle: doubt(0), Half: doubt(0.5), Busy: doubt(1)}
+	m.Assumed = append(m.Assumed, "Its load has not shown how it heats, so "+m.LagWords()+", and a lower clock cools it as V²·f. "+
+		"A log from `lifebank bench` gives a better forecast.")
 }
 
-// layOutDay makes a day that warms and cools through the record's temperatures, which are sorted.
-// Each hour has their load, and the air that makes up what the load does not explain.
-func (b *Box) layOutDay(rows []status.MissionRow) {
+// repeatMean gives the box its mean load, and the steady air in which that wears it as fast as it has worn.
+func (b *Box) repeatMean(rows []status.MissionRow, seen *status.Past) {
 	m := b.model
-	var total, before ramp.Seconds
+	var loads, rises, times []float64
 	for _, row := range rows {
-		total += row.Time
+		loads, times = append(loads, row.Activity*m.Speed(row.Frequency)), append(times, float64(row.Time))
+		rises = append(rises, float64(m.Rise(row.Activity, m.Power(row.Frequency))))
 	}
-	var shares, wears [24]float64
-	for _, row := range rows {
-		from, to := float64(24*before/total), float64(24*(before+row.Time)/total)
-		before += row.Time
-		share := row.Activity * m.Speed(row.Frequency)
-		unexplained := ramp.Kelvin(row.TemperatureCelsius-m.AirCelsius) - m.Rise(row.Activity, m.Power(row.Frequency))
-		for rank := int(from); rank < 24 && float64(rank) < to; rank++ {
-			part := min(to, float64(rank+1)) - max(from, float64(rank))
-			shares[rank] += part * share
-			wears[rank] += part * heating.RoughWear(m.Rise(share, 1)+unexplained)
-		}
-	}
-	loads := make([]float64, 24)
-	b.air = &weather.Weather{Format: "the host's", Air: make([]ramp.Kelvin, 24)}
-	for rank, share := range shares {
-		hour := rank / 2
-		if rank%2 == 1 {
-			hour = 23 - rank/2
-		}
-		loads[hour] = share
-		b.air.Air[hour] = ramp.Celsius(m.AirCelsius) + ramp.Kelvin(10*math.Log2(wears[rank])) - m.Rise(share, 1)
-	}
-	load := board.NewLoad(ramp.Hour, loads...)
-	m.Load = load.Mean()
-	b.load = &Load{Load: load, words: fmt.Sprintf("what the daemon has seen, %.0f%% on average", 100*m.Load)}
+	m.Load = stat.Mean(loads, times)
+	b.load = &Load{Load: board.Steady(m.Load), words: "the mean that the daemon has seen, a steady " + b.loadWords()}
+	b.air = weather.Steady(ramp.Celsius(seen.EquivalentTemperatureCelsius - stat.Mean(rises, times)))
 }
