@@ -110,8 +110,9 @@ func alertQueries(t *testing.T) (queries []string) {
 func TestPrometheusAnswersGrafana(t *testing.T) {
 	plugins.RegisterDefaultPlugins()
 	queries := append(append(dashboardQueries(t, "lifebank-machine.json"), dashboardQueries(t, "lifebank-fleet.json")...), alertQueries(t)...)
-	config := write(t, t.TempDir()+"/lifebank.yaml", "parts: [{name: capacitor, life: 3000h, temperature_celsius: 105, halves_every_kelvins: 10}]")
-	address, _ := serve(t, "/readyz", build(t), "run", "--source", "sim", "--speed", "4000", "--config", config)
+	config := write(t, t.TempDir()+"/lifebank.yaml", "parts: [{name: capacitor, life: 3000h, temperature_celsius: 105, halves_every_kelvins: 10}]\n"+
+		"board: "+write(t, t.TempDir()+"/board.yaml", "{idle_rise_kelvins: 10, busy_rise_kelvins: 30}"))
+	address, _ := serve(t, "/readyz", build(t), "run", "--source", "sim", "--speed", "10000", "--config", config)
 	server := prometheus(t, t.TempDir(), "rule_files: ["+must(filepath.Abs(project+"/configs/prometheus/lifebank.rules.yml"))+"]", address, hostWithWornFlash(t))
 	for _, q := range append(queries, "lifebank_build_info") {
 		await(t, q+" has an answer", time.Minute, func() bool { return len(query(server, strings.ReplaceAll(q, "$instance", address), "")) > 0 })

@@ -196,3 +196,30 @@ groups:
               expression: A
               conditions:
                 - evaluator: {type: gt, params: [2]}
+      - uid: lifebank-cooling-worse
+        title: LifebankCoolingWorse
+        condition: B
+        for: 2m
+        noDataState: OK
+        execErrState: Error
+        labels:
+          severity: warning
+        annotations:
+          summary: The cooling has got worse, or a fan stands still.
+          description: lifebank status on the machine says since when, and what that costs.
+        data:
+          - refId: A
+            datasourceUid: lifebank-prometheus
+            relativeTimeRange: {from: 600, to: 0}
+            model:
+              refId: A
+              instant: true
+              expr: lifebank_cooling_state{state="worse"}
+          - refId: B
+            datasourceUid: __expr__
+            model:
+              refId: B
+              type: threshold
+              expression: A
+              conditions:
+                - evaluator: {type: gt, params: [0]}

@@ -60,6 +60,22 @@ groups:
           summary: The processor wears over 1.5 times as fast as its target allows.
           description: '{{ $labels.instance }} wore at {{ $value | printf "%.1f" }} times the nominal rate in the last hour.'
 
+      # The daemon has taken days to be sure, so this need not wait. A fan that stands still has its own alert.
+      - alert: LifebankCoolingWorse
+        expr: max without (state) (lifebank_cooling_state{state="worse"}) == 1 unless ignoring (fan) lifebank_fan_stalled
+        labels: {severity: warning}
+        annotations:
+          summary: The cooling has got worse.
+          description: 'The same load heats {{ $labels.instance }} more than it did. lifebank status says since when, and what that costs.'
+
+      - alert: LifebankFanStalled
+        expr: lifebank_fan_stalled == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: A fan stands still.
+          description: '{{ $labels.fan }} on {{ $labels.instance }} reads 0 rpm though it is asked to turn.'
+
       # A failed fan. A chip that slows itself at its limit may wear less there, not more.
       - alert: LifebankRunningHot
         expr: max without (account) (avg_over_time(lifebank_temperature_celsius[30m])) > lifebank_highest_junction_celsius - 3

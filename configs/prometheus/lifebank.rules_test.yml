@@ -311,6 +311,29 @@ tests:
             exp_annotations:
               summary: An eMMC warns that it is running out of spare blocks.
               description: 'Plan to replace mmcblk0 on ill.'
+  - name: CoolingWorse and FanStalled
+    interval: 1m
+    input_series:
+      - {series: 'lifebank_cooling_state{job="lifebank",instance="dusty",state="worse"}', values: 1+0x10}
+      - {series: 'lifebank_cooling_state{job="lifebank",instance="still",state="worse"}', values: 1+0x10}
+      - {series: 'lifebank_fan_stalled{job="lifebank",instance="still",fan="pwmfan/fan1"}', values: 1+0x10}
+      - {series: 'lifebank_cooling_state{job="lifebank",instance="well",state="worse"}', values: 0+0x10}
+      - {series: 'lifebank_cooling_state{job="lifebank",instance="well",state="better"}', values: 1+0x10}
+    alert_rule_test:
+      - eval_time: 3m
+        alertname: LifebankCoolingWorse
+        exp_alerts:
+          - exp_labels: {job: lifebank, instance: dusty, severity: warning}
+            exp_annotations:
+              summary: The cooling has got worse.
+              description: 'The same load heats dusty more than it did. lifebank status says since when, and what that costs.'
+      - eval_time: 3m
+        alertname: LifebankFanStalled
+        exp_alerts:
+          - exp_labels: {job: lifebank, instance: still, fan: pwmfan/fan1, severity: critical}
+            exp_annotations:
+              summary: A fan stands still.
+              description: 'pwmfan/fan1 on still reads 0 rpm though it is asked to turn.'
   - name: FlashWornOut
     interval: 1m
     input_series:

@@ -18,7 +18,7 @@ const (
 )
 
 func families(version string) []family {
-	return slices.Concat(accountFamilies(), domainFamilies(), machineFamilies(version), partFamilies())
+	return slices.Concat(accountFamilies(), domainFamilies(), machineFamilies(version), partFamilies(), coolingFamilies())
 }
 
 // gatherer reads one snapshot for each scrape, so that its series agree. It builds the

@@ -6,6 +6,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/testutil"
@@ -20,6 +21,7 @@ var update = flag.Bool("update", false, "rewrite docs/metrics.md")
 func host(accounts, domains, clocks int) prometheus.Gatherer {
 	s := &status.Status{WearOutChance: new(0.1), TTF1: new(ramp.Year), Doubts: &status.Doubts{Sensor: &status.Range{}}, Heat: &status.Heat{}}
 	s.Mission, s.Duties = &status.Mission{}, []status.Duty{{Allowed: 1}}
+	s.Cooling = &status.Cooling{RiseRatio: new(1.3), SinceDate: time.Unix(1e9, 0), Life: ramp.Year, StalledFans: []string{"fan1"}}
 	s.Parts = []status.Part{wornEMMC()}
 	s.Parts[0].Kind = "" // so that it has the series of every kind
 	for celsius := 20.0; celsius <= 130; celsius += 5 {
@@ -90,7 +92,7 @@ func TestTheHistogramIsCumulative(t *testing.T) {
 
 // The counts are those of docs/monitoring.md, less the process's 9, and with the histogram's 16 as one.
 func TestSeriesAreBounded(t *testing.T) {
-	for _, c := range [][4]int{{1, 1, 1, 74}, {5, 1, 4, 154}, {4, 2, 128, 134}, {34, 2, 16, 764}} {
+	for _, c := range [][4]int{{1, 1, 1, 82}, {5, 1, 4, 162}, {4, 2, 128, 142}, {34, 2, 16, 772}} {
 		if n, err := testutil.GatherAndCount(host(c[0], c[1], c[2])); n != c[3] {
 			t.Errorf("%v has %d series: %v", c, n, err)
 		}
