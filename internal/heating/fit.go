@@ -33,6 +33,7 @@ type Fit struct {
 	// elapsed is the seconds since the last update. seen is those of them that had a reading, and
 	// kelvinSeconds is the integral of the readings.
 	elapsed, seen, kelvinSeconds float64
+	doubt                        float64   // the variance that [Fit.DoubtReading] has added since then
 	gain                         []float64 // room for an update
 
 	// noise is the mean square by which readings miss their prediction, where the board may change.
@@ -140,6 +141,9 @@ func (f *Fit) Observe(span ramp.Seconds, heat *Heat, t ramp.Kelvin) {
 	}
 }
 
+// DoubtReading adds to the variance of the next mean reading that the fit takes in.
+func (f *Fit) DoubtReading(variance float64) { f.doubt += variance }
+
 // track starts from the rises that are known, a board that has settled, and air that is not known.
 func (f *Fit) track(heat *Heat, t ramp.Kelvin) {
 	air, trend := f.places()
@@ -147,7 +151,9 @@ func (f *Fit) track(heat *Heat, t ramp.Kelvin) {
 		term := &f.terms[i]
 		term.lagged, term.felt, term.integral = heat[term.source], heat[term.source], 0
 	}
-	copy(f.state, f.rises)
+	if !f.beliefs.Jolts || f.updates == 0 { // else each jolt would feed the constrained rises back, and bring on the next
+		copy(f.state, f.rises)
+	}
 	f.forgetState(air, 0)
 	f.forgetState(trend, 0)
 	p := f.covariance

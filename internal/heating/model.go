@@ -25,6 +25,8 @@ const (
 	NPU
 	// Fixed is the heat that nothing changes. It is always 1.
 	Fixed
+	// ClockError is by how much Busy may be wrong, where the power of a lower clock is not known.
+	ClockError
 	// Stored is heat that was in the board before a [Fit] could see it arrive. It only drains away.
 	Stored
 

@@ -31,7 +31,7 @@ func (f *Fit) update() {
 		f.correct()
 		f.constrain()
 	}
-	f.elapsed, f.seen, f.kelvinSeconds = 0, 0, 0
+	f.elapsed, f.seen, f.kelvinSeconds, f.doubt = 0, 0, 0, 0
 }
 
 // moveAir lets the air follow its trend, and grow less certain.
@@ -91,7 +91,7 @@ func (f *Fit) correct() {
 		miss -= f.state[i] * slope
 		addTimes(gain, slope, p[i])
 	}
-	variance := f.beliefs.ReadingVariance + gain[air]
+	variance := f.beliefs.ReadingVariance + f.doubt + gain[air]
 	for i := range f.terms {
 		variance += gain[i] * f.terms[i].integral * perTime
 		f.terms[i].integral = 0
@@ -180,7 +180,7 @@ func (f *Fit) constrain() {
 }
 
 // onlyHeats reports whether a source's rise cannot be negative. Those of the other sources are corrections, and may have either sign.
-func (s Source) onlyHeats() bool { return s != Midway && s != Fixed && s != Stored }
+func (s Source) onlyHeats() bool { return s != Midway && s != Fixed && s != ClockError && s != Stored }
 
 // addTimes adds a multiple of each value to its sum.
 func addTimes(sums []float64, times float64, values []float64) {
