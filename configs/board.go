@@ -23,6 +23,8 @@ type Board struct {
 	Bow float64
 	// FanStopped multiplies the rise while a thermostat stops the fan. It is zero if there is no such fan.
 	FanStopped float64
+	// TopMHz is the clock that the rises are for, or zero if the file does not say.
+	TopMHz float64
 }
 
 // boardFile holds those keys of a board's file that bear on its cooling. A forecast reads and checks the others.
@@ -37,8 +39,10 @@ type boardFile struct {
 		Rise   float64        `yaml:"rise_kelvins"`
 		Others map[string]any `yaml:",inline"`
 	} `yaml:"blocks"`
-	Fan   map[string]float64 `yaml:"fan"`
-	Range struct {
+	TopMHz float64              `yaml:"top_mhz"`
+	Points []map[string]float64 `yaml:"operating_points"`
+	Fan    map[string]float64   `yaml:"fan"`
+	Range  struct {
 		Idle   []float64      `yaml:"idle"`
 		Busy   []float64      `yaml:"busy"`
 		Others map[string]any `yaml:",inline"`
@@ -53,7 +57,10 @@ func readBoard(path string) (Board, error) {
 	if err != nil {
 		return Board{}, err
 	}
-	b := Board{Idle: cmp.Or(f.IdleRise, f.KelvinsPerWatt*f.IdleWatts), Bow: f.Bow, FanStopped: f.Fan["stopped_rise_ratio"]}
+	b := Board{Idle: cmp.Or(f.IdleRise, f.KelvinsPerWatt*f.IdleWatts), Bow: f.Bow, FanStopped: f.Fan["stopped_rise_ratio"], TopMHz: f.TopMHz}
+	for _, point := range f.Points {
+		b.TopMHz = max(b.TopMHz, point["mhz"])
+	}
 	b.Added = cmp.Or(f.BusyRise, f.KelvinsPerWatt*f.BusyWatts) - b.Idle
 	for _, block := range f.Blocks {
 		b.Added -= block.Rise

@@ -17,7 +17,7 @@ func loadWithBoard(t *testing.T, board string) (*Settings, error) {
 
 func TestABoardIsReadFromBesideTheConfiguration(t *testing.T) {
 	for text, want := range map[string]Board{
-		"idle_rise_kelvins: 10\nbusy_rise_kelvins: 50\nlags: [{share: 0.7, seconds: 300}]":                                                   {Added: 40, Idle: 10},
+		"idle_rise_kelvins: 10\nbusy_rise_kelvins: 50\nlags: []\noperating_points: [{mhz: 900}, {mhz: 600}]":                                 {Added: 40, Idle: 10, TopMHz: 900},
 		"kelvins_per_watt: 5\nidle_watts: 2\nbusy_watts: 8\nhalf_load_bow: 0.1\nassumed_air_celsius: 25":                                     {Added: 30, Bow: 0.1},
 		"idle_rise_kelvins: 10\nbusy_rise_kelvins: 50\nblocks: [{block: gpu, rise_kelvins: 15}]\nrange_kelvins: {busy: [-3, 2], own_use: 1}": {Added: 25, Idle: 10, Range: 3},
 		"idle_rise_kelvins: 10\nbusy_rise_kelvins: 50\nfan: {on_celsius: 60, off_celsius: 50, stopped_rise_ratio: 2}":                        {Added: 40, Idle: 10, FanStopped: 2},

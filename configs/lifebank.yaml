@@ -55,7 +55,7 @@
 # and wears faster.
 #rated_frequency_mhz: 2400
 
-# Words of sensors' names, as `lifebank doctor` lists them. exclude also takes fans.
+# Words of sensors' names, as `lifebank doctor` lists them. exclude also takes a fan's, as `status` gives it.
 #sensors:
 #  include: [acpitz]
 #  exclude: [Core 3]

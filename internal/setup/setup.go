@@ -23,7 +23,8 @@ func Settings(s *configs.Settings, now time.Time) (out ledger.Settings, err erro
 	}
 	out.Parts = Parts(c)
 	out.Cooling = cooling.Settings{BaselineFrom: c.Cooling.BaselineFrom.Seconds(), Board: cooling.Board{
-		Added: ramp.Kelvin(s.Board.Added), Range: ramp.Kelvin(s.Board.Range), Idle: ramp.Kelvin(s.Board.Idle), Bow: s.Board.Bow, FanStopped: s.Board.FanStopped,
+		Added: ramp.Kelvin(s.Board.Added), Range: ramp.Kelvin(s.Board.Range), Idle: ramp.Kelvin(s.Board.Idle),
+		Bow: s.Board.Bow, FanStopped: s.Board.FanStopped, Top: ramp.Hertz(s.Board.TopMHz) * ramp.Megahertz,
 	}}
 	if c.TargetLife != nil {
 		out.TargetLife = c.TargetLife.Seconds()

@@ -56,7 +56,7 @@ func findExtras(all []column, o *Options, s *Summary) (found []channel, err erro
 		number, notNumber := strconv.Atoi(want)
 		switch {
 		case want == Air:
-			columns, err = airAmong(temperatures)
+			columns, err = airAmong(temperatures, !o.ForCooling)
 			if err == nil && columns != nil {
 				_, err = degreesOf(&columns[0], o)
 			}
@@ -72,6 +72,9 @@ func findExtras(all []column, o *Options, s *Summary) (found []channel, err erro
 		}
 		if err != nil {
 			return nil, err
+		}
+		if columns == nil && want != Air && o.ForCooling && i == len(o.Extras)-1 {
+			s.notef("no column is named like %q, so the cooling is judged without the air", want)
 		}
 		var used Column
 		for _, c := range columns {
@@ -92,11 +95,12 @@ func (o *Options) isExtra(c *column) bool {
 }
 
 // airAmong returns the temperature that is most surely that of the air around the machine, or nil.
-func airAmong(temperatures []column) ([]column, error) {
+// If none is named so and mayGuess is true, one that reads like a room will do.
+func airAmong(temperatures []column, mayGuess bool) ([]column, error) {
 	const alike = 2 // degrees
 	air := filter(temperatures, func(c *column) bool { return c.says.Has(vocabulary.Air) && c.rank() != noReading })
 	air = preferring(preferDeclared(air), func(c *column) bool { return !c.says.Has(vocabulary.Outdoors) })
-	if air == nil {
+	if air == nil && mayGuess {
 		air = filter(temperatures, func(c *column) bool { return c.roomLike })
 	}
 	if slices.ContainsFunc(air, func(c column) bool { return c.unit == air[0].unit && math.Abs(c.median-air[0].median) > alike }) {

@@ -63,7 +63,8 @@ type Options struct {
 	// In a table of load, it reads those of the GPU and the NPU.
 	WithLoad bool
 	// ForCooling reads a log's load as WithLoad does, but has no say in what kind of file it is. Where the
-	// load or the [Air] cannot be told for sure, it is left out with a note, and the log is read all the same.
+	// load or the [Air] cannot be told for sure by its name, it is left out, and the log is read all the same.
+	// The last of Extras is then the air.
 	ForCooling bool
 
 	// Columns say what some columns hold, in place of their headers. Each is a name or a

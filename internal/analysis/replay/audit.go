@@ -11,7 +11,6 @@ import (
 	"github.com/lifebank/lifebank/internal/analysis/benchlog"
 	"github.com/lifebank/lifebank/internal/core/card"
 	"github.com/lifebank/lifebank/internal/core/ledger"
-	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/policy"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -64,20 +63,21 @@ func audit(s ledger.Settings, log *recording.File, blocks thermal.Floorplan, cor
 	}
 	each := func(use func(*recording.Row) error) error { return readAhead(log, use) }
 	supply := newSupply(s.Rating, new(log.Summary()))
-	var loads *loadReader
-	if supply != nil || log.Summary().Load.Name != "" {
+	var top ramp.Point
+	if supply != nil || needsWhole(new(log.Summary())) {
 		rows, err := readSpool(log, supply.see)
 		if err != nil {
 			return nil, err
 		}
 		defer rows.rows.Close()
-		each, loads = rows.each, newLoadReader(new(log.Summary()), layout, rows.top, cores)
+		each, top = rows.each, rows.top
 		if supply != nil {
 			if err := supply.addDomain(layout, rows, new(log.Summary())); err != nil {
 				return nil, err
 			}
 		}
 	}
+	watch := newLogWatch(log.Summary(), layout, top, cores, s.Cooling)
 	partTemperatures := loop.Parts().Temperatures()
 	var rec *recorder
 	var sample sensors.Sample
@@ -91,9 +91,7 @@ func audit(s ledger.Settings, log *recording.File, blocks thermal.Floorplan, cor
 		if _, err := loop.Step(&sample); err != nil {
 			return fmt.Errorf("line %d: %w", row.Line, err)
 		}
-		if loads != nil {
-			loop.Cooling().Observe(loads.reading(row, loop.Elapsed()))
-		}
+		watch.add(row, loop.Elapsed())
 		if rec == nil {
 			rec = newRecorder(min(max(row.Span, 1e-3), 1))
 		}
@@ -108,13 +106,13 @@ func audit(s ledger.Settings, log *recording.File, blocks thermal.Floorplan, cor
 	if err != nil {
 		return nil, err
 	}
+	*loop.Cooling() = watch.finish(new(log.Summary()), cores)
 	run := rec.finish(string(policy.None), loop, log.Summary())
 	if run == nil {
 		return nil, fmt.Errorf("%s: %w: it takes two readings at different times, no further apart than --gap", log.Summary().Name, recording.ErrEmpty)
 	}
 	run.ValuedAt = supply.words()
-	status.ExplainCooling(run.status)
-	run.Cooling = run.status.Cooling
+	run.explainCooling()
 	run.noteFlash()
 	return run, checkUnread(s.Rating, run, layout)
 }

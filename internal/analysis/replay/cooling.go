@@ -7,47 +7,93 @@ import (
 
 	"github.com/lifebank/lifebank/configs"
 	"github.com/lifebank/lifebank/internal/core/cooling"
+	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/recording"
 )
 
 // idleVolts is where a voltage that the log does not give is assumed to head as the clock falls to zero, as a share of the top one.
-const idleVolts = 0.6
+const idleVolts = 0.45
 
 // ReadBeside makes options read what an audit needs beside the processor's temperatures: the parts', then the air, and the load.
 func ReadBeside(o *recording.Options, s *configs.Settings) {
 	o.Extras, o.ForCooling = append(PartSensors(s), cmp.Or(s.Config.Cooling.AirSensor, recording.Air)), true
 }
 
-// loadReader turns the rows of a log that has been read once into what the watch on the cooling needs.
-type loadReader struct {
-	summary *recording.Summary
+// logWatch feeds a log's rows to the watch on the cooling. Only the log's end may show the unit of its
+// load, so there is a watch for each unit that it could have. That spares most logs a second reading.
+type logWatch struct {
+	summary recording.Summary
 	layout  *sensors.Layout
 	top     ramp.Point
-	// scale turns the log's load into a use. It is NaN if nothing does.
-	scale float64
-	last  cooling.Reading
+	// watches are by the scale that turns the log's load into a use.
+	watches []scaledWatch
+	last    cooling.Reading
 }
 
-func newLoadReader(s *recording.Summary, layout *sensors.Layout, top ramp.Point, cores int) *loadReader {
-	l := &loadReader{summary: s, layout: layout, top: top, scale: s.LoadScale, last: cooling.Reading{Speed: 1, Power: 1}}
-	if s.Load.Unit == recording.LoadAverage {
-		l.scale /= float64(cores)
+type scaledWatch struct {
+	scale float64
+	cooling.Watch
+}
+
+// needsWhole reports whether a log must be read to its end before its cooling is judged, for its top clock or the unit of a block's load.
+func needsWhole(s *recording.Summary) bool {
+	return s.Load.Name != "" && len(s.Frequency)+len(s.BlockLoads) > 0
+}
+
+// newLogWatch takes the log's highest operating point, and the number of its cores or zero.
+func newLogWatch(s recording.Summary, layout *sensors.Layout, top ramp.Point, cores int, settings cooling.Settings) *logWatch {
+	top.Frequency = max(top.Frequency, settings.Board.Top)
+	l := &logWatch{summary: s, layout: layout, top: top, last: cooling.Reading{Speed: 1, Power: 1}}
+	scales := map[string][]float64{"percent": {0.01}, "": {0.01, 1}}[s.Load.Unit]
+	if scales == nil {
+		scales = []float64{1}
 	}
-	if s.Load.Name == "" || l.scale == 0 || math.IsInf(l.scale, 0) {
-		l.scale = math.NaN()
+	for _, scale := range scales {
+		if s.Load.Name != "" {
+			l.watches = append(l.watches, scaledWatch{scale: scale})
+		}
+		if s.Load.Name != "" && cores > 1 {
+			l.watches = append(l.watches, scaledWatch{scale: scale / float64(cores)})
+		}
+	}
+	for i := range l.watches {
+		l.watches[i].Configure(settings)
 	}
 	return l
 }
 
-// reading returns that of a row which ends at a time. It is valid until the next. A clock or a block's load stands until the log gives another.
-func (l *loadReader) reading(row *recording.Row, end ramp.Seconds) *cooling.Reading {
-	r := &l.last
-	r.Start, r.Span, r.Use, r.Throttled = end-row.Span, row.Span, min(row.Load*l.scale, 1), row.Throttled
-	if start := l.summary.Start; !start.IsZero() {
-		r.Date = time.Unix(start.Unix()+int64(r.Start), 0).UTC()
+// finish returns the watch whose unit the whole log has borne out, which has seen nothing if there is none.
+func (l *logWatch) finish(s *recording.Summary, cores int) cooling.Watch {
+	scale := s.LoadScale
+	if s.Load.Unit == recording.LoadAverage {
+		scale /= float64(cores)
 	}
+	for _, w := range l.watches {
+		if math.Abs(w.scale/scale-1) < 1e-9 {
+			return w.Watch
+		}
+	}
+	return cooling.Watch{}
+}
+
+// add takes in a row that ends at a time.
+func (l *logWatch) add(row *recording.Row, end ramp.Seconds) {
+	if l.watches == nil {
+		return
+	}
+	r := l.reading(row, end)
+	for i := range l.watches {
+		r.Use = min(row.Load*l.watches[i].scale, 1)
+		l.watches[i].Observe(r)
+	}
+}
+
+// reading returns that of a row, but for its use. A clock or a block's load stands until the log gives another.
+func (l *logWatch) reading(row *recording.Row, end ramp.Seconds) *cooling.Reading {
+	r := &l.last
+	r.Start, r.Span, r.Throttled = end-row.Span, row.Span, row.Throttled
 	r.Temperature, r.Air = 0, 0
 	for i, kelvins := range row.Values {
 		if l.layout.Sensors[i].Block == sensors.BlockCPU && ramp.Kelvin(kelvins) > r.Temperature {
@@ -60,7 +106,7 @@ func (l *loadReader) reading(row *recording.Row, end ramp.Seconds) *cooling.Read
 	if row.Frequency > 0 {
 		r.Speed = float64(row.Frequency / l.top.Frequency)
 		volts := idleVolts + (1-idleVolts)*r.Speed
-		if row.Voltage > 0 {
+		if r.VoltageIsReal = row.Voltage > 0; r.VoltageIsReal {
 			volts = float64(row.Voltage / l.top.Voltage)
 		}
 		r.Power = r.Speed * volts * volts
@@ -75,4 +121,16 @@ func (l *loadReader) reading(row *recording.Row, end ramp.Seconds) *cooling.Read
 		}
 	}
 	return r
+}
+
+// explainCooling dates and words a run's verdict on the cooling.
+func (r *Run) explainCooling() {
+	r.Cooling = r.status.Cooling
+	if since := r.Cooling.Since; since != nil && !r.Input.Start.IsZero() {
+		r.Cooling.SinceDate = time.Unix(r.Input.Start.Unix()+int64(*since), 0).UTC()
+	}
+	status.ExplainCooling(r.status)
+	if last := len(r.Input.Extras) - 1; last >= 0 && r.Input.Extras[last].Name == "" {
+		r.Input.Extras = r.Input.Extras[:last] // the air, which the log does not have
+	}
 }

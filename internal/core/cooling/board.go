@@ -25,6 +25,8 @@ type Board struct {
 	Bow float64 `json:"bow"`
 	// FanStopped multiplies the rise while a thermostat stops the fan. It is zero if there is no such fan.
 	FanStopped float64 `json:"fan_stopped"`
+	// Top is its top clock, or zero if that is not known. A log that never reaches it was capped.
+	Top ramp.Hertz `json:"top_hertz"`
 }
 
 // at returns what the board would show by a gauge, in the conditions of a measure.
@@ -44,7 +46,7 @@ func (b *Board) at(g gauge, now measure) measure {
 
 // compare returns how a box in the field differs from the board, or nil.
 func (b *Board) compare(h history) *change {
-	for g := range gauges {
+	for g := range h.gauges() {
 		s := newSeries(g, h)
 		now := s.latest(0)
 		before := b.at(g, now.measure)
