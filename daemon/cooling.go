@@ -56,13 +56,15 @@ func (r *runner) checkCooling() {
 
 	fans := r.host.Fans()
 	r.mu.Lock()
-	r.ledger.Cooling().ObserveFans(fans, r.ledger.Elapsed())
-	before, now := r.coolingState, r.ledger.Cooling().Status().State
-	r.coolingState, r.snapshot = now, nil
+	r.ledger.Cooling().ObserveFans(fans, max(fanInterval, r.settings.Interval()))
+	before, now := r.loggedCooling, r.ledger.Cooling().Status()
+	r.loggedCooling, r.snapshot = *now, nil
 	r.mu.Unlock()
-	if now == status.CoolingWorse && before != now {
+	switch {
+	case now.State == before.State && slices.Equal(now.StalledFans, before.StalledFans):
+	case now.State == status.CoolingWorse:
 		r.Log.Warn(r.status().Cooling.Summary)
-	} else if before == status.CoolingWorse && before != now {
-		r.Log.Info("the cooling is no longer worse", "state", now)
+	case before.State == status.CoolingWorse:
+		r.Log.Info(r.status().Cooling.Summary)
 	}
 }

@@ -81,6 +81,9 @@ func TestAStalledFanAndASilentAirSensorAreTold(t *testing.T) {
 	if s.Cooling.State != status.CoolingWorse || !strings.Contains(strings.Join(s.Summary, " "), "0 rpm though it is asked to turn: pwmfan/fan1") {
 		t.Errorf("the cooling is %+v, and the summary %q", s.Cooling, s.Summary)
 	}
+	if advice := s.Summary[len(s.Summary)-1]; !strings.HasPrefix(advice, "What to do: see to its cooling.") {
+		t.Errorf("the advice is %q", advice)
+	}
 	if !strings.Contains(strings.Join(s.Health.Problems, " "), "the air has no reading") {
 		t.Errorf("the problems are %q", s.Health.Problems)
 	}

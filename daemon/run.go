@@ -37,21 +37,21 @@ type runner struct {
 	env   environment
 	paths machine.Paths
 	// openSource opens the host or the simulator under some settings, or configures it anew.
-	openSource   func(*configs.Settings) *sensors.Layout
-	host         *host.Host // nil in a simulation
-	enforcer     *enforcer
-	sample       sensors.Sample
-	scrape       prometheus.Gatherer
-	textfile     prometheus.Gatherer
-	stateWriter  stateWriter
-	background   background
-	booted       time.Time    // by the monotonic clock, as of the last step
-	disksDue     ramp.Seconds // zero until they have been read for this ledger
-	fansDue      ramp.Seconds
-	around       surroundings
-	coolingState status.CoolingState // as it was last logged
-	decisionLog  decisionLog
-	openedID     string // of the account that this run has opened, if it has
+	openSource    func(*configs.Settings) *sensors.Layout
+	host          *host.Host // nil in a simulation
+	enforcer      *enforcer
+	sample        sensors.Sample
+	scrape        prometheus.Gatherer
+	textfile      prometheus.Gatherer
+	stateWriter   stateWriter
+	background    background
+	booted        time.Time    // by the monotonic clock, as of the last step
+	disksDue      ramp.Seconds // zero until they have been read for this ledger
+	fansDue       ramp.Seconds
+	around        surroundings
+	loggedCooling status.Cooling
+	decisionLog   decisionLog
+	openedID      string // of the account that this run has opened, if it has
 	// config is the last reading of the configuration that was accepted, or the first.
 	// lateConfig is that first one, if the start gave up waiting for it.
 	config     configRead

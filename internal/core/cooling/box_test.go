@@ -1,6 +1,7 @@
 package cooling_test
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -32,6 +33,7 @@ type box struct {
 	capAbove float64
 	// clockExponent is 1 if the true heat follows the power that the watch is told.
 	clockExponent float64
+	knowsVoltage  bool
 	// holdsAt is the temperature at which the firmware slows it, unseen, or zero.
 	holdsAt float64
 
@@ -39,6 +41,7 @@ type box struct {
 	// readsEarly is true if the temperature is read before the minute whose load is logged with it.
 	readsEarly bool
 	seed       uint64
+	step       ramp.Seconds // a minute, if it is zero
 }
 
 // trialBox is the box of 40 K, with neither fan nor caps.
@@ -48,7 +51,7 @@ func trialBox(air, load series) box {
 
 // run gives each minute's reading to see.
 func (b box) run(length ramp.Seconds, see func(*cooling.Reading)) {
-	const step = ramp.Minute
+	step := cmp.Or(b.step, ramp.Minute)
 	rng := rand.New(rand.NewPCG(b.seed, 1))
 	sink, die, recent, speed := b.air(0)+b.idle, 0.0, 0.0, 1.0
 	dieKept := math.Exp(float64(-step / b.dieTime))
@@ -87,7 +90,7 @@ func (b box) run(length ramp.Seconds, see func(*cooling.Reading)) {
 		if b.readsEarly {
 			shown = before
 		}
-		r := cooling.Reading{Start: at, Span: step, Temperature: ramp.Celsius(math.Round(shown + 0.3*rng.NormFloat64())), Use: use, Speed: clock, Power: power}
+		r := cooling.Reading{Start: at, Span: step, Temperature: ramp.Celsius(math.Round(shown + 0.3*rng.NormFloat64())), Use: use, Speed: clock, Power: power, VoltageIsReal: b.knowsVoltage}
 		if b.hasAirSensor {
 			r.Air = ramp.Celsius(math.Round(2*air) / 2)
 		}

@@ -17,10 +17,13 @@ const (
 	fitPeriod = 2 * ramp.Minute
 	// riseVariance is that of each lag's rise. It is wide, so that a day's estimate is hardly pulled towards zero.
 	riseVariance    = 20 * 20
+	clockVariance   = 10 * 10
 	storedVariance  = 10 * 10
 	readingVariance = 0.3 * 0.3
 	airVariance     = 0.1
 	trendVariance   = 2
+	// timingError is how far a reading may be off, in kelvins, if the load went from idle to full at an unknown moment of its minute.
+	timingError = 5
 )
 
 // What a day needs, to show what full load adds.
@@ -48,7 +51,9 @@ const (
 )
 
 func newFit(withBlocks bool) *heating.Fit {
-	sources := []heating.Doubt{{Source: heating.Busy, Variance: riseVariance}, {Source: heating.Stored, Variance: storedVariance}}
+	sources := []heating.Doubt{
+		{Source: heating.Busy, Variance: riseVariance}, {Source: heating.ClockError, Variance: clockVariance}, {Source: heating.Stored, Variance: storedVariance},
+	}
 	if withBlocks {
 		sources = append(sources, heating.Doubt{Source: heating.GPU, Variance: riseVariance}, heating.Doubt{Source: heating.NPU, Variance: riseVariance})
 	}
@@ -71,25 +76,28 @@ type day struct {
 	usual, quick [quantities]float64
 	// hottestCelsius is the highest reading lately. It sinks by holdMargin in a day.
 	hottestCelsius float64
-	hadAir         bool
+	last           [quantities]float64
 }
 
 // next returns the day that follows, which knows only how hot this one got.
 func (d *day) next() day { return day{hottestCelsius: d.hottestCelsius} }
 
 func (d *day) add(m *minute) {
-	now, span, hasAir := m.means(), float64(m.span), m.air.Weight > 0
-	if d.fit == nil {
-		d.Start, d.Date, d.fit = m.start, m.date, newFit(m.hasBlocks)
-	}
-	if d.Seen == 0 || m.start > d.End+longestPause || hasAir != d.hadAir {
-		d.fit.ForgetAir()
-		if d.unheld != nil {
-			d.unheld.ForgetAir()
-		}
+	now, span := m.means(), float64(m.span)
+	switch pause := m.start - d.End; {
+	case d.fit == nil:
+		d.Start, d.Date, d.fit, d.usual = m.start, m.date, newFit(m.hasBlocks), now
+	case pause > longestPause:
+		d.eachFit((*heating.Fit).ForgetAir)
 		d.usual = now
+	case pause > shortestPause:
+		between := heatOf(&d.last)
+		for source, heat := range heatOf(&now) {
+			between[source] = (between[source] + heat) / 2
+		}
+		d.eachFit(func(fit *heating.Fit) { fit.Observe(pause, between, ramp.Kelvin(math.NaN())) })
 	}
-	d.End, d.Seen, d.hadAir = m.start+m.span, d.Seen+m.span, hasAir
+	d.End, d.Seen = m.start+m.span, d.Seen+m.span
 	change := now[cpuHeat] - d.usual[cpuHeat]
 	for i := range now {
 		d.quick[i] += span * change * (now[i] - d.usual[i])
@@ -98,10 +106,11 @@ func (d *day) add(m *minute) {
 	}
 	d.heatSquared.add(now[cpuHeat]*now[cpuHeat], span)
 	d.wearingHeat.add(now[cpuHeat], span*heating.RoughWear(ramp.Kelvin(now[celsius])))
-	if hasAir {
+	if m.air.Weight > 0 {
 		d.overAir.add(now[celsius]-m.air.Value, span)
 	}
 	d.learn(m, &now)
+	d.last = now
 }
 
 // learn gives a minute to the fits.
@@ -111,18 +120,26 @@ func (d *day) learn(m *minute, now *[quantities]float64) {
 	if mayBeHeld && d.unheld == nil {
 		d.unheld = d.fit.Clone()
 	}
-	heat := heating.Heat{heating.Busy: now[cpuHeat], heating.GPU: now[gpuUse], heating.NPU: now[npuUse]}
-	observe := func(fit *heating.Fit, isHeld bool) {
-		if isHeld {
-			fit.Observe(m.span, &heat, ramp.Kelvin(math.NaN()))
+	timing := timingError * (now[cpuHeat] - d.last[cpuHeat]) * float64(min(m.step/ramp.Minute, 1))
+	d.eachFit(func(fit *heating.Fit) {
+		fit.DoubtReading(timing * timing)
+		if m.throttled || mayBeHeld && fit == d.unheld {
+			fit.Observe(m.span, heatOf(now), ramp.Kelvin(math.NaN()))
 			fit.ForgetStoredHeat()
 		} else {
-			fit.Observe(m.span, &heat, ramp.Kelvin(now[celsius]-m.air.Value))
+			fit.Observe(m.span, heatOf(now), ramp.Celsius(now[celsius]))
 		}
-	}
-	observe(d.fit, m.throttled)
+	})
+}
+
+func heatOf(means *[quantities]float64) *heating.Heat {
+	return &heating.Heat{heating.Busy: means[cpuHeat], heating.ClockError: means[clockHeat], heating.GPU: means[gpuUse], heating.NPU: means[npuUse]}
+}
+
+func (d *day) eachFit(do func(*heating.Fit)) {
+	do(d.fit)
 	if d.unheld != nil {
-		observe(d.unheld, m.throttled || mayBeHeld)
+		do(d.unheld)
 	}
 }
 
@@ -155,9 +172,9 @@ func (d *day) along(quantity int) float64 { return d.quick[quantity] / d.quick[c
 
 func (d *day) clock() float64 { return d.means[busyClock].Value / d.means[busy].Value }
 
-// fullLoad is the heat of the CPUs' full load. Other blocks count as far as their work came and went with it.
+// fullLoad is the heat of the CPUs' full load, at the clocks of the day's changes. Other blocks count as far as their work came and went with it.
 func (d *day) fullLoad() *heating.Heat {
-	return &heating.Heat{heating.Busy: 1, heating.GPU: d.along(gpuUse), heating.NPU: d.along(npuUse)}
+	return &heating.Heat{heating.Busy: 1, heating.ClockError: d.along(clockHeat), heating.GPU: d.along(gpuUse), heating.NPU: d.along(npuUse)}
 }
 
 // byLoad returns what full load adds.

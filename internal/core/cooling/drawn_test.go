@@ -47,6 +47,7 @@ func (w world) draw(seed uint64) (b box, words string) {
 		bow: between(-0.03, 0.15), leakage: between(0, 0.3), clockExponent: between(0.7, 1.3),
 		hasAirSensor: rng.IntN(4) == 0, readsEarly: rng.IntN(2) == 0, seed: seed,
 	}
+	b.knowsVoltage = b.clockExponent > 0.8 && b.clockExponent < 1.2
 	b.idle = b.added * between(0.1, 0.6)
 	place, air := pick(rng, w.airs)
 	work, load := pick(rng, w.loads)

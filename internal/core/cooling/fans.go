@@ -14,27 +14,26 @@ const (
 	stallTime ramp.Seconds = 30
 )
 
-// ObserveFans takes in the fans' readings, at a time from the start of the account.
-// A fan that has never turned counts only if it is alone, since a header with nothing on it reads 0 too.
-func (w *Watch) ObserveFans(fans []sensors.Fan, now ramp.Seconds) {
+// ObserveFans takes in the fans' readings, which stand for a span. A fan that has stalled stays so until it turns.
+// One that has never turned counts only if it is alone, since a header with nothing on it reads 0 too.
+func (w *Watch) ObserveFans(fans []sensors.Fan, span ramp.Seconds) {
 	var stalled []string
-	stillSince, turned := map[string]ramp.Seconds{}, &w.saved.Turned
+	stillFor, turned := map[string]ramp.Seconds{}, &w.saved.Turned
 	for _, fan := range fans {
 		hasTurned := slices.Contains(*turned, fan.Name)
 		if fan.RPM > 0 && !hasTurned {
 			*turned = append(*turned, fan.Name)
 		}
-		if fan.RPM > 0 || fan.Drive < leastDrive || !hasTurned && !fan.Alone {
+		if fan.RPM > 0 || !hasTurned && !fan.Alone {
 			continue
 		}
-		since, wasStill := w.stillSince[fan.Name]
-		if !wasStill {
-			since = now
+		stillFor[fan.Name] = w.stillFor[fan.Name]
+		if fan.Drive >= leastDrive {
+			stillFor[fan.Name] += span
 		}
-		stillSince[fan.Name] = since
-		if now-since >= stallTime {
+		if stillFor[fan.Name] > stallTime {
 			stalled = append(stalled, fan.Name)
 		}
 	}
-	w.stillSince, w.stalled = stillSince, stalled
+	w.stillFor, w.stalled = stillFor, stalled
 }

@@ -31,8 +31,6 @@ const (
 	leakagePerKelvin = 0.004
 	// Half load may make from leastBow less than half of full load's heat to mostBow more, as shares of that.
 	leastBow, mostBow = -0.05, 0.2
-	// clockError is the share by which the exponent of V²·f may be wrong.
-	clockError = 0.4
 	// unseenRise is the share by which a rise may read low, for each unit of [measure.Unseen].
 	unseenRise = 2
 	// blockHeat is what a GPU or an NPU may add, as a share of what the CPUs add.
@@ -82,5 +80,5 @@ func (g gauge) allowance(earlier, now measure, d direction) float64 {
 // heatError returns the share by which the heat that is assumed may be wrong, for one measure against another.
 func heatError(earlier, now measure) float64 {
 	clock := max(math.Abs(now.Clock-earlier.Clock), math.Abs(now.ClockChanges-earlier.ClockChanges))
-	return math.Hypot(clockError*clock, blockHeat*(now.Blocks-earlier.Blocks))
+	return math.Hypot(clock, blockHeat*(now.Blocks-earlier.Blocks))
 }

@@ -40,9 +40,9 @@ func judge(h history, board *Board, held *change) *change {
 	return board.compare(h)
 }
 
-// find looks for a change in a direction by each gauge.
+// find looks for a change in a direction by each gauge that counts.
 func find(h history, d direction) *change {
-	for g := range gauges {
+	for g := range h.gauges() {
 		s := newSeries(g, h)
 		if from := s.moved(d); from != nil {
 			onset, before := s.onset(from, d)
@@ -64,13 +64,20 @@ func (c *change) shift(h history) float64 {
 	return float64(c.Direction) * s.shift(c.Before, now.measure)
 }
 
+// isBack reports whether a change that was over has surely returned.
+func (c *change) isBack(h history) bool {
+	s := newSeries(c.Gauge, h)
+	now := s.latest(c.OverAt)
+	return now.seen > presentTime-ramp.Hour && s.differs(c.Before, now.measure, c.Direction, s.allowance(c.Before, now.measure, c.Direction))
+}
+
 // revised returns what follows a change, given the history since. A repair that leaves the cooling worse than it was ends nothing.
 func (c change) revised(since history) *change {
 	back, shift, now := find(since, -c.Direction), c.shift(since), since[len(since)-1].End
 	switch {
 	case back != nil && (back.Direction == up || !(c.shift(since.from(back.Since)) > backWithin)):
 		return back
-	case shift > steadyWithin:
+	case c.OverAt > 0 && c.isBack(since):
 		c.OverAt = 0
 	case c.OverAt == 0 && !(shift > backWithin):
 		c.OverAt = now

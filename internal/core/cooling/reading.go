@@ -8,6 +8,9 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
+// The exponent of V²·f, which is 1, is assumed to be off by no more than these, with a real voltage and with a guessed one.
+const exponentError, guessedExponentError = 0.25, 0.45
+
 // Reading is what was seen of a box during one step.
 type Reading struct {
 	// Start is when the step began, counted from the start of the account or the log. Date is that by
@@ -20,6 +23,8 @@ type Reading struct {
 	Use float64
 	// Speed is their clock and Power its V²·f, each as a share of the top clock's.
 	Speed, Power float64
+	// VoltageIsReal is true if Power does not rest on a guess at the voltage.
+	VoltageIsReal bool
 	// GPU and NPU are the use of those blocks, if HasBlocks is true.
 	GPU, NPU  float64
 	HasBlocks bool
@@ -33,10 +38,10 @@ const (
 	cpuHeat = iota
 	// bowHeat is what each unit of [Board.Bow] would add to that.
 	bowHeat
-	// clockHeat is what would be added to it for each unit by which the exponent of the clock's power is larger than 1.
+	// clockHeat is by how much that heat may be wrong for the clock. busyClock is that as a share, times busy.
 	clockHeat
-	// busyClock is the logarithm of the clock's power, times the use. busy is that use. Both count an idle clock's share.
 	busyClock
+	// busy is the CPUs' use, with an idle clock's share.
 	busy
 	gpuUse
 	npuUse
@@ -50,6 +55,7 @@ const (
 // minute sums readings that follow each other, each times its span.
 type minute struct {
 	start, span          ramp.Seconds
+	step                 ramp.Seconds // the last reading's span
 	date                 time.Time
 	sums                 [quantities]float64
 	air                  mean
@@ -61,14 +67,17 @@ func (m *minute) add(r *Reading) {
 		m.start, m.date = r.Start, r.Date
 	}
 	span, heat := float64(r.Span), r.Power*(r.Use+heating.IdleShare)
-	m.span += r.Span
+	m.span, m.step = m.span+r.Span, r.Span
 	m.sums[cpuHeat] += span * heat
 	m.sums[bowHeat] += span * r.Power * heating.MidwayAt(r.Use)
 	m.sums[busy] += span * (r.Use + heating.IdleShare)
 	if r.Power != 1 {
-		logPower := math.Log(r.Power)
-		m.sums[clockHeat] += span * heat * logPower
-		m.sums[busyClock] += span * (r.Use + heating.IdleShare) * logPower
+		powerError := guessedExponentError * math.Log(r.Power)
+		if r.VoltageIsReal {
+			powerError = exponentError * math.Log(r.Power)
+		}
+		m.sums[clockHeat] += span * heat * powerError
+		m.sums[busyClock] += span * (r.Use + heating.IdleShare) * powerError
 	}
 	m.sums[gpuUse] += span * r.GPU
 	m.sums[npuUse] += span * r.NPU

@@ -16,6 +16,9 @@ const (
 	mostApart = 10
 )
 
+// dayPrecision is the standard deviation, as a share of the rise, within which a day counts as showing the cooling.
+const dayPrecision = 0.25
+
 // stretch is what a day has shown, or several days in a row.
 type stretch struct {
 	// Start and End count from the start of the account. Seen is the time between them that had readings.
@@ -42,8 +45,7 @@ type measure struct {
 	Heat    float64 `json:"heat,omitempty"`
 	// Bow is 4 if the load changed near idle, -4 if it did near full load, and 0 if it went from one to the other.
 	Bow float64 `json:"bow,omitempty"`
-	// Clock is the mean logarithm of the clock's power while the CPUs worked. ClockChanges is that
-	// for the changes of heat, and is larger by 1 where the clock made those changes itself.
+	// Clock is the share by which the heat may be wrong for the clock that the CPUs worked at. ClockChanges is that for the changes of heat.
 	Clock        float64 `json:"clock,omitempty"`
 	ClockChanges float64 `json:"clock_changes,omitempty"`
 	// Blocks is the use of the GPU and the NPU that came with the CPUs' heat.
@@ -137,4 +139,20 @@ func (h history) from(start ramp.Seconds) history {
 		h = h[1:]
 	}
 	return h
+}
+
+// gauges returns how many of the gauges count. Where the load shows the cooling on most days, the air
+// does not, since its sensor may stick or be moved.
+func (h history) gauges() gauge {
+	shown := 0
+	lately := h[max(len(h)-singleDays, 0):]
+	for i := range lately {
+		if m := &lately[i].Measures[byLoad]; m.Weight*m.Kelvins*m.Kelvins > 1/(dayPrecision*dayPrecision) {
+			shown++
+		}
+	}
+	if 2*shown > len(lately) {
+		return byAir
+	}
+	return gauges
 }

@@ -20,10 +20,10 @@ const (
 // Status says how the cooling is. It leaves the cost and the words to the caller.
 func (w *Watch) Status() *status.Cooling {
 	c := &status.Cooling{State: status.CoolingUnknown, Doubt: w.whyNoMeasure(), StalledFans: w.stalled}
-	if held := w.held(); held != nil {
+	if held := w.held(); held != nil && w.isFresh(newSeries(held.Gauge, w.counted())) {
 		w.describeChange(c, held)
 	}
-	for g := byLoad; g < gauges && c.State == status.CoolingUnknown; g++ {
+	for g := byLoad; g < w.counted().gauges() && c.State == status.CoolingUnknown && c.RiseRatio == nil; g++ {
 		w.describeLevel(c, g)
 	}
 	if c.StalledFans != nil {
@@ -44,6 +44,8 @@ func (w *Watch) whyNoMeasure() status.CoolingDoubt {
 		return status.DoubtSparse
 	case len(counted) > 1 && !w.isFresh(newSeries(byLoad, counted)) && !w.isFresh(newSeries(byAir, counted)):
 		return status.DoubtSteadyLoad
+	case len(counted) > singleDays:
+		return status.DoubtScatter
 	}
 	return status.DoubtEarly
 }
@@ -61,7 +63,11 @@ func (w *Watch) describeChange(c *status.Cooling, held *change) {
 	if held.Direction == down {
 		c.State = status.CoolingBetter
 	}
-	setRise(c, s.gauge, now.measure, cmp.Or(w.saved.Settings.Board.at(s.gauge, now.measure), s.first(held.Since).measure, held.Before))
+	base := w.saved.Settings.Board.at(s.gauge, now.measure)
+	if !s.canBeBaseline(base) {
+		base = cmp.Or(s.first(held.Since).measure, held.Before)
+	}
+	setRise(c, s.gauge, now.measure, base)
 	c.Before, c.FromBoard = ramp.Kelvin(s.expected(held.Before, now.measure)), held.FromBoard
 }
 
@@ -73,7 +79,7 @@ func (w *Watch) describeLevel(c *status.Cooling, g gauge) {
 	}
 	now := s.latest(0)
 	base := w.saved.Settings.Board.at(g, now.measure)
-	isBoard, isEnough := base.Weight > 0, now.seen > boardTime-ramp.Hour
+	isBoard, isEnough := s.canBeBaseline(base), now.seen > boardTime-ramp.Hour
 	if !isBoard {
 		middle := s.history[len(s.history)/2].Start // so that no day is compared with itself
 		first := s.first(middle)
@@ -88,6 +94,9 @@ func (w *Watch) describeLevel(c *status.Cooling, g gauge) {
 		c.State = status.CoolingSteady
 	}
 }
+
+// canBeBaseline reports whether a board's measure is known, and closely enough to stand in for the first weeks.
+func (s *series) canBeBaseline(board measure) bool { return s.deviation(board) < loosest/2 }
 
 func setRise(c *status.Cooling, g gauge, now, base measure) {
 	c.OverAir, c.Rise, c.Before = g == byAir, ramp.Kelvin(now.Kelvins), ramp.Kelvin(g.expected(base, now))

@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	// longestPause is the longest gap in the readings that is passed over. After a longer one, the air is found anew.
-	longestPause = 3 * ramp.Minute
+	// Over a gap in the readings of up to longestPause, the heat is interpolated. After a longer one,
+	// the air is found anew. One under shortestPause is taken for the jitter of a clock.
+	shortestPause, longestPause = 2, 3 * ramp.Minute
 	// longestStep is the longest reading that still shows how the temperature follows the load.
 	longestStep = 15 * ramp.Minute
 )
@@ -50,9 +51,9 @@ type Watch struct {
 	day    day
 	// hadLoad and hadShortStep are true once any reading has had what it takes.
 	hadLoad, hadShortStep bool
-	// stillSince holds the time from which each fan has stood still, though it was asked to turn.
-	stillSince map[string]ramp.Seconds
-	stalled    []string
+	// stillFor holds how long each fan has been asked to turn since it last did.
+	stillFor map[string]ramp.Seconds
+	stalled  []string
 }
 
 // Resume returns a watch that goes on from a saved one.

@@ -148,6 +148,57 @@ func TestNothingButTheCoolingRaisesAnAlarm(t *testing.T) {
 	}
 }
 
+func TestNoQuirkOfALogChangesTheRise(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 8))
+	for name, spoil := range map[string]func(*cooling.Reading){
+		"missing temperatures": func(r *cooling.Reading) { r.Temperature *= ramp.Kelvin(oneIf(rng.Float64() > 0.3)) },
+		"missing loads": func(r *cooling.Reading) {
+			if rng.Float64() < 0.3 {
+				r.Use = math.NaN()
+			}
+		},
+		"an air sensor that has been moved": func(r *cooling.Reading) { r.Air -= 8 },
+		"an air sensor that sticks":         func(r *cooling.Reading) { r.Air = ramp.Celsius(0) },
+	} {
+		var w cooling.Watch
+		b := trialBox(outdoors, bursts(1))
+		b.hasAirSensor = true
+		b.run(40*ramp.Day, func(r *cooling.Reading) {
+			if r.Start > 21*ramp.Day {
+				spoil(r)
+			}
+			w.Observe(r)
+		})
+		wantState(t, verdict{w.Status(), 40}, status.CoolingSteady)
+		fixture.Near(t, "the rise with "+name, w.Status().Rise, 40, 0.06)
+	}
+}
+
+func TestAnHourlyJobThatStartsWithinARowIsReadRight(t *testing.T) {
+	for _, offset := range []ramp.Seconds{0, ramp.Minute} {
+		var w cooling.Watch
+		var sum float64
+		b := trialBox(steady(23), func(at ramp.Seconds) float64 { return oneIf(int(at+offset+30)%3600 < 1200) })
+		b.step = 30
+		b.run(15*ramp.Day, func(r *cooling.Reading) { // each row has the last minute's mean load, and the temperature at its end
+			if sum += r.Use; int(r.Start)%60 == 30 {
+				r.Start, r.Span, r.Use, sum = r.Start-30, ramp.Minute, sum/2, 0
+				w.Observe(r)
+			}
+		})
+		fixture.Near(t, "the rise", w.Status().Rise, 40, 0.15)
+	}
+}
+
+func TestAChangeThatCanNoLongerBeSeenIsUnknown(t *testing.T) {
+	load := bursts(1)
+	b := trialBox(room, func(at ramp.Seconds) float64 { return load(at) * oneIf(at < 30*ramp.Day) })
+	b.dust = from(20*ramp.Day, 1.5)
+	verdicts := b.verdicts(50)
+	wantState(t, verdicts[35], status.CoolingWorse)
+	wantState(t, last(verdicts), status.CoolingUnknown)
+}
+
 func TestASteadyLoadNeedsASensorInTheAir(t *testing.T) {
 	b := trialBox(outdoors, steady(0.5))
 	b.dust = from(30*ramp.Day, 1.5)
@@ -322,16 +373,19 @@ func TestAFanThatStandsStillWhileItIsAskedToTurnIsReported(t *testing.T) {
 	} {
 		var w cooling.Watch
 		c.before.Name, c.after.Name = "fan1", "fan1"
-		w.ObserveFans([]sensors.Fan{c.before}, 0)
+		w.ObserveFans([]sensors.Fan{c.before}, 5)
 		w = cooling.Resume(w.Save())
+		turning, resting := sensors.Fan{Name: "fan1", RPM: 900}, sensors.Fan{Name: "fan1", Alone: c.after.Alone}
 		for _, step := range []struct {
 			fan       sensors.Fan
-			at        ramp.Seconds
+			seconds   int
 			isStalled bool
-		}{{c.after, 5, false}, {c.before, 10, false}, {c.after, 40, false}, {c.after, 100, c.isStalled}, {c.before, 105, false}} {
-			w.ObserveFans([]sensors.Fan{step.fan}, step.at)
+		}{{c.after, 25, false}, {c.after, 10, c.isStalled}, {resting, 60, c.isStalled}, {turning, 5, false}} {
+			for range step.seconds / 5 {
+				w.ObserveFans([]sensors.Fan{step.fan}, 5)
+			}
 			if got := w.Status(); (got.State == status.CoolingWorse) != step.isStalled || slices.Contains(got.StalledFans, "fan1") != step.isStalled {
-				t.Errorf("where %s, after %v s: %+v", name, step.at, *got)
+				t.Errorf("where %s, after %+v: %+v", name, step, *got)
 			}
 		}
 	}

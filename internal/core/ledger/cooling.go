@@ -28,6 +28,7 @@ func (l *Ledger) CoolingReading(s *sensors.Sample, use float64) cooling.Reading 
 		switch use := s.Domains[i].Use.Share(); d.block() {
 		case sensors.BlockCPU:
 			weight := d.fullPower()
+			r.VoltageIsReal = d.Published
 			weights, busy = weights+weight, busy+weight*use
 			work, heat = work+weight*use*speed, heat+weight*power*(use+heating.IdleShare)
 		case sensors.BlockGPU:

@@ -109,6 +109,8 @@ func (s *Status) processorAdvice(chip *Account) string {
 		return lever + s.problemsToo()
 	case !canSlow && behind, s.slowingIsNotEnough(a, own):
 		return adviceAtLowest(own) + s.problemsToo()
+	case s.Cooling != nil && s.Cooling.State == CoolingWorse:
+		return "What to do: see to its cooling." + s.problemsToo()
 	case len(s.Health.Problems) > 0:
 		return "What to do: see the problems."
 	case s.outside() != nil && !behind:

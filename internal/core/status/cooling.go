@@ -26,6 +26,7 @@ const (
 	DoubtNoLoad     CoolingDoubt = "no_load"
 	DoubtSparse     CoolingDoubt = "sparse_readings"
 	DoubtSteadyLoad CoolingDoubt = "steady_load"
+	DoubtScatter    CoolingDoubt = "scatter"
 	DoubtConditions CoolingDoubt = "other_conditions"
 )
 

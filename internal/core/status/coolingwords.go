@@ -9,11 +9,12 @@ import (
 )
 
 var doubtWords = map[CoolingDoubt]string{
-	DoubtEarly:      "that takes two weeks of readings, or more if the load changes little",
+	DoubtEarly:      "too few days have been seen for a baseline, which takes two weeks or more",
+	DoubtScatter:    "what the load adds is too uncertain from day to day",
 	DoubtNoLoad:     "the CPUs' load is not known",
 	DoubtSparse:     "the readings are over 15 minutes apart",
 	DoubtSteadyLoad: "the load changes too little or too slowly, and no sensor gives the air",
-	DoubtConditions: "the weather, the work or a fan could explain that",
+	DoubtConditions: "the weather, the work, the clock or a fan could explain that",
 }
 
 // CoolingChanged reports whether the cooling is worse or better.
@@ -96,8 +97,13 @@ func costWords(s *Status) string {
 		return ""
 	case c.Life > longestLife:
 		return " Even so, it lasts over 100 years."
-	case c.Life+c.LifeCost > longestLife:
-		return fmt.Sprintf("%s, it lasts %s in place of over 100.", condition, Span(c.Life))
 	}
-	return fmt.Sprintf("%s, it costs %s of life, which leaves %s in all.", condition, Span(c.LifeCost), Span(c.Life))
+	left := Span(c.Life) + " in all"
+	if c.Life < s.TargetLife {
+		left += ", short of its target"
+	}
+	if c.Life+c.LifeCost > longestLife {
+		return fmt.Sprintf("%s, its life falls from over 100 years to %s.", condition, left)
+	}
+	return fmt.Sprintf("%s, it costs %s of life, which leaves %s.", condition, Span(c.LifeCost), left)
 }
