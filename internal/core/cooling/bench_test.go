@@ -14,7 +14,7 @@ import (
 )
 
 // firstSeed is past those of the boxes on which the watch's thresholds were chosen.
-const firstSeed = 40000
+const firstSeed = 50000
 
 // forBoxes returns what a trial gives for each of so many seeds, using every core.
 func forBoxes[T any](boxes int, trial func(seed uint64) T) []T {

@@ -46,7 +46,7 @@ func (b *Board) at(g gauge, now measure) measure {
 
 // compare returns how a box in the field differs from the board, or nil.
 func (b *Board) compare(h history) *change {
-	for g := range h.gauges() {
+	for _, g := range h.gauges() {
 		s := newSeries(g, h)
 		now := s.latest(0)
 		before := b.at(g, now.measure)

@@ -14,8 +14,11 @@ const (
 	leastChange    = 0.1
 	leastKelvins   = 3
 	sureDeviations = 3
-	// A rise that has swung one way by itself must move the other way by swingTimes as much.
-	swingTimes = 2
+	// A rise that scatters from day to day follows something that we do not see, such as a fan. So it is allowed
+	// scatterAllowance times the logarithm of [series.scatter] over usualScatter.
+	scatterAllowance, usualScatter = 0.3, 1.5
+	// leastReturn is the least by which a rise must have come back, as a logarithm, for that to count.
+	leastReturn = 0.05
 	// airAgrees is the least by which a sensor in the air must bear out a change, as a logarithm.
 	airAgrees = 0.05
 
@@ -26,6 +29,8 @@ const (
 	baselineTime = 21 * ramp.Day
 	// precision is the standard deviation, as a share of a rise, to which days are pooled if there are enough.
 	precision = 0.04
+	// presentPrecision is the most that it may be for the present rise.
+	presentPrecision = 0.05
 )
 
 // pool is a gauge's measure over some stretches.
@@ -126,24 +131,27 @@ func (s *series) earlierThan(split int, into []pool) []pool {
 	return into
 }
 
-// swing returns the most by which the rise has moved in a direction from one pool to a later one, less its doubt.
-func (s *series) swing(pools []pool, d direction) (most float64) {
+// farthest returns the farthest that the rise has gone in a direction and then come back from by itself. Its weight is zero if it never has.
+func (s *series) farthest(pools []pool, d direction) (farthest measure) {
 	var extreme measure
 	for i, p := range pools {
-		if i == 0 || float64(d)*s.shift(extreme, p.measure) < 0 {
+		beyond := float64(d) * s.shift(extreme, p.measure)
+		if i == 0 || beyond > 0 {
 			extreme = p.measure
+		} else if -beyond > leastReturn+2*math.Hypot(s.deviation(extreme), s.deviation(p.measure)) {
+			farthest = extreme
 		}
-		most = max(most, float64(d)*s.shift(extreme, p.measure)-2*math.Hypot(s.deviation(extreme), s.deviation(p.measure)))
 	}
-	return most
+	return farthest
 }
 
-// isApart reports whether a present pool has moved from an earlier one by more than its conditions or a swing allow.
-func (s *series) isApart(earlier, now *pool, d direction, swing float64) bool {
+// isApart reports whether a present pool has moved from an earlier one by more than its conditions and its scatter allow.
+func (s *series) isApart(earlier, now *pool, d direction) bool {
 	if earlier.overAir.Weight > 0 && now.overAir.Weight > 0 && float64(d)*byAir.shift(earlier.overAir, now.overAir) < airAgrees {
 		return false
 	}
-	return s.differs(earlier.measure, now.measure, d, swingTimes*swing) && s.differs(earlier.measure, now.measure, d, s.allowance(earlier.measure, now.measure, d))
+	unexplained := scatterAllowance * max(math.Log(s.scatter/usualScatter), 0)
+	return s.differs(earlier.measure, now.measure, d, s.allowance(earlier.measure, now.measure, d)+unexplained)
 }
 
 // moved returns the pools from which the rise has moved in a direction, oldest first. Every length
@@ -154,15 +162,18 @@ func (s *series) moved(d direction) (from []pool) {
 	}
 	var now pool
 	earlier := s.earlierThan(len(s.history)-1, nil)
-	swing := s.swing(earlier, -d)
+	farthest := s.farthest(earlier, d)
 	for split := len(s.history) - 1; split > 0; split-- {
-		if s.add(&now, split); now.seen < presentTime-ramp.Hour {
+		if s.add(&now, split); now.seen < presentTime-ramp.Hour || s.deviation(now.measure) > presentPrecision {
+			continue
+		}
+		if farthest.Weight > 0 && !s.differs(farthest, now.measure, d, 0) {
 			continue
 		}
 		earlier = s.earlierThan(split, earlier[:0])
 		for i := range earlier {
 			// Cooling gets better at once or not at all, so a fall counts only from the pool just before.
-			if (d == up || i == len(earlier)-1) && s.isApart(&earlier[i], &now, d, swing) {
+			if (d == up || i == len(earlier)-1) && s.isApart(&earlier[i], &now, d) {
 				from = append(from, earlier[i])
 			}
 		}

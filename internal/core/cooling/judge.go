@@ -42,7 +42,7 @@ func judge(h history, board *Board, held *change) *change {
 
 // find looks for a change in a direction by each gauge that counts.
 func find(h history, d direction) *change {
-	for g := range h.gauges() {
+	for _, g := range h.gauges() {
 		s := newSeries(g, h)
 		if from := s.moved(d); from != nil {
 			onset, before := s.onset(from, d)

@@ -141,9 +141,9 @@ func (h history) from(start ramp.Seconds) history {
 	return h
 }
 
-// gauges returns how many of the gauges count. Where the load shows the cooling on most days, the air
-// does not, since its sensor may stick or be moved.
-func (h history) gauges() gauge {
+// gauges returns those that count, the surer first. Where the load shows the cooling on most days, the air
+// does not count, since its sensor may stick or be moved.
+func (h history) gauges() []gauge {
 	shown := 0
 	lately := h[max(len(h)-singleDays, 0):]
 	for i := range lately {
@@ -152,7 +152,7 @@ func (h history) gauges() gauge {
 		}
 	}
 	if 2*shown > len(lately) {
-		return byAir
+		return []gauge{byLoad}
 	}
-	return gauges
+	return []gauge{byLoad, byAir}
 }

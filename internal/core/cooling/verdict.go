@@ -23,8 +23,10 @@ func (w *Watch) Status() *status.Cooling {
 	if held := w.held(); held != nil && w.isFresh(newSeries(held.Gauge, w.counted())) {
 		w.describeChange(c, held)
 	}
-	for g := byLoad; g < w.counted().gauges() && c.State == status.CoolingUnknown && c.RiseRatio == nil; g++ {
-		w.describeLevel(c, g)
+	for _, g := range w.counted().gauges() {
+		if c.State == status.CoolingUnknown && c.RiseRatio == nil {
+			w.describeLevel(c, g)
+		}
 	}
 	if c.StalledFans != nil {
 		c.State = status.CoolingWorse

@@ -148,6 +148,16 @@ func TestNothingButTheCoolingRaisesAnAlarm(t *testing.T) {
 	}
 }
 
+func TestARiseThatComesBackEachSummerIsNoAlarm(t *testing.T) {
+	skipIfShort(t)
+	// In winter the fan is within its range, and takes up a part of each change. In summer it is at its top speed.
+	b := trialBox(func(at ramp.Seconds) float64 { return outdoors(at + ramp.Year/2) }, dailyCycle())
+	b.fan = rampingFan(45, 57, 2.5)
+	if v := firstIn(b.verdicts(2*365), status.CoolingWorse); v.day > 0 {
+		t.Errorf("on day %d: %+v", v.day, *v.Cooling)
+	}
+}
+
 func TestNoQuirkOfALogChangesTheRise(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 8))
 	for name, spoil := range map[string]func(*cooling.Reading){
