@@ -39,11 +39,13 @@ func BenchmarkAuditAgainstCSV(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
+	var options recording.Options
+	ReadBeside(&options, loaded)
 	var ours time.Duration
 	var peer [2]time.Duration
 	for b.Loop() {
 		start := time.Now()
-		logs, err := recording.Open(bytes.NewReader(text), "log", recording.Options{})
+		logs, err := recording.Open(bytes.NewReader(text), "log", options)
 		if err != nil {
 			b.Fatal(err)
 		}
