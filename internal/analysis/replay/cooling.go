@@ -38,8 +38,9 @@ type scaledWatch struct {
 }
 
 // needsWhole reports whether a log must be read to its end before its cooling is judged, for its top clock or the unit of a block's load.
+// Prometheus gives a cap, which is not among the summary's frequencies since it does not count for the wear.
 func needsWhole(s *recording.Summary) bool {
-	return s.Load.Name != "" && len(s.Frequency)+len(s.BlockLoads) > 0
+	return s.Load.Name != "" && (len(s.Frequency)+len(s.BlockLoads) > 0 || s.Format == "Prometheus")
 }
 
 // newLogWatch takes the log's highest operating point, and the number of its cores or zero.
