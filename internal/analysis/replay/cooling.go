@@ -24,9 +24,9 @@ func ReadBeside(o *recording.Options, s *configs.Settings) {
 // logWatch feeds a log's rows to the watch on the cooling. Only the log's end may show the unit of its
 // load, so there is a watch for each unit that it could have. That spares most logs a second reading.
 type logWatch struct {
-	summary recording.Summary
-	layout  *sensors.Layout
-	top     ramp.Point
+	blockLoads []recording.BlockLoad
+	layout     *sensors.Layout
+	top        ramp.Point
 	// watches are by the scale that turns the log's load into a use.
 	watches []scaledWatch
 	last    cooling.Reading
@@ -46,23 +46,34 @@ func needsWhole(s *recording.Summary) bool {
 // newLogWatch takes the log's highest operating point, and the number of its cores or zero.
 func newLogWatch(s recording.Summary, layout *sensors.Layout, top ramp.Point, cores int, settings cooling.Settings) *logWatch {
 	top.Frequency = max(top.Frequency, settings.Board.Top)
-	l := &logWatch{summary: s, layout: layout, top: top, last: cooling.Reading{Speed: 1, Power: 1}}
-	scales := map[string][]float64{"percent": {0.01}, "": {0.01, 1}}[s.Load.Unit]
-	if scales == nil {
-		scales = []float64{1}
-	}
-	for _, scale := range scales {
-		if s.Load.Name != "" {
-			l.watches = append(l.watches, scaledWatch{scale: scale})
-		}
-		if s.Load.Name != "" && cores > 1 {
-			l.watches = append(l.watches, scaledWatch{scale: scale / float64(cores)})
-		}
-	}
-	for i := range l.watches {
-		l.watches[i].Configure(settings)
+	l := &logWatch{blockLoads: s.BlockLoads, layout: layout, top: top, last: cooling.Reading{Speed: 1, Power: 1}}
+	for _, scale := range possibleScales(s.Load, cores) {
+		w := scaledWatch{scale: scale}
+		w.Configure(settings)
+		l.watches = append(l.watches, w)
 	}
 	return l
+}
+
+// possibleScales returns the factors that may turn a column into the CPUs' use, as far as its header tells.
+func possibleScales(load recording.Column, cores int) []float64 {
+	var scales []float64
+	switch {
+	case load.Name == "":
+		return nil
+	case load.Unit == "percent":
+		scales = []float64{0.01}
+	case load.Unit == "":
+		scales = []float64{0.01, 1}
+	default:
+		scales = []float64{1}
+	}
+	if cores > 1 { // the column may count each busy core as full load
+		for _, scale := range scales {
+			scales = append(scales, scale/float64(cores))
+		}
+	}
+	return scales
 }
 
 // finish returns the watch whose unit the whole log has borne out, which has seen nothing if there is none.
@@ -113,7 +124,7 @@ func (l *logWatch) reading(row *recording.Row, end ramp.Seconds) *cooling.Readin
 		r.Power = r.Speed * volts * volts
 	}
 	for i, load := range row.BlockLoads {
-		switch block := &l.summary.BlockLoads[i]; {
+		switch block := &l.blockLoads[i]; {
 		case math.IsNaN(load):
 		case block.Block == sensors.BlockGPU:
 			r.GPU, r.HasBlocks = load*block.Scale, true

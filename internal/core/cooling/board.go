@@ -50,7 +50,7 @@ func (b *Board) compare(h history) *change {
 		s := newSeries(g, h)
 		now := s.latest(0)
 		before := b.at(g, now.measure)
-		if now.seen < boardTime-ramp.Hour || before.Weight == 0 {
+		if !now.lasts(boardTime) || before.Weight == 0 {
 			continue
 		}
 		for _, d := range [...]direction{up, down} {

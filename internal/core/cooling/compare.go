@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"github.com/lifebank/lifebank/ramp"
 )
 
 const (
@@ -25,9 +23,8 @@ const (
 
 // differs reports whether a rise has surely moved in a direction, by more than an allowance.
 func (s *series) differs(earlier, now measure, d direction, allowance float64) bool {
-	doubt := math.Hypot(s.deviation(earlier), s.deviation(now))
 	return float64(d)*(now.Kelvins-s.expected(earlier, now)) > leastKelvins &&
-		float64(d)*s.shift(earlier, now) > leastChange+allowance+sureDeviations*doubt
+		float64(d)*s.shift(earlier, now) > leastChange+allowance+sureDeviations*s.doubt(earlier, now)
 }
 
 // earlierThan returns the pools that a present one is compared with if it starts at a stretch, oldest first.
@@ -39,7 +36,7 @@ func (s *series) earlierThan(split int, into []pool) []pool {
 			into, p = append(into, p), pool{}
 		}
 	}
-	if first := s.first(s.history[split].Start); first.seen > earlierTime-ramp.Hour {
+	if first := s.first(s.history[split].Start); first.lasts(earlierTime) {
 		into = append(into, first)
 	}
 	slices.Reverse(into)
@@ -53,7 +50,7 @@ func (s *series) farthest(pools []pool, d direction) (farthest measure) {
 		beyond := float64(d) * s.shift(extreme, p.measure)
 		if i == 0 || beyond > 0 {
 			extreme = p.measure
-		} else if -beyond > leastReturn+2*math.Hypot(s.deviation(extreme), s.deviation(p.measure)) {
+		} else if -beyond > leastReturn+2*s.doubt(extreme, p.measure) {
 			farthest = extreme
 		}
 	}
@@ -79,7 +76,7 @@ func (s *series) moved(d direction) (from []pool) {
 	earlier := s.earlierThan(len(s.history)-1, nil)
 	farthest := s.farthest(earlier, d)
 	for split := len(s.history) - 1; split > 0; split-- {
-		if s.add(&now, split); now.seen < presentTime-ramp.Hour || s.deviation(now.measure) > presentPrecision {
+		if s.add(&now, split); !now.lasts(presentTime) || s.deviation(now.measure) > presentPrecision {
 			continue
 		}
 		if farthest.Weight > 0 && !s.differs(farthest, now.measure, d, 0) {

@@ -68,18 +68,18 @@ func (c *change) shift(h history) float64 {
 func (c *change) isBack(h history) bool {
 	s := newSeries(c.Gauge, h)
 	now := s.latest(c.OverAt)
-	return now.seen > presentTime-ramp.Hour && s.differs(c.Before, now.measure, c.Direction, s.allowance(c.Before, now.measure, c.Direction))
+	return now.lasts(presentTime) && s.differs(c.Before, now.measure, c.Direction, s.allowance(c.Before, now.measure, c.Direction))
 }
 
 // revised returns what follows a change, given the history since. A repair that leaves the cooling worse than it was ends nothing.
 func (c change) revised(since history) *change {
-	back, shift, now := find(since, -c.Direction), c.shift(since), since[len(since)-1].End
+	back, now := find(since, -c.Direction), since[len(since)-1].End
 	switch {
 	case back != nil && (back.Direction == up || !(c.shift(since.from(back.Since)) > backWithin)):
 		return back
 	case c.OverAt > 0 && c.isBack(since):
 		c.OverAt = 0
-	case c.OverAt == 0 && !(shift > backWithin):
+	case c.OverAt == 0 && !(c.shift(since) > backWithin):
 		c.OverAt = now
 	case c.OverAt > 0 && now-c.OverAt > afterTime:
 		return nil

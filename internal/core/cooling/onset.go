@@ -8,14 +8,15 @@ import (
 // A step is dated from the last of those, since seasons blur a longer view. A slow change is dated from the first weeks.
 func (s *series) onset(from []pool, d direction) (at *stretch, before measure) {
 	at, isStep := s.bestOnset(from[len(from)-1], d)
-	if first := s.first(at.Start); !isStep && first.start < from[0].start {
+	if isStep {
+		return at, from[0].measure
+	}
+	if first := s.first(at.Start); first.start < from[0].start {
 		if earlier, _ := s.bestOnset(first, d); earlier.Start < from[0].start {
 			return earlier, first.measure
 		}
 	}
-	if !isStep {
-		at, _ = s.bestOnset(from[0], d)
-	}
+	at, _ = s.bestOnset(from[0], d)
 	return at, from[0].measure
 }
 

@@ -29,6 +29,9 @@ type pool struct {
 	seen ramp.Seconds
 }
 
+// lasts reports whether a pool holds so many days. It may lack an hour, since a day is not always seen to the second.
+func (p *pool) lasts(days ramp.Seconds) bool { return p.seen > days-ramp.Hour }
+
 // series is one gauge's view of a history.
 type series struct {
 	gauge
@@ -74,8 +77,14 @@ func (s *series) deviation(m measure) float64 {
 	return math.Sqrt(s.scatter/m.Weight) / max(m.Kelvins, 0)
 }
 
+// doubt is the standard deviation of the ratio of two measures, as a share of it.
+func (s *series) doubt(one, other measure) float64 {
+	return math.Hypot(s.deviation(one), s.deviation(other))
+}
+
+// suffices reports whether a pool is long enough and precise enough to need no more days.
 func (s *series) suffices(p *pool, least ramp.Seconds) bool {
-	return p.seen > least-ramp.Hour && s.deviation(p.measure) <= precision
+	return p.lasts(least) && s.deviation(p.measure) <= precision
 }
 
 // first pools the first weeks before a time, or more if those are not precise.

@@ -141,11 +141,14 @@ func (h history) from(start ramp.Seconds) history {
 	return h
 }
 
+// lately returns the last days, which have not been joined.
+func (h history) lately() history { return h[max(len(h)-singleDays, 0):] }
+
 // gauges returns those that count, the surer first. Where the load shows the cooling on most days, the air
 // does not count, since its sensor may stick or be moved.
 func (h history) gauges() []gauge {
 	shown := 0
-	lately := h[max(len(h)-singleDays, 0):]
+	lately := h.lately()
 	for i := range lately {
 		if m := &lately[i].Measures[byLoad]; m.Weight*m.Kelvins*m.Kelvins > 1/(dayPrecision*dayPrecision) {
 			shown++

@@ -81,13 +81,13 @@ func (w *Watch) describeLevel(c *status.Cooling, g gauge) {
 	}
 	now := s.latest(0)
 	base := w.saved.Settings.Board.at(g, now.measure)
-	isBoard, isEnough := s.canBeBaseline(base), now.seen > boardTime-ramp.Hour
+	isBoard, isEnough := s.canBeBaseline(base), now.lasts(boardTime)
 	if !isBoard {
 		middle := s.history[len(s.history)/2].Start // so that no day is compared with itself
 		first := s.first(middle)
-		base, now, isEnough = first.measure, s.latest(middle), first.seen > earlierTime-ramp.Hour
+		base, now, isEnough = first.measure, s.latest(middle), first.lasts(earlierTime)
 	}
-	if !isEnough || !(math.Hypot(s.deviation(base), s.deviation(now.measure)) < loosest) {
+	if !isEnough || !(s.doubt(base, now.measure) < loosest) {
 		return
 	}
 	setRise(c, g, now.measure, base)
@@ -124,7 +124,7 @@ func (w *Watch) growth() float64 {
 // HotterBy returns how much hotter the chip runs since the cooling changed, at the times when it wears.
 func (w *Watch) HotterBy() ramp.Kelvin {
 	var lately stretch
-	for _, day := range w.saved.History[max(len(w.saved.History)-singleDays, 0):] {
+	for _, day := range w.saved.History.lately() {
 		lately = lately.plus(day)
 	}
 	return ramp.Kelvin(w.growth() * (lately.WearingHeat + fixedHeat))
