@@ -16,7 +16,7 @@ func (f *Fit) Rises() (rises Rises) {
 }
 
 // Unconstrained returns the rise at which some heat settles, were a lag's rise allowed to be negative.
-// It scatters more than [Fit.Rises], but has no bias, so it is the one to average over many fits.
+// It scatters more than [Fit.Rises], but noise does not push it up, so it is the one to average over many fits.
 func (f *Fit) Unconstrained(heat *Heat) (rise ramp.Kelvin) {
 	for i := range f.terms {
 		rise += ramp.Kelvin(f.state[i] * heat[f.terms[i].source])

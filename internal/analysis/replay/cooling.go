@@ -13,7 +13,8 @@ import (
 	"github.com/lifebank/lifebank/sensors/recording"
 )
 
-// idleVolts is where a voltage that the log does not give is assumed to head as the clock falls to zero, as a share of the top one.
+// Where a log gives no voltage, it is assumed to fall in a straight line with the clock, from
+// the top voltage to idleVolts of it at a clock of zero.
 const idleVolts = 0.45
 
 // ReadBeside makes options read what an audit needs beside the processor's temperatures: the parts', then the air, and the load.

@@ -13,7 +13,7 @@ import (
 // rowFields are the numbers stored before a row's lists.
 const rowFields = 7
 
-// spool holds a log that is read twice, since only its end shows its highest clock and the unit of its load.
+// spool holds a log that is read twice, since only its end shows its highest clock and the unit of a GPU's or an NPU's load.
 type spool struct {
 	rows *spill.Buffer
 	// values, extras and blocks are the lengths of a row's lists.

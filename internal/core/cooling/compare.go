@@ -28,7 +28,7 @@ func (s *series) differs(earlier, now measure, d direction, allowance float64) b
 }
 
 // earlierThan returns the pools that a present one is compared with if it starts at a stretch, oldest first.
-// They are the first weeks, and all that follows those in pieces. So the box meets itself in every season.
+// They are the first weeks, and all that follows those in pieces. So the present is also compared with the same season of an earlier year.
 func (s *series) earlierThan(split int, into []pool) []pool {
 	var p pool
 	for i := split - 1; i >= 0; i-- {

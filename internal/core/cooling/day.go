@@ -7,13 +7,13 @@ import (
 	"github.com/lifebank/lifebank/ramp"
 )
 
-// lagTimes are the time constants of which a board's heating is taken to be a mix. Five were
-// too few: a rise that had grown by 35% then read as anything from 14% to 46% more.
+// lagTimes are the time constants of which a board's heating is taken to be a mix. They lie close
+// together, since the rise of a sink whose own time constant falls between two of them is misread.
 var lagTimes = [...]ramp.Seconds{0, 50, 130, 340, 900, 2400}
 
 // What a day's fit takes for granted. All are assumptions. Variances are in kelvins squared.
 const (
-	// fitPeriod is long enough that it hardly matters whether a log read the temperature before or after the load.
+	// fitPeriod is the time over which readings are averaged for one update of the fit.
 	fitPeriod = 2 * ramp.Minute
 	// riseVariance is that of each lag's rise. It is wide, so that a day's estimate is hardly pulled towards zero.
 	riseVariance    = 20 * 20
@@ -43,7 +43,8 @@ const (
 
 // Firmware that throttles holds the chip at one temperature, and most logs and kernels do not show that it does.
 // So a second fit passes over the readings within holdMargin of the highest lately, if that is over lowestHoldCelsius.
-// It speaks for the day unless its standard deviation is over unheldDeviation, in kelvins, and it finds no higher rise than that explains.
+// Passing over readings costs precision. So that fit speaks for the day only if its standard deviation is under
+// unheldDeviation, or if it finds a rise that is higher than the first fit's by more than that deviation. All are in kelvins or °C.
 const (
 	holdMargin        = 2
 	lowestHoldCelsius = 75
@@ -76,7 +77,8 @@ type day struct {
 	usual, quick [quantities]float64
 	// hottestCelsius is the highest reading lately. It sinks by holdMargin in a day.
 	hottestCelsius float64
-	last           [quantities]float64
+	// last holds the means of the minute before.
+	last [quantities]float64
 }
 
 // next returns the day that follows, which knows only how hot this one got.
@@ -170,6 +172,7 @@ func (d *day) sumUp() stretch {
 // along returns how far a quantity moved with each quick change of the CPUs' heat.
 func (d *day) along(quantity int) float64 { return d.quick[quantity] / d.quick[cpuHeat] }
 
+// clock returns the share by which the heat may be wrong for the day's clocks, weighted by the time spent busy at each.
 func (d *day) clock() float64 { return d.means[busyClock].Value / d.means[busy].Value }
 
 // fullLoad is the heat of the CPUs' full load, at the clocks of the day's changes. Other blocks count as far as their work came and went with it.

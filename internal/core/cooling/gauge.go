@@ -29,7 +29,7 @@ const (
 	fanPerKelvin = 0.05
 	// leakagePerKelvin is the share by which leakage may raise it, for each kelvin by which they leave the chip hotter.
 	leakagePerKelvin = 0.004
-	// Half load may make from leastBow less than half of full load's heat to mostBow more, as shares of that.
+	// Half load may make from 45% to 70% of full load's heat. leastBow and mostBow are those shares less a half.
 	leastBow, mostBow = -0.05, 0.2
 	// unseenRise is the share by which a rise may read low, for each unit of [measure.Unseen].
 	unseenRise = 2

@@ -38,8 +38,9 @@ const (
 	cpuHeat = iota
 	// bowHeat is what each unit of [Board.Bow] would add to that.
 	bowHeat
-	// clockHeat is by how much that heat may be wrong for the clock. busyClock is that as a share, times busy.
+	// clockHeat is the heat that would be added if the exponent of V²·f were as wrong as it may be. It is 0 at the top clock.
 	clockHeat
+	// busyClock is that error as a share of the heat, times busy.
 	busyClock
 	// busy is the CPUs' use, with an idle clock's share.
 	busy

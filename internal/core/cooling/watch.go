@@ -1,6 +1,12 @@
 // Package cooling notices when a box's cooling gets worse, or better. It learns from each day's
 // readings how far the load heats the chip, and compares the last days with earlier ones that were
 // like them. It does no I/O and reads no clock. docs/cooling.md explains the method.
+//
+// Heat is a share of what the CPUs' full load makes at the top clock, and a rise is the kelvins that some
+// heat adds. Readings are averaged into a minute, and minutes go through a day's fit. Each day ends as a
+// stretch of the history, with a measure of the rise by each gauge: by the load, and by the air. A series is
+// one gauge's measures, and a pool is the weighted mean of some that follow each other. A change is found where
+// the present pool differs from an earlier one by more than an allowance for their different conditions.
 package cooling
 
 import (
