@@ -147,7 +147,8 @@ func (h *history) identity(ctx context.Context, temperatures []labels) (func(lab
 			return given
 		}, nil
 	}
-	step := max(h.Step, (h.To.Sub(h.From) / pagePoints).Truncate(time.Second))
+	// The whole range must fit in one page, so the step is rounded up.
+	step := max(h.Step, (h.To.Sub(h.From)/pagePoints).Truncate(time.Second)+time.Second)
 	noted := len(h.found.Notes)
 	byInstance, err := identities(temperatures, step.Seconds(), &h.found, func(targets []target) ([]target, error) {
 		return h.whenScraped(ctx, targets, step)

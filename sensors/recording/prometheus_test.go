@@ -376,3 +376,14 @@ func TestPrometheusGivesOtherTemperaturesBesideTheProcessors(t *testing.T) {
 		t.Errorf("%+v: %v", row, err)
 	}
 }
+
+func TestPrometheusTellsMachinesApartAtAnyStep(t *testing.T) {
+	for _, hours := range []int{4, 5, 8, 11} { // in 10,000 steps, none is a whole number of seconds
+		minutes := float64(60 * hours)
+		p := onServer(t, fakeServer{series: []fakeSeries{zone(50, 0, minutes, "site", "oslo"), zone(90, 0, minutes, "site", "doha")}}, 60*hours)
+		p.Step = time.Duration(hours/4) * time.Second
+		if _, got := readServer(t, p); len(got) != 2 {
+			t.Errorf("%d hours gave the machines %v, want two", hours, got)
+		}
+	}
+}
