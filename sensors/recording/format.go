@@ -16,7 +16,7 @@ import (
 // isRangeResult tells an answer of Prometheus from other JSON.
 func isRangeResult(start []byte) bool {
 	return bytes.HasPrefix(bytes.TrimSpace(start), []byte("{")) &&
-		regexp.MustCompile(`\A\s*\{\s*"(status"\s*:\s*"(success"\s*,\s*"(data|warn|info)|error"\s*,\s*"error)|data"\s*:\s*\{\s*"result)`).Match(start)
+		regexp.MustCompile(`\A\s*\{\s*"(status"\s*:\s*"(success"\s*,\s*"(data|warn|info|isPartial)|error"\s*,\s*"error)|data"\s*:\s*\{\s*"result)`).Match(start)
 }
 
 // openFirstSection opens text by its start. If that shows no temperature and is

@@ -387,3 +387,25 @@ func TestPrometheusTellsMachinesApartAtAnyStep(t *testing.T) {
 		}
 	}
 }
+
+func TestAnAnswerMarkedAsPartialIsWarnedOf(t *testing.T) {
+	series := []fakeSeries{zone(50, 0, 9)}
+	for _, partial := range []bool{true, false} {
+		marked := func(answer string) string {
+			return strings.Replace(answer, `"success"`, fmt.Sprintf(`"success","isPartial":%t`, partial), 1)
+		}
+		served, _ := readServer(t, onServer(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			answer := httptest.NewRecorder()
+			fakeServer{series: series}.ServeHTTP(answer, r)
+			fmt.Fprint(w, marked(answer.Body.String()))
+		}), 9))
+		answer, _ := io.ReadAll(savedAnswer(series))
+		files, err := Open(strings.NewReader(marked(string(answer))), "saved.json", Options{})
+		saved, _ := readMachines(t, files, err)
+		for _, s := range []Summary{served[0], saved[0]} {
+			if warned := strings.Contains(strings.Join(s.Warnings, ""), "marked it as partial"); warned != partial {
+				t.Errorf("%s with isPartial %t has the warnings %q", s.Name, partial, s.Warnings)
+			}
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package recording
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -28,7 +29,8 @@ const (
 
 // queryClient asks a server that speaks Prometheus's HTTP API.
 type queryClient struct {
-	api v1.API
+	endpoints api.Client
+	http      *http.Client
 	// name is the server's address without the user, password and query, which may be secret.
 	name string
 	// secrets hides the values of that query, where a server repeats them in a refusal.
@@ -52,20 +54,34 @@ func newQueryClient(address string, client *http.Client) (*queryClient, error) {
 		}
 	}
 	return &queryClient{
-		api:  v1.NewAPI(getClient{endpoints, cmp.Or(client, http.DefaultClient)}),
+		endpoints: endpoints, http: cmp.Or(client, http.DefaultClient),
 		name: name.String(), secrets: strings.NewReplacer(secrets...),
 	}, nil
 }
 
-// series lists the series that a selector matches. It notes the server's warnings in s.
-func (c *queryClient) series(ctx context.Context, selector string, from, to time.Time, s *Summary) ([]labels, error) {
+// ask makes one request. It notes in s whatever the server says may be missing from the answer.
+func (c *queryClient) ask(ctx context.Context, s *Summary, request func(context.Context, v1.API) (v1.Warnings, error)) error {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	sets, warnings, _, err := c.api.Series(ctx, []string{selector}, from, to)
+	exchange := &getClient{Client: c.endpoints, http: c.http}
+	warnings, err := request(ctx, v1.NewAPI(exchange))
 	if err != nil {
-		return nil, c.explain(err)
+		return c.explain(err)
 	}
-	noteWarnings(s, warnings)
+	shortfall{warnings: warnings, partial: exchange.partial}.noteIn(s)
+	return nil
+}
+
+// series lists the series that a selector matches. It notes the server's warnings in s.
+func (c *queryClient) series(ctx context.Context, selector string, from, to time.Time, s *Summary) ([]labels, error) {
+	var sets []model.LabelSet
+	err := c.ask(ctx, s, func(ctx context.Context, server v1.API) (warnings v1.Warnings, err error) {
+		sets, warnings, _, err = server.Series(ctx, []string{selector}, from, to)
+		return warnings, err
+	})
+	if err != nil {
+		return nil, err
+	}
 	all := make([]labels, len(sets))
 	for i, set := range sets {
 		all[i] = labels{}
@@ -78,13 +94,14 @@ func (c *queryClient) series(ctx context.Context, selector string, from, to time
 
 // queryRange evaluates a query at each step. It notes the server's warnings in s.
 func (c *queryClient) queryRange(ctx context.Context, query string, r v1.Range, s *Summary) (model.Matrix, error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	value, warnings, _, err := c.api.QueryRange(ctx, query, r)
+	var value model.Value
+	err := c.ask(ctx, s, func(ctx context.Context, server v1.API) (warnings v1.Warnings, err error) {
+		value, warnings, _, err = server.QueryRange(ctx, query, r)
+		return warnings, err
+	})
 	if err != nil {
-		return nil, c.explain(err)
+		return nil, err
 	}
-	noteWarnings(s, warnings)
 	result, ok := value.(model.Matrix)
 	if !ok {
 		return nil, fmt.Errorf("%s: the answer to a range query holds no series", c.name)
@@ -121,14 +138,22 @@ func (c *queryClient) explain(err error) error {
 	return fmt.Errorf("%s: %w", c.name, err)
 }
 
-// noteWarnings passes on a server's warnings. Thanos, Mimir and remote read
-// warn when they answer without a part of their storage.
-func noteWarnings(s *Summary, warnings []string) {
+// shortfall is how a server says that it has answered without a part of its storage.
+// Thanos, Mimir and remote read give warnings, and VictoriaMetrics marks the answer as partial.
+type shortfall struct {
+	warnings []string
+	partial  bool
+}
+
+func (f shortfall) noteIn(s *Summary) {
 	answer := "answer"
 	if s.Machine != "" {
 		answer += " for " + s.Machine
 	}
-	for _, warning := range warnings {
+	if f.partial {
+		addWarnings(s, fmt.Sprintf("the server's %s may be incomplete, since it marked it as partial", answer))
+	}
+	for _, warning := range f.warnings {
 		addWarnings(s, fmt.Sprintf("the server's %s may be incomplete, since it warned: %.300s", answer, table.Text([]byte(warning))))
 	}
 }
@@ -147,9 +172,11 @@ func addWarnings(s *Summary, warnings ...string) {
 type getClient struct {
 	api.Client
 	http *http.Client
+	// partial is true if the last answer was marked so. The API client does not read that mark.
+	partial bool
 }
 
-func (c getClient) Do(ctx context.Context, request *http.Request) (*http.Response, []byte, error) {
+func (c *getClient) Do(ctx context.Context, request *http.Request) (*http.Response, []byte, error) {
 	u := *request.URL
 	if err := request.ParseForm(); err != nil {
 		return nil, nil, err
@@ -175,6 +202,8 @@ func (c getClient) Do(ctx context.Context, request *http.Request) (*http.Respons
 	case response.StatusCode != http.StatusOK:
 		return nil, nil, refusal(response.StatusCode, body)
 	}
+	var marks struct{ IsPartial bool }
+	c.partial = bytes.Contains(body, []byte(`"isPartial"`)) && json.Unmarshal(body, &marks) == nil && marks.IsPartial
 	return response, body, nil
 }
 

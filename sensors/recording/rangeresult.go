@@ -53,7 +53,7 @@ type resultReader struct {
 	store         *seriesStore
 	metrics       []labels
 	kind, refusal string
-	warnings      []string
+	shortfall     shortfall
 }
 
 // each calls f for every key of an object, or with none for every item of a list.
@@ -82,7 +82,9 @@ func (r *resultReader) read(key string) error {
 	case "error":
 		return r.Decode(&r.refusal)
 	case "warnings":
-		return r.Decode(&r.warnings)
+		return r.Decode(&r.shortfall.warnings)
+	case "isPartial":
+		return r.Decode(&r.shortfall.partial)
 	case "resultType":
 		return r.Decode(&r.kind)
 	case "data":
@@ -120,7 +122,7 @@ func openRangeResult(text io.Reader, name string, o Options) (files []*File, err
 		return nil, fmt.Errorf("%s: more follows the result, near byte %d; one file holds one", name, r.InputOffset())
 	}
 	var found Summary
-	noteWarnings(&found, r.warnings)
+	r.shortfall.noteIn(&found)
 	machines, err := r.machines(&found)
 	if err != nil {
 		return nil, err
