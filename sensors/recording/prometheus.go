@@ -77,7 +77,6 @@ type history struct {
 	Prometheus
 	client  *queryClient
 	queries []string // for each column, by its index
-	sensors []labels // what selects each temperature, likewise
 	found   Summary  // holds the notes and warnings that concern no one machine
 }
 
@@ -111,14 +110,12 @@ func (h *history) machines(ctx context.Context, withLoad bool) (map[string][]col
 		series := byMachine[key]
 		names := identity(series[0])
 		machine := series[0].only(names...)
-		columns := h.addSensors(machine, series)
+		columns, err := h.addSensors(ctx, machine, series)
+		if err != nil {
+			return nil, err
+		}
 		if columns == nil {
 			continue
-		}
-		if slices.ContainsFunc(series, func(l labels) bool { return l["__name__"] == critMetric }) {
-			if err := h.addCriticals(ctx, machine, columns); err != nil {
-				return nil, err
-			}
 		}
 		machines[machine.machineName(names)] = append(columns, h.addLoad(machine, series)...)
 	}

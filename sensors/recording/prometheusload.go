@@ -31,7 +31,7 @@ func (h *history) addLoad(machine labels, series []labels) (columns []column) {
 	add := func(metric string, as role, query string) {
 		if slices.ContainsFunc(series, func(l labels) bool { return l["__name__"] == metric }) {
 			columns = append(columns, column{index: len(h.queries), name: metric, queriedAs: as})
-			h.sensors, h.queries = append(h.sensors, nil), append(h.queries, query)
+			h.queries = append(h.queries, query)
 		}
 	}
 	rate := func(mode string) string {
