@@ -90,7 +90,7 @@ var blockReasons = map[sensors.BlockKind]string{
 func (z *zone) classify(f *files, p *probe) {
 	p.is(z.evidenceOfCPUs(f))
 	switch block := names.BlockOfZone(z.kind); {
-	case block == sensors.BlockCPU || z.isSecondView() || names.OffChip(z.kind):
+	case block == sensors.BlockCPU || names.SecondView(z.kind) || names.OffChip(z.kind):
 	case block == sensors.BlockOther && p.evidence == sure:
 		p.standsIn = true
 	default:
@@ -99,11 +99,9 @@ func (z *zone) classify(f *files, p *probe) {
 	}
 }
 
-func (z *zone) isSecondView() bool { return strings.Contains(z.kind, "idle") }
-
 func (z *zone) evidenceOfCPUs(f *files) (evidence, string) {
 	switch named, offDie := names.ProcessorZone(z.kind), names.WhyOffDie(z.kind); {
-	case z.isSecondView():
+	case names.SecondView(z.kind):
 		return foreign, "a second view of a processor's zone, for idle injection"
 	case names.OffChip(z.kind), !named && offDie != "":
 		return foreign, offDie

@@ -38,10 +38,14 @@ type column struct {
 	unitInCells bool
 	roomLike    bool              // see markRooms
 	ordinal     bool              // it numbers the sensors, though named like a temperature
-	critical    ramp.Kelvin       // known only from Prometheus
 	unitLine    int               // of the title that gave its unit, if one did
 	block       sensors.BlockKind // of a chosen sensor
 	queriedAs   role              // of a series that Prometheus was asked to work out; else asProcessor
+
+	// Only Prometheus knows these.
+	critical ramp.Kelvin
+	zoneType string // of a thermal zone
+	noOffset bool   // of AMD's Tctl
 }
 
 func keyOf(name string) string {

@@ -64,6 +64,15 @@ func (f hwmonFacts) repeats(chip string, zone labels) bool {
 	return chip == "thermal_thermal_zone"+zone[zone.exported("zone")] || names.Zone(driver) == names.Zone(zone[zone.exported("type")])
 }
 
+func (f hwmonFacts) hasLabel(chip, label string) bool {
+	for place, name := range f.names {
+		if place.chip == chip && name == label {
+			return true
+		}
+	}
+	return false
+}
+
 // criticalOf returns a sensor's critical temperature, or zero. A zone's is only known from its copy in hwmon.
 func (f hwmonFacts) criticalOf(sensor labels) (lowest ramp.Kelvin) {
 	for place, limit := range f.criticals {
@@ -105,6 +114,8 @@ func (h *history) addSensors(ctx context.Context, machine labels, series []label
 		}
 		c := shown.column(len(h.queries), "c")
 		c.critical = facts.criticalOf(sensor)
+		c.zoneType = strings.ToLower(shown["type"])
+		c.noOffset = shown["label"] == "Tctl" && !facts.hasLabel(sensor["chip"], "Tdie") // which k10temp adds where Tctl has one
 		columns = append(columns, c)
 		maps.Copy(sensor, machine)
 		h.queries = append(h.queries, "max("+lastOver(h.selector(sensor), h.Step)+")")

@@ -76,3 +76,33 @@ func TestAZoneTakesTheCriticalTemperatureOfItsCopyInHwmon(t *testing.T) {
 		}
 	}
 }
+
+// The sensors that are wanted here are those that the daemon books on such a host.
+func TestAServersSensorsAreChosenAsOnAHost(t *testing.T) {
+	k10temp := func(names ...string) (series []fakeSeries) {
+		for i, name := range names {
+			for metric, label := range map[string]string{hwmonMetric: "", labelMetric: name} {
+				series = append(series, fakeSeries{labels{"__name__": metric, "instance": "a", "chip": "pci", "sensor": fmt.Sprint("temp", i+1), "label": label}, 60, 0, 9})
+			}
+		}
+		return series
+	}
+	for want, series := range map[string][]fakeSeries{
+		"pci/Tctl/temp1 cpu, pci/Tccd1/temp2 cpu": k10temp("Tctl", "Tccd1"),
+		"pci/Tdie/temp2 cpu":                      k10temp("Tctl", "Tdie"),
+		"cpu/0 cpu, gpu/1 gpu":                    {zone(60, 0, 9, "type", "cpu"), zone(60, 0, 9, "type", "gpu", "zone", "1")},
+		"cpul_thermal_zone/0 cpu":                 {zone(60, 0, 9, "type", "cpul_thermal_zone"), zone(61, 0, 9, "type", "cpul_idle_zone", "zone", "1")},
+	} {
+		files, err := onServer(t, fakeServer{series: series}, 9).Open(t.Context(), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var booked []string
+		for _, sensor := range files[0].Layout().Sensors {
+			booked = append(booked, sensor.Name+" "+sensor.Block.String())
+		}
+		if got := strings.Join(booked, ", "); got != want {
+			t.Errorf("booked %q, want %q", got, want)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package recording
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -81,9 +82,9 @@ func (c *column) rank() rank {
 	switch {
 	case says.Has(vocabulary.Limit):
 		return noReading
-	case says.Has(vocabulary.Elsewhere, vocabulary.GPU, vocabulary.NPU, vocabulary.Air):
+	case says.Has(vocabulary.Elsewhere, vocabulary.GPU, vocabulary.NPU, vocabulary.Air), names.SecondView(c.zoneType):
 		return anothers
-	case c.declared:
+	case c.declared, c.noOffset:
 		return onTheDie
 	case says.Has(vocabulary.Control) && !strings.Contains(lower, "tdie"):
 		return controlValue
@@ -97,8 +98,10 @@ func (c *column) rank() rank {
 
 var zoneType = regexp.MustCompile(`[\w-]+[_-]therm[\w-]*`)
 
-// zone returns the type of the kernel's thermal zone that the name holds, such as gpu-thermal, or "".
-func (c *column) zone() string { return zoneType.FindString(strings.ToLower(c.name)) }
+// zone returns the type of the kernel's thermal zone that the column is or that its name holds, such as gpu-thermal, or "".
+func (c *column) zone() string {
+	return cmp.Or(c.zoneType, zoneType.FindString(strings.ToLower(c.name)))
+}
 
 // isBareProcessor is true of a name such as "cpu", which could be that of a temperature or of a load.
 func (c *column) isBareProcessor() bool {

@@ -73,3 +73,6 @@ func WhyOffDie(name string) string {
 	}
 	return ""
 }
+
+// SecondView reports whether a thermal zone repeats another's sensor, for idle injection.
+func SecondView(zoneType string) bool { return strings.Contains(zoneType, "idle") }
