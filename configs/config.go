@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/lifebank/lifebank/ramp"
 	"github.com/lifebank/lifebank/sensors"
@@ -16,6 +17,8 @@ import (
 
 // Config is the configuration file. lifebank.yaml in this folder explains each key.
 type Config struct {
+	// Name stands for the machine in place of its host name.
+	Name                      string        `yaml:"name"`
 	Profile                   string        `yaml:"profile"`
 	Rating                    *StatedRating `yaml:"rating"`
 	Policy                    string        `yaml:"policy"`
@@ -156,6 +159,7 @@ func (c *Config) validate() (key string, err error) {
 		ok   bool
 		rule string
 	}{
+		{"name", len(c.Name) <= 253 && !strings.ContainsFunc(c.Name, unicode.IsControl), "must be one line of at most 253 bytes"},
 		{"policy", slices.Contains([]string{"", "none", "dtm", "bank", "paced"}, c.Policy), fmt.Sprintf("must be none, dtm, bank or paced, not %q", c.Policy)},
 		{"interval", lasts(c.Interval, 1e-6, 5*ramp.Minute), "must be between 1us and 5m"},
 		{"nominal_temperature_celsius", within(c.NominalTemperatureCelsius, 0, 160), "must be between 0 and 160 °C"},

@@ -5,6 +5,9 @@
 # old one stays in force. Try it first with: lifebank check-config
 # Durations take s, m, h, d, w and y.
 
+# What the page, reports and `lifebank fleet` call this machine. By default, its host name.
+#name: pole 17, north road
+
 # The chip's rating: a built-in profile or a YAML file of your own. auto takes
 # the vendor's where it knows the chip, and else assumes one. A change of rating
 # revalues the wear that was already observed.

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -25,6 +26,7 @@ type environment interface {
 	Clock() ledger.Clock
 	Boot() machine.Boot
 	Identity() machine.Identity
+	Hostname() string
 	ReadConfig(path string) ([]byte, error)
 	NewAccountID() string
 }
@@ -62,6 +64,10 @@ func (e realEnvironment) Identity() machine.Identity {
 		return machine.Identity{}
 	}
 	return machine.Identify(*e.paths)
+}
+
+func (e realEnvironment) Hostname() string {
+	return machine.Hostname(*cmp.Or(e.paths, new(Paths{}.withDefaults())))
 }
 
 func (realEnvironment) ReadConfig(path string) ([]byte, error) {

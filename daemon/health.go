@@ -1,6 +1,8 @@
 package daemon
 
 import (
+	"cmp"
+
 	"github.com/lifebank/lifebank/internal/core/history"
 	"github.com/lifebank/lifebank/internal/core/status"
 )
@@ -59,7 +61,7 @@ func (r *runner) status() *status.Status {
 		return r.snapshot
 	}
 	s := r.ledger.Status()
-	s.Source = r.source()
+	s.Name, s.Source = cmp.Or(r.settings.Config.Name, r.hostname), r.source()
 	s.Enforcing = r.enforcer.enforcing
 	s.Health = r.health
 	h := &s.Health
@@ -96,4 +98,12 @@ func (r *runner) history() map[string]*history.Series {
 		copies[name] = s.Copy(0)
 	}
 	return copies
+}
+
+// followHostname reads the host's name again, since DHCP may set it after the daemon has started.
+func (r *runner) followHostname() {
+	hostname := r.env.Hostname()
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.hostname, r.snapshot = hostname, nil
 }

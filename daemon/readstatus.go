@@ -70,7 +70,7 @@ func ReadStatus(ctx context.Context, stateDir, source string) (*status.Status, e
 		s.Health = status.Health{
 			Running: running && state.Unsaved > 0, LastStep: s.Health.LastStep, LastSample: s.Health.LastSample, LastSave: s.Health.LastStep,
 			StateSaved: true, ConfigValid: s.Health.ConfigValid, CapsWork: s.Health.CapsWork, Problems: []string{},
-			Notices: s.Health.Notices, AccountID: state.ID, AccountsSetAside: found.CountAside(state),
+			Notices: s.Health.Notices, AccountID: state.ID, AccountOpened: s.Health.AccountOpened, AccountsSetAside: found.CountAside(state),
 		}
 		for _, err := range damage {
 			s.Health.Problems = append(s.Health.Problems, err.Error()+"; the other copy is shown")

@@ -98,6 +98,7 @@ func (b *simBox) ReadConfig(string) ([]byte, error) {
 	return b.config, nil
 }
 
+func (b *simBox) Hostname() string     { return "box" }
 func (b *simBox) NewAccountID() string { b.ids++; return fmt.Sprint("account-", b.ids) }
 
 // parsed spares thousands of starts the reading of the same profiles.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
 	"github.com/lifebank/lifebank/internal/core/history"
@@ -50,7 +51,10 @@ func (r *runner) start(ctx context.Context) error {
 		"hour": history.Recent(15, 240), "day": history.Recent(6*ramp.Minute, 240), "life": history.Whole(ramp.Minute, 256),
 	}
 
+	hostname := r.env.Hostname()
+
 	r.mu.Lock()
+	r.hostname, r.health.AccountOpened = hostname, openingDate(state, r.env.Clock().Now)
 	r.settings = settings
 	r.ledger = resumed
 	r.histories = histories
@@ -71,6 +75,18 @@ func (r *runner) start(ctx context.Context) error {
 	r.logAnyRevaluation(revaluationCause(state, settings.Profile.Name))
 	r.logNotices()
 	return nil
+}
+
+// openingDate returns the date on which an account was opened. It is zero if the clock
+// was not set then, or if a release that kept no such date opened it.
+func openingDate(state *statefile.State, now time.Time) time.Time {
+	switch {
+	case state.Status != nil:
+		return state.Status.Health.AccountOpened
+	case len(state.Accounts) == 0 && status.ClockIsSet(now):
+		return now.Truncate(time.Second)
+	}
+	return time.Time{}
 }
 
 // recordAnyFall tells of new settings that have lowered the life used, since they may be a mistake.

@@ -49,13 +49,13 @@ type essentials struct {
 	revision int
 	events   []statefile.Event
 	config   *statefile.Config
-	settings [6]any
+	settings [7]any
 }
 
 func essentialsOf(s *statefile.State) essentials {
 	e := essentials{revision: s.Revision, events: s.Events, config: s.Config}
 	if t := s.Status; t != nil {
-		e.settings = [...]any{t.Rating, t.Policy, t.Enforcing, t.TargetLife, t.Health.ConfigValid, len(t.Health.Notices)}
+		e.settings = [...]any{t.Name, t.Rating, t.Policy, t.Enforcing, t.TargetLife, t.Health.ConfigValid, len(t.Health.Notices)}
 	}
 	return e
 }
@@ -204,6 +204,7 @@ func (r *runner) saveIfDue(force bool) (request saveRequest, due bool) {
 			r.setProblem(problemConfig, err)
 		}
 	}
+	r.followHostname()
 	request = saveRequest{running: now - w.started, interval: r.settings.Config.CheckpointInterval.Seconds()}
 	pause := checkpointPause(request.running, request.interval, int(w.checkpointBlocks.Load()), float64(r.ledger.Elapsed()))
 	w.nextSave, request.state = now+pause, r.state(pause)

@@ -43,6 +43,8 @@ spec:
             - --path.rootfs=/host
             - --state-dir=/var/lib/lifebank
             - --web.listen-address=:10931
+          env:
+            - {name: LIFEBANK_HOSTNAME, valueFrom: {fieldRef: {fieldPath: spec.nodeName}}}
           ports: [{name: metrics, containerPort: 10931}]
           livenessProbe:
             httpGet: {path: /healthz, port: metrics}

@@ -141,3 +141,16 @@ func TestEverySavedCopyOfARespeltChipStillMatchesTheOthers(t *testing.T) {
 		copies = append(copies, saved)
 	}
 }
+
+func TestAContainerTakesItsHostsName(t *testing.T) {
+	root := fixture.Machine(t, "proc/sys/kernel/hostname\tpod-x7\netc/hostname\tquoted:\"# set by the image\\npole-7\\n\"\n")
+	for want, rootfs := range map[string]string{"pod-x7": "/", "pole-7": root} {
+		if got := Hostname(Paths{Procfs: root + "/proc", Rootfs: rootfs}); got != want {
+			t.Errorf("with the root %s the name is %q, want %q", rootfs, got, want)
+		}
+	}
+	t.Setenv("LIFEBANK_HOSTNAME", "node-3")
+	if got := Hostname(Paths{Rootfs: root}); got != "node-3" {
+		t.Errorf("the environment gave %q", got)
+	}
+}

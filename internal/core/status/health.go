@@ -22,6 +22,8 @@ type Health struct {
 	// AccountID names the chip's account, as `lifebank account list` does.
 	AccountID        string `json:"account_id,omitempty"`
 	AccountsSetAside int    `json:"accounts_set_aside,omitempty"`
+	// AccountOpened is by the machine's clock. It is zero if it is not known.
+	AccountOpened time.Time `json:"account_opened,omitzero"`
 	// Notices is what the operator must know of the account. The summary repeats them.
 	Notices []Notice `json:"notices,omitempty"`
 	// Booked is the life that each sensor's account has been charged since the

@@ -11,6 +11,8 @@ import (
 
 // Status is a bank at one instant.
 type Status struct {
+	// Name is the machine's. A log's status has none, and nor has one that an earlier release saved.
+	Name      string `json:"name,omitempty"`
 	Source    string `json:"source"` // host or sim
 	Profile   string `json:"profile"`
 	Policy    string `json:"policy"`

@@ -59,9 +59,9 @@ func lineCount(p *report.Page) int {
 }
 
 func title(s *status.Status) string {
-	source, mode := cmp.Or(chipName(&s.Chip), "this host"), "observing only"
-	if s.Source == daemon.SourceSim {
-		source = "the simulated core"
+	source, mode := cmp.Or(processorName(s), "this host"), "observing only"
+	if s.Name != "" {
+		source = strings.TrimSuffix(s.Name+", "+processorName(s), ", ")
 	}
 	if s.Enforcing {
 		mode = "enforcing"
@@ -70,6 +70,14 @@ func title(s *status.Status) string {
 		mode = "not running"
 	}
 	return "Lifebank on " + source + ": policy " + s.Policy + ", " + mode
+}
+
+// processorName is empty if nothing names the chip or its board.
+func processorName(s *status.Status) string {
+	if s.Source == daemon.SourceSim {
+		return "the simulated core"
+	}
+	return chipName(&s.Chip)
 }
 
 // coolingLine adds to what the summary says of the cooling, which is nothing unless that has changed. It may be empty.

@@ -64,6 +64,7 @@ function showStatus(status) {
   const most = key => readings.length ? Math.max(...readings.map(r => r[key])) : undefined;
   const wear = most('wear_ratio'), hottest = most('temperature_celsius'), life = poorest?.past?.projected_lifetime_seconds;
   const source = status.source === 'sim' ? 'simulated core, synthetic load' : status.chip.name ?? status.chip.board ?? 'this host';
+  document.title = byId('title').textContent = status.name ? `Lifebank on ${status.name}` : 'Lifebank';
   byId('mode').textContent = `${source} · policy ${status.policy} · ${status.enforcing ? 'enforcing' : 'observing only'}`;
   const early = status.source === 'host' && !(poorest?.observed_seconds >= 86400);
   const ranges = Object.values(status.range ?? {});
