@@ -17,6 +17,7 @@ import (
 )
 
 type statusCommand struct {
+	Account string `arg:"" optional:"" help:"An exported account or a state directory, in place of this machine's."`
 	Source  string `enum:",host,sim" default:"" placeholder:"host" help:"Whose accounts to show: host or sim."`
 	Address string `name:"web.listen-address" placeholder:"${address}" help:"Ask the daemon that listens there."`
 	All     bool   `help:"Also list every sensor and part, the causes of each range, and the whole rating."`
@@ -44,6 +45,9 @@ func (c *statusCommand) Run() error {
 
 // find asks where it is told to, and else the usual address and directories.
 func (c *statusCommand) find(ctx context.Context) (*status.Status, error) {
+	if c.Account != "" {
+		return daemon.ReadStatus(ctx, c.Account, c.Source)
+	}
 	if c.Address != "" || c.StateDir == "" {
 		s, err := daemon.FetchStatus(ctx, cmp.Or(c.Address, daemon.DefaultAddress))
 		if err == nil && cmp.Or(c.Source, s.Source) == s.Source || err != nil && c.Address != "" && c.StateDir == "" {

@@ -20,7 +20,7 @@ const screenLines = 16
 func Status(s *status.Status, all bool) *report.Page {
 	if !all {
 		extra := briefs(s)
-		for len(extra) > 0 && lineCount(summary(s, extra)) > screenLines {
+		for len(extra) > 0 && summary(s, extra).Lines() > screenLines {
 			extra = extra[:len(extra)-1]
 		}
 		return summary(s, extra)
@@ -50,12 +50,6 @@ func summary(s *status.Status, extra []string) *report.Page {
 	p.Heading(title(s))
 	p.List(lines...)
 	return p
-}
-
-func lineCount(p *report.Page) int {
-	var text strings.Builder
-	_ = p.WriteText(&text) // a builder does not fail
-	return strings.Count(text.String(), "\n")
 }
 
 func title(s *status.Status) string {
