@@ -7,6 +7,9 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"os"
+	"regexp"
+	"time"
 
 	"github.com/lifebank/lifebank/cmd/internal/flags"
 	"github.com/lifebank/lifebank/cmd/lifebank/internal/hostview"
@@ -22,6 +25,7 @@ type statusCommand struct {
 	Address string `name:"web.listen-address" placeholder:"${address}" help:"Ask the daemon that listens there."`
 	All     bool   `help:"Also list every sensor and part, the causes of each range, and the whole rating."`
 	Mission string `placeholder:"FILE.csv" help:"Also write the time spent at each temperature and operating point, as a table for lifebank mission."`
+	Report  string `placeholder:"FILE.html" help:"Also write one self-contained page, for a customer or to go with a returned unit."`
 
 	flags.State `embed:""`
 	jsonFlags   `embed:""`
@@ -33,6 +37,9 @@ type statusCommand struct {
 }
 
 func (c *statusCommand) Run() error {
+	if err := checkOutputsBesideAccounts(c.Mission, c.Report); err != nil {
+		return err
+	}
 	s, err := c.find(context.Background())
 	if err != nil {
 		return err
@@ -40,7 +47,23 @@ func (c *statusCommand) Run() error {
 	if err := report.WriteFile(c.Mission, func(w io.Writer) error { return mission.Write(w, s) }); err != nil {
 		return err
 	}
+	if err := report.WriteFile(c.Report, hostview.UnitReport(s, time.Now()).WriteHTML); err != nil {
+		return err
+	}
 	return c.print(s, hostview.Status(s, c.All))
+}
+
+// checkOutputsBesideAccounts refuses an output that would overwrite another or an account, as it would if its own name were forgotten.
+func checkOutputsBesideAccounts(outputs ...string) error {
+	for i, path := range outputs {
+		if err := report.CheckOutput(path, outputs[:i]...); err != nil {
+			return err
+		}
+		if holdsAccount(path) {
+			return flags.Usagef("%s holds an account, where the file to write is expected", path)
+		}
+	}
+	return nil
 }
 
 // find asks where it is told to, and else the usual address and directories.
@@ -65,4 +88,19 @@ func (c *statusCommand) find(ctx context.Context) (*status.Status, error) {
 		return nil, fmt.Errorf("no daemon answers, and reading its state needs root: %w", err)
 	}
 	return s, err
+}
+
+// holdsAccount reports whether a path is a file that starts as an account does, even a damaged one.
+func holdsAccount(path string) bool {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	start, _ := io.ReadAll(io.LimitReader(f, 128)) // what cannot be read shows no account
+	return regexp.MustCompile(`lifebank-\w+ \d+ sha256:`).Match(start)
 }

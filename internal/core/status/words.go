@@ -26,18 +26,11 @@ func (s *Status) Explain() {
 		notices = append(notices, n.Text)
 	}
 
-	verdict := "No sensor has given a reading yet, so there is no account."
-	figures := []string{verdict}
+	figures := []string{s.verdictWithProjection()}
 	if a != nil {
-		verdict = s.verdict(a)
-		figures = []string{verdict, s.LifeUsedWords(), s.balanceWords(a)}
-		if other := s.fastestWearing(); other != nil && other.Block != a.Block {
-			domains = slices.Insert(domains, 0, s.otherBlockWords(other))
-		}
+		figures = append(figures, s.LifeUsedWords(), s.balanceWords(a))
+		domains = slices.Concat(s.otherBlockWords(), domains)
 		advice = []string{s.advice(a) + s.forecastHint()}
-	}
-	if !s.TooEarly() {
-		figures[0] += " " + s.ProjectionWords()
 	}
 	caveats := RatingCaveats(s)
 	ExplainCooling(s)
@@ -46,7 +39,17 @@ func (s *Status) Explain() {
 		cooling = []string{s.Cooling.Summary}
 	}
 	s.Summary = s.withFirstEnd(slices.Concat(figures[:1], caveats, cooling, figures[1:], domains, notices, advice))
-	s.Headline = s.withFirstEnd(slices.Concat([]string{verdict}, caveats, domains, advice))
+	s.Headline = s.withFirstEnd(slices.Concat([]string{s.verdict()}, caveats, domains, advice))
+}
+
+// Verdict returns the part of the summary that someone who does not run the machine needs:
+// what ends first, whether the chip is on course, and how much of its life is used.
+func Verdict(s *Status) []string {
+	if s.ChipAccount() == nil {
+		return []string{s.verdict()}
+	}
+	lines := slices.Concat([]string{s.verdictWithProjection()}, RatingCaveats(s), s.otherBlockWords(), []string{s.LifeUsedWords()})
+	return s.withFirstEnd(lines)
 }
 
 func (s *Status) forecastHint() string {
@@ -78,7 +81,18 @@ func (s *Status) wearsTooFast(a *Account) bool {
 	return a.Now != nil && a.Now.WearRatio > s.AllowedWearRatio
 }
 
-func (s *Status) verdict(a *Account) string {
+func (s *Status) verdictWithProjection() string {
+	if s.TooEarly() {
+		return s.verdict()
+	}
+	return s.verdict() + " " + s.ProjectionWords()
+}
+
+func (s *Status) verdict() string {
+	a := s.ChipAccount()
+	if a == nil {
+		return "No sensor has given a reading yet, so there is no account."
+	}
 	subject, life := "This CPU", "this CPU's life"
 	if a.Block != sensors.BlockCPU {
 		subject = "This chip's " + blockNouns[a.Block] + ", its most worn block,"
@@ -104,14 +118,18 @@ func (s *Status) fastestWearing() (fastest *Account) {
 	return fastest
 }
 
-// otherBlockWords tells of a block that is not yet the most worn, but is on its way there.
-func (s *Status) otherBlockWords(a *Account) string {
+// otherBlockWords tells of a block that is not yet the most worn, but is on its way there, if there is one.
+func (s *Status) otherBlockWords() []string {
+	a := s.fastestWearing()
+	if a == nil || a.Block == s.ChipAccount().Block {
+		return nil
+	}
 	block := Capital(BlockWords(a.Block))
 	if s.offCourse(a) {
-		return fmt.Sprintf("%s is less worn, but not on course: at this rate it lasts %s.", block, LifeWords(a.Past.ProjectedLifetime, nil))
+		return []string{fmt.Sprintf("%s is less worn, but not on course: at this rate it lasts %s.", block, LifeWords(a.Past.ProjectedLifetime, nil))}
 	}
-	return fmt.Sprintf("%s is less worn, but at %.1f °C it wears at %s times the rate that the target allows.",
-		block, a.Now.TemperatureCelsius, Figure(a.Now.WearRatio/s.AllowedWearRatio))
+	return []string{fmt.Sprintf("%s is less worn, but at %.1f °C it wears at %s times the rate that the target allows.",
+		block, a.Now.TemperatureCelsius, Figure(a.Now.WearRatio/s.AllowedWearRatio))}
 }
 
 // ProjectionWords gives the chip's projected life, with its range.

@@ -78,16 +78,22 @@ func plottedPoints(c rating.Curve) (some []ramp.Point) {
 	return some
 }
 
-func statedPoints(plan *rating.Plan, r *rating.Rated) report.Series {
+// sourcesSeries returns an empty series for the figures that a rating rests on.
+func sourcesSeries(assumed bool) report.Series {
 	s := report.Series{Name: "the source's figures", Style: report.Rings, Colour: report.Grey}
+	if assumed {
+		s.Name = "the assumed rating"
+	}
+	return s
+}
+
+func statedPoints(plan *rating.Plan, r *rating.Rated) report.Series {
+	s := sourcesSeries(r.Assumed)
 	for _, row := range plan.Spec.Table {
 		s.Add(row.Temperature.Celsius(), float64(row.Life/ramp.Hour))
 	}
 	if s.X == nil {
 		s.Add(r.Nominal().Temperature.Celsius(), float64(r.Life()/ramp.Hour))
-	}
-	if r.Assumed {
-		s.Name = "the assumed rating"
 	}
 	return s
 }

@@ -23,7 +23,7 @@ var colours = []color.RGBA{
 // Style is how a series is drawn.
 type Style int
 
-// The styles. A Reference is a thin dashed grey line.
+// The styles. A Reference is a thin dashed grey line. Columns rise from the foot of the plot.
 const (
 	Line Style = iota
 	Dashed
@@ -32,6 +32,7 @@ const (
 	Rings
 	Squares
 	Reference
+	Columns
 )
 
 // Grey is the last of the colours.
@@ -42,7 +43,8 @@ type Series struct {
 	Name   string
 	X, Y   []float64
 	Style  Style
-	Colour int // counted from 1; zero takes the next
+	Colour int     // counted from 1; zero takes the next
+	Width  float64 // of each of the Columns, on the x axis
 }
 
 // Add appends a point.
@@ -173,6 +175,11 @@ func (s *Series) overlaps(other *Series) bool {
 }
 
 func (s *Series) draw(p *plot.Plot, colour color.Color, logY bool) {
+	if s.Style == Columns {
+		p.Add(columns{s, colour, logY})
+		p.Legend.Add(s.Name, &plotter.BarChart{Color: colour})
+		return
+	}
 	line := draw.LineStyle{Color: colour, Width: 1}
 	if s.Style == Reference {
 		line.Color = color.Gray{110}

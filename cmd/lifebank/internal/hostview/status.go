@@ -43,13 +43,17 @@ func Status(s *status.Status, all bool) *report.Page {
 // summary puts some extra lines before the advice, and the problems after it.
 func summary(s *status.Status, extra []string) *report.Page {
 	lines := slices.Insert(slices.Clone(s.Summary), max(0, len(s.Summary)-1), extra...)
-	for _, problem := range s.Health.Problems {
-		lines = append(lines, "Problem: "+strings.TrimSuffix(problem, ".")+".")
-	}
 	p := &report.Page{}
 	p.Heading(title(s))
-	p.List(lines...)
+	p.List(append(lines, problemLines(s.Health.Problems)...)...)
 	return p
+}
+
+func problemLines(problems []string) (lines []string) {
+	for _, problem := range problems {
+		lines = append(lines, "Problem: "+strings.TrimSuffix(problem, ".")+".")
+	}
+	return lines
 }
 
 func title(s *status.Status) string {
