@@ -4,19 +4,11 @@ import (
 	"encoding/csv"
 	"io"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/lifebank/lifebank/internal/analysis/mission"
+	"github.com/lifebank/lifebank/internal/render/report"
 )
-
-// inert keeps a spreadsheet from running a name as a formula.
-func inert(name string) string {
-	if name != "" && strings.ContainsAny(name[:1], "=+-@\t\r") {
-		return "'" + name
-	}
-	return name
-}
 
 // WriteCSV writes each run's series. A row is one step, or sums up several if
 // there are too many; time that was not observed has none.
@@ -36,7 +28,7 @@ func (r *Result) WriteCSV(w io.Writer) error {
 				frequency = number(p.Frequency)
 			}
 			rows = append(rows, []string{
-				run.Policy, inert(run.Machine), inert(run.PoorestAccount), when, strconv.FormatFloat(float64(p.Start), 'g', 12, 64), number(float32(p.Observed)),
+				run.Policy, report.Inert(run.Machine), report.Inert(run.PoorestAccount), when, strconv.FormatFloat(float64(p.Start), 'g', 12, 64), number(float32(p.Observed)),
 				number(p.TemperatureCelsius), number(p.MaxTemperatureCelsius), frequency, number(p.Wear), number(p.MaxWear), number(p.Balance),
 			})
 		}

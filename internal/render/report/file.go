@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // CheckOutput refuses, before any work is done, an output file that has no
@@ -49,4 +50,12 @@ func WriteFile(path string, write func(io.Writer) error) error {
 		return errors.Join(err, os.Remove(temporary))
 	}
 	return nil
+}
+
+// Inert keeps a spreadsheet from running a cell of a CSV file as a formula.
+func Inert(text string) string {
+	if visible := strings.TrimLeft(text, " "); visible != "" && strings.ContainsAny(visible[:1], "=+-@\t\r\n") {
+		return "'" + text
+	}
+	return text
 }

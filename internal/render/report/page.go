@@ -82,14 +82,15 @@ func (p *Page) Details(add func()) {
 // Add appends a row.
 func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
 
-// Numeric reports whether a column holds figures, which are set to the right.
-func (t *Table) Numeric(column int) bool {
-	for _, row := range t.Rows {
-		if column < len(row) && row[column] != "" && (len(row[column]) > 26 || !strings.ContainsAny(row[column][:1], "0123456789+-u")) {
-			return false
-		}
+// NumericColumns reports for each column whether it holds figures, which are set to the right.
+func (t *Table) NumericColumns() []bool {
+	numeric := make([]bool, len(t.Header))
+	for column := 1; column < len(numeric); column++ {
+		numeric[column] = !slices.ContainsFunc(t.Rows, func(row []string) bool {
+			return column < len(row) && row[column] != "" && (len(row[column]) > 26 || !strings.ContainsAny(row[column][:1], "0123456789+-u"))
+		})
 	}
-	return column > 0
+	return numeric
 }
 
 const lineWidth = 100
@@ -191,7 +192,7 @@ func wrap(b *strings.Builder, text, first, rest string) {
 
 func (t *Table) writeText(b *strings.Builder) {
 	rows := append([][]string{t.Header}, t.Rows[:len(t.Rows)-t.Hidden]...)
-	widths := make([]int, len(t.Header))
+	widths, numeric := make([]int, len(t.Header)), t.NumericColumns()
 	for _, row := range rows {
 		for i, cell := range row {
 			widths[i] = max(widths[i], displayWidth(cell))
@@ -200,7 +201,7 @@ func (t *Table) writeText(b *strings.Builder) {
 	for _, row := range rows {
 		line := ""
 		for i, cell := range row {
-			if pad := strings.Repeat(" ", widths[i]-displayWidth(cell)); t.Numeric(i) {
+			if pad := strings.Repeat(" ", widths[i]-displayWidth(cell)); numeric[i] {
 				line += "  " + pad + printable(cell)
 			} else {
 				line += "  " + printable(cell) + pad
