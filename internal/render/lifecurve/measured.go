@@ -29,20 +29,25 @@ func AddMeasured(p *report.Page, s *status.Status) {
 		bands[from] = band{bands[from].time + row.Time, bands[from].consumed + row.Consumed}
 	}
 	coolEnds := slices.Sorted(maps.Keys(bands))
+	coolest := min(coolEnds[0], 40) // that is plotted, in °C
 	spent := report.Series{Name: "hours spent there", Style: report.Columns, Colour: 2, Width: bandKelvins}
 	for _, from := range coolEnds {
 		spent.Add(from+bandKelvins/2.0, float64(bands[from].time/ramp.Hour))
 	}
 	p.Curves(report.Chart{
 		Caption: fmt.Sprintf("The hours spent in each band of %d K, and the hours that the chip would last there at its nominal clock and voltage. "+
-			"The line is worked out from the figures that are ringed. The scale of hours is logarithmic.", bandKelvins),
+			"Only the rings are the rating's own figures, and the line is worked out from them. The scale of hours is logarithmic.", bandKelvins),
 		XLabel: "junction temperature, °C", YLabel: "powered-on hours", LogY: true, Tall: true,
-		Series: []report.Series{spent, ratedLife(s.Mission, coolEnds[0]), cardPoints(s)},
+		Series: []report.Series{spent, ratedLife(s.Mission, coolest), cardPoints(s, coolest)},
 	})
 
 	t := p.Table("temperature", "hours", "life used there")
 	add := func(name string, b band) {
-		t.Add(name, report.Count(float64(b.time/ramp.Hour)), status.Share(float64(b.consumed/s.RatedLife)))
+		hours := "under 0.01"
+		if b.time >= ramp.Hour/100 {
+			hours = report.Count(float64(b.time / ramp.Hour))
+		}
+		t.Add(name, hours, status.Share(float64(b.consumed/s.RatedLife)))
 	}
 	for _, from := range coolEnds {
 		add(fmt.Sprintf("%.0f to %.0f °C", from, from+bandKelvins), bands[from])
@@ -52,18 +57,19 @@ func AddMeasured(p *report.Page, s *status.Status) {
 	}
 }
 
-// ratedLife returns the rating's curve, from no hotter than a temperature.
+// ratedLife returns the rating's curve, from a temperature up.
 func ratedLife(m *status.Mission, fromCelsius float64) report.Series {
 	curve := report.Series{Name: "life there, by the rating", Colour: 1}
 	for _, at := range m.LifeCurve {
-		if at.TemperatureCelsius >= min(fromCelsius, 40) && at.Life < longestLife {
+		if at.TemperatureCelsius >= fromCelsius && at.Life < longestLife {
 			curve.Add(at.TemperatureCelsius, float64(at.Life/ramp.Hour))
 		}
 	}
 	return curve
 }
 
-func cardPoints(s *status.Status) report.Series {
+// cardPoints returns the figures that the rating rests on, from a temperature up.
+func cardPoints(s *status.Status, fromCelsius float64) report.Series {
 	c := status.CardOf(s)
 	rows := c.Table
 	if rows == nil {
@@ -71,7 +77,9 @@ func cardPoints(s *status.Status) report.Series {
 	}
 	points := sourcesSeries(s.RatingAssumed)
 	for _, row := range rows {
-		points.Add(row[0], row[1])
+		if celsius, hours := row[0], row[1]; celsius >= fromCelsius {
+			points.Add(celsius, hours)
+		}
 	}
 	return points
 }

@@ -244,7 +244,9 @@ func (p *Page) Bars(c Chart) {
 			}
 			below = bars
 			out.Add(bars)
-			out.Legend.Add(s.Name, bars)
+			if s.Name != "" {
+				out.Legend.Add(s.Name, bars)
+			}
 		}
 		out.X.Min, out.X.Max = -0.5, float64(len(c.Categories))-0.5
 		return out, nil

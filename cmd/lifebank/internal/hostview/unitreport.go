@@ -10,6 +10,7 @@ import (
 	"github.com/lifebank/lifebank/internal/render/lifecurve"
 	"github.com/lifebank/lifebank/internal/render/partsview"
 	"github.com/lifebank/lifebank/internal/render/report"
+	"github.com/lifebank/lifebank/ramp"
 )
 
 // UnitReport lays out one machine's record, for a customer or to go with a returned unit. made is today's date.
@@ -43,9 +44,15 @@ func recordLines(s *status.Status, made time.Time) (lines []string) {
 	say := func(format string, args ...any) { lines = append(lines, fmt.Sprintf(format, args...)) }
 	say("Processor: %s.", cmp.Or(processorName(s), "the machine does not name it"))
 	say("Account, which is Lifebank's record of this chip: %s.", cmp.Or(s.Health.AccountID, "unnamed"))
-	say("Opened: %s. Last figures: %s. This report: %s.", day(s.Health.AccountOpened), day(s.Health.LastStep), day(made))
+	say("Account opened: %s. Last figures: %s. Report made: %s.", day(s.Health.AccountOpened), day(s.Health.LastStep), day(made))
 	if a := s.ChipAccount(); a != nil {
-		say("Powered-on time: %s with readings, %s without, and %s entered as earlier use.", status.Span(a.Observed), status.Span(a.Unobserved), status.Span(a.PriorUse))
+		say("Powered-on time with readings: %s.", status.Span(a.Observed))
+		if a.Unobserved >= ramp.Minute {
+			say("Powered-on time without readings: %s.", status.Span(a.Unobserved))
+		}
+		if a.PriorUse > 0 {
+			say("Earlier use, as entered in the configuration and not measured: %s.", status.Span(a.PriorUse))
+		}
 		if a.Past != nil {
 			say("The most worn sensor, %s, read %.1f °C on average and %.1f °C at most.", a.Name, a.Past.MeanTemperatureCelsius, a.Past.MaxTemperatureCelsius)
 		}
