@@ -164,24 +164,16 @@ func (s *Status) FirstEndWords() string {
 	if len(s.Parts) == 0 {
 		return "Only the processor's life is known; another part may end sooner."
 	}
-	var undated, sentences []string
+	var undated []string
 	if s.TooEarly() {
 		undated = append(undated, "the "+Processor)
 	}
 	for _, p := range s.Parts {
-		if p.PreEOL > PreEOLNormal {
-			sentences = append(sentences, p.Name+" warns that "+preEOLWords[p.PreEOL]+".")
-		}
-		if p.ReadOnly {
-			sentences = append(sentences, p.Name+" has turned read-only.")
-		}
-		if p.muchWorn() {
-			sentences = append(sentences, p.Name+" has used "+p.UsedWords()+" of its life"+ReportAgeWords(&p)+", and may end first.")
-		}
 		if !p.Dated() {
 			undated = append(undated, p.Name)
 		}
 	}
+	sentences := PartWarnings(s)
 	switch first := s.FirstEnd(); {
 	case first == nil:
 		return strings.Join(append(sentences, "What ends first cannot be told yet."), " ")
@@ -194,6 +186,22 @@ func (s *Status) FirstEndWords() string {
 		sentences = append(sentences, "No date for "+listSome(undated)+".")
 	}
 	return strings.Join(sentences, " ")
+}
+
+// PartWarnings returns a sentence for each sign that a part is near its end, where no date shows that.
+func PartWarnings(s *Status) (sentences []string) {
+	for _, p := range s.Parts {
+		if p.PreEOL > PreEOLNormal {
+			sentences = append(sentences, p.Name+" warns that "+preEOLWords[p.PreEOL]+".")
+		}
+		if p.ReadOnly {
+			sentences = append(sentences, p.Name+" has turned read-only.")
+		}
+		if p.muchWorn() {
+			sentences = append(sentences, p.Name+" has used "+p.UsedWords()+" of its life"+ReportAgeWords(&p)+", and may end first.")
+		}
+	}
+	return sentences
 }
 
 var preEOLWords = map[PreEOL]string{PreEOLWarning: "80% of its reserve blocks are gone", PreEOLUrgent: "its reserve blocks are nearly all gone"}

@@ -1,0 +1,87 @@
+package status
+
+import (
+	"fmt"
+
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// These figures compare one machine with others. Each needs a status that has the chip's account.
+
+// projectedAccounts returns the accounts whose future matters: the chip's, and each other that still has a reading.
+func (s *Status) projectedAccounts() (accounts []*Account) {
+	for i := range s.Accounts {
+		if a := &s.Accounts[i]; a.Past != nil && (a.Now != nil || a.Name == s.PoorestAccount) {
+			accounts = append(accounts, a)
+		}
+	}
+	return accounts
+}
+
+// lifeLeft is the part of the rated life that an account has not used. It is negative once that is gone.
+func (s *Status) lifeLeft(a *Account) ramp.Seconds { return s.RatedLife * ramp.Seconds(1-a.LifeUsed) }
+
+// WhyProcessorIsShort says why the processor is not on course for its target life, or is empty.
+// A block that is too new to project counts only if earlier use has left it far behind, and its present wear does not make that up.
+func WhyProcessorIsShort(s *Status) string {
+	const farBehind = 0.01 // of the rated life, under the floor
+	if !s.TooEarly() && !s.ratingHolds() {
+		return RatingCaveats(s)[0]
+	}
+	for _, a := range s.projectedAccounts() {
+		switch block := Capital(BlockWords(a.Block)); {
+		case s.offCourse(a):
+			return fmt.Sprintf("%s lasts %s at this rate.", block, LifeWords(a.Past.ProjectedLifetime, nil))
+		case !s.onCourse(a) && a.Balance < min(0, s.Floor)-farBehind*s.RatedLife:
+			return fmt.Sprintf("%s is too new to project, but is overdrawn by %s of life.", block, Span(-a.Balance))
+		}
+	}
+	return ""
+}
+
+// ShortOfTarget names what is not on course for the target life: the processor, and any parts.
+func ShortOfTarget(s *Status) (names []string) {
+	if WhyProcessorIsShort(s) != "" {
+		names = append(names, Processor)
+	}
+	for _, p := range s.Parts {
+		if p.FallsShort() {
+			names = append(names, p.Name)
+		}
+	}
+	return names
+}
+
+// SpareLife returns the rated life that further work could use, with the target life still reached and the
+// reserve kept. It is negative by what is lacking, and at most zero while anything falls short of the target.
+func SpareLife(s *Status) ramp.Seconds {
+	spare := s.lifeLeft(s.ChipAccount())
+	for _, a := range s.projectedAccounts() {
+		if toEnd := a.Past.ProjectedLifetime - a.age(); toEnd > 0 {
+			toTarget := max(0, s.TargetLife-a.age())
+			spare = min(spare, s.lifeLeft(a)*(1-toTarget/toEnd))
+		}
+	}
+	spare -= max(0, s.Floor)
+	if ShortOfTarget(s) != nil {
+		return min(0, spare)
+	}
+	return spare
+}
+
+// TimeToFirstEnd returns the powered-on time by which to rank a machine. Where the processor is too new to
+// project, it is taken to wear at the rated rate, or at its present one if that is faster.
+func TimeToFirstEnd(s *Status) ramp.Seconds {
+	if !s.TooEarly() {
+		return s.FirstEnd().Remaining
+	}
+	a := s.ChipAccount()
+	soonest := s.lifeLeft(a)
+	if a.Past != nil {
+		soonest = min(soonest, a.Past.ProjectedLifetime-a.age())
+	}
+	if part := s.FirstEnd(); part != nil {
+		soonest = min(soonest, part.Remaining)
+	}
+	return max(0, soonest)
+}
