@@ -3,11 +3,13 @@ package daemon
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 
 	"github.com/lifebank/lifebank/daemon/internal/statefile"
 	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/ramp"
 )
 
 // Import asks for an account to be taken into use.
@@ -118,6 +120,9 @@ func (i Import) find(env environment, found *statefile.Contents) (state *statefi
 		return nil, fmt.Errorf("%s is the account of another chip, whose %s differs; if it is this chip's all the same, add --force", i.Name, evidence)
 	}
 	if fork {
+		origins := map[string]ramp.Seconds{state.ID: state.Elapsed}
+		maps.Copy(origins, state.Origins)
+		state.Origins = origins
 		state.ID, state.Format = env.NewAccountID(), 0
 	}
 	state.Events = nil // they told of its last time in use

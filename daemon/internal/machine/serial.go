@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -116,4 +117,28 @@ func (id Identity) WithoutBlankSerial() Identity {
 		}
 	}
 	return id
+}
+
+// factoryUUID is what some firmware shows as the UUID of every board, in its two byte orders.
+var factoryUUID = []Serial{hash("03000200-0400-0500-0006-000700080009"), hash("00020003-0004-0005-0006-000700080009")}
+
+// WithoutFactoryUUID drops a serial number that many boards share, and that so cannot show two of them to be one.
+func (id Identity) WithoutFactoryUUID() Identity {
+	for _, serial := range []*Serial{&id.DMI, &id.Board} {
+		if slices.Contains(factoryUUID, *serial) {
+			*serial = ""
+		}
+	}
+	return id
+}
+
+// Serials lists every serial number. Two saved identities that share a serial number have one of these in common.
+func (id Identity) Serials() []Serial {
+	all := slices.AppendSeq([]Serial{id.SoC, id.DMI, id.Tree, id.Board}, maps.Values(id.Short))
+	return slices.DeleteFunc(all, func(s Serial) bool { return s == "" })
+}
+
+// SharesSerial reports whether a serial number shows two identities to be one chip's, and nothing speaks against that.
+func (id Identity) SharesSerial(other Identity) bool {
+	return id.compareSerials(other) == Comparison{Agrees: true} && id.Differs(other) == ""
 }

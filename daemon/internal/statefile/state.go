@@ -58,6 +58,8 @@ type State struct {
 	ledger.Saved
 	// Unfinished is what remains to migrate a ledger of format 1, or nil.
 	Unfinished *migrate.Format1 `json:"unfinished_migration,omitempty"`
+	// Origins gives the IDs that the account had before each import, with the time that it had run by then.
+	Origins map[string]ramp.Seconds `json:"origins,omitempty"`
 	// Events are the last few that befell the account.
 	Events []Event `json:"events,omitempty"`
 	// Config is the configuration that was in force. Format 1 has none.
