@@ -25,6 +25,7 @@ type cli struct {
 	CheckConfig checkConfigCommand `cmd:"" help:"Validate a configuration file."`
 	Restore     flags.Restore      `cmd:"" help:"Take off the caps that a killed daemon or bench left."`
 	Account     accountCommand     `cmd:"" help:"List, export, import or reset the chip's account."`
+	Fleet       fleetCommand       `cmd:"" help:"Rank machines by what ends first, from their exported accounts."`
 	Bench       benchCommand       `cmd:"" help:"Load and rest this box in turns to learn how it heats, and then forecast it."`
 	Forecast    forecastCommand    `cmd:"" help:"Say whether a box will last where it is going, and what each remedy would cost."`
 	Replay      replayCommand      `cmd:"" help:"Audit a temperature log, or compare the policies on a trace."`

@@ -1,0 +1,200 @@
+// Package fleetview lays out what `lifebank fleet` says.
+package fleetview
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lifebank/lifebank/daemon"
+	"github.com/lifebank/lifebank/daemon/fleet"
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/internal/render/report"
+)
+
+// Page lays out a fleet that has a machine or more.
+func Page(f *fleet.Fleet, now time.Time) *report.Page {
+	p := &report.Page{Title: fmt.Sprintf("What ends first in a fleet of %s, as of %s", count(len(f.Machines), "machine"), now.Format(time.DateOnly))}
+	names := distinctNames(f.Machines)
+	p.List(verdict(f, now)...)
+	addEndsByYear(p, f.Machines, now)
+
+	t := p.Table("machine", "life used", "ends first", "when", "target life", "on course", "cooling", "age of data")
+	var notes []string
+	for i, m := range f.Machines {
+		what, when := firstEndWords(m)
+		t.Add(names[i], status.Share(m.LifeUsed), what, when, status.Span(m.TargetLife), courseWords(m), coolingWords(m), dataAgeWords(m))
+		for _, note := range m.Notes {
+			notes = append(notes, names[i]+": "+strings.TrimSuffix(note, ".")+".")
+		}
+	}
+	addSection(p, "Not read", f.Unread)
+	addSection(p, "Notes", notes)
+	addSection(p, "How to read this", method(f.Machines))
+	return p
+}
+
+func addSection(p *report.Page, heading string, lines []string) {
+	if len(lines) > 0 {
+		p.Heading(heading)
+		p.List(lines...)
+	}
+}
+
+// count words a number of things, as in "1 machine" or "1,200 machines".
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return report.Count(float64(n)) + " " + noun + "s"
+}
+
+func countWhere(machines []*fleet.Machine, holds func(*fleet.Machine) bool) (n int) {
+	for _, m := range machines {
+		if holds(m) {
+			n++
+		}
+	}
+	return n
+}
+
+func fallsShort(m *fleet.Machine) bool { return m.ShortOfTarget != nil }
+
+func tooEarly(m *fleet.Machine) bool { return m.ReachesTarget == nil }
+
+func verdict(f *fleet.Fleet, now time.Time) (lines []string) {
+	say := func(n int, format string) {
+		if n > 0 {
+			lines = append(lines, fmt.Sprintf(format, count(n, "machine")))
+		}
+	}
+	short, early := countWhere(f.Machines, fallsShort), countWhere(f.Machines, tooEarly)
+	say(short, "Not on course for the target life: %s.")
+	say(countWhere(f.Machines, func(m *fleet.Machine) bool {
+		return !m.FirstEndDate.IsZero() && m.FirstEndDate.Before(now.AddDate(1, 0, 0))
+	}), "At the first end, or under a year from it: %s.")
+	say(len(f.Machines)-short-early, "On course: %s.")
+	say(early, "Too early to tell, since a projection takes a day of readings: %s.")
+	say(countWhere(f.Machines, func(m *fleet.Machine) bool { return m.Cooling.State == status.CoolingWorse }), "With cooling that has got worse: %s.")
+	say(countWhere(f.Machines, func(m *fleet.Machine) bool { return m.Source == daemon.SourceSim }), "With synthetic figures, from a simulated core: %s.")
+	if len(f.Unread) > 0 {
+		lines = append(lines, count(len(f.Unread), "path")+" gave no account, so a machine may be missing.")
+	}
+	return lines
+}
+
+// distinctNames adds its path to each name that several machines have.
+func distinctNames(machines []*fleet.Machine) (names []string) {
+	bearers := map[string]int{}
+	for _, m := range machines {
+		bearers[m.Name]++
+	}
+	for _, m := range machines {
+		name := m.Name
+		if bearers[name] > 1 {
+			name += " (" + m.Path + ")"
+		}
+		names = append(names, name)
+	}
+	return names
+}
+
+func firstEndWords(m *fleet.Machine) (what, when string) {
+	switch end := m.FirstEnd; {
+	case end == nil:
+		return "too early", "-"
+	case end.Remaining == 0:
+		return end.Name, "at its end"
+	case m.FirstEndDate.IsZero():
+		return end.Name, "after 100 years"
+	default:
+		return end.Name, m.FirstEndDate.Format("2006-01")
+	}
+}
+
+func courseWords(m *fleet.Machine) string {
+	switch {
+	case fallsShort(m):
+		return "no"
+	case tooEarly(m):
+		return "too early"
+	default:
+		return "yes"
+	}
+}
+
+func coolingWords(m *fleet.Machine) string {
+	if m.Cooling.State == status.CoolingUnknown {
+		return "not known"
+	}
+	return string(m.Cooling.State)
+}
+
+func dataAgeWords(m *fleet.Machine) string {
+	if m.DataAge == nil {
+		return "unknown"
+	}
+	return status.Span(*m.DataAge)
+}
+
+// method explains the table, as far as these machines need it.
+func method(machines []*fleet.Machine) []string {
+	lines := []string{
+		"Life used is the share of the processor's rated life that has gone. Each machine is judged by its own rating and target life.",
+		"What ends first is the processor, or a part that the machine watches. Its month supposes that the machine stays on and wears as it has, " +
+			"and is a rough one: `lifebank status PATH` gives the range.",
+	}
+	say := func(holds func(*fleet.Machine) bool, format string) {
+		if n := countWhere(machines, holds); n > 0 {
+			lines = append(lines, fmt.Sprintf(format, count(n, "machine")))
+		}
+	}
+	say(func(m *fleet.Machine) bool { return m.RatingAssumed }, "The rating of %s is an assumption, and not a vendor's.")
+	say(func(m *fleet.Machine) bool { return m.FirstEnd == nil },
+		"With no date, as for %s here, the rank supposes wear at the rated rate, or at the present one if that is faster.")
+	say(func(m *fleet.Machine) bool { return m.DataAge == nil }, "The clock of %s was not set or was ahead, so the end is counted from today.")
+	say(func(m *fleet.Machine) bool { return m.OtherCopies != nil }, "Only the newest of several copies counts for %s. --json lists the others.")
+	return lines
+}
+
+// addEndsByYear plots how many machines come to their first end in each of the next years.
+func addEndsByYear(p *report.Page, machines []*fleet.Machine, now time.Time) {
+	const years = 10
+	var places []string
+	for year := range years {
+		places = append(places, strconv.Itoa(now.Year()+year))
+	}
+	places = slices.Concat([]string{"by now"}, places, []string{"later", "no date"})
+	ends := make([]float64, len(places))
+	for _, m := range machines {
+		switch {
+		case m.FirstEnd == nil:
+			ends[years+2]++
+		case m.FirstEndDate.IsZero():
+			ends[years+1]++
+		case m.FirstEnd.Remaining == 0 || m.FirstEndDate.Before(now):
+			ends[0]++
+		default:
+			ends[1+min(years, m.FirstEndDate.Year()-now.Year())]++
+		}
+	}
+	p.Bars(report.Chart{Caption: "The machines by the year of their first end.", YLabel: "machines", Categories: places, Series: []report.Series{{Y: ends}}})
+}
+
+// Check fails if a machine will not reach its target life, or if one may be missing.
+func Check(f *fleet.Fleet) error {
+	var faults []string
+	if short := countWhere(f.Machines, fallsShort); short > 0 {
+		faults = append(faults, count(short, "machine")+" will not reach the target life")
+	}
+	if len(f.Unread) > 0 {
+		faults = append(faults, count(len(f.Unread), "path")+" gave no account")
+	}
+	if faults == nil {
+		return nil
+	}
+	return errors.New(strings.Join(faults, ", and "))
+}

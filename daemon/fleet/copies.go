@@ -1,0 +1,112 @@
+package fleet
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/lifebank/lifebank/daemon/internal/machine"
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/ramp"
+)
+
+// accountCopy is a machine as one export or directory shows it, with what tells whose account that is.
+type accountCopy struct {
+	*Machine
+	savedName string // empty if the account has none
+	chip      machine.Identity
+	elapsed   ramp.Seconds
+	origins   map[string]ramp.Seconds
+	// timeInBands is the time at each temperature, which only grows in an account's life.
+	timeInBands []ramp.Seconds
+}
+
+// keys lists what a copy must share with another, if they are to be of one chip.
+func (c *accountCopy) keys() []string {
+	keys := slices.AppendSeq([]string{c.AccountID}, maps.Keys(c.origins))
+	for _, serial := range c.chip.Serials() {
+		keys = append(keys, string(serial))
+	}
+	return keys
+}
+
+// continues reports whether a copy is a later state of the account in an earlier one, even across an import.
+// Machines that were cloned from one disk share an account's ID, but each has hours that the others lack.
+func (c *accountCopy) continues(earlier *accountCopy) bool {
+	importedAt, imported := c.origins[earlier.AccountID]
+	if c.AccountID != earlier.AccountID && (!imported || earlier.elapsed > importedAt) {
+		return false
+	}
+	for band := range min(len(c.timeInBands), len(earlier.timeInBands)) {
+		if earlier.timeInBands[band] > c.timeInBands[band]+ramp.Hour {
+			return false
+		}
+	}
+	return true
+}
+
+// chipCopies are the copies of one chip's accounts, those with the most recorded time first.
+type chipCopies []*accountCopy
+
+// admits reports whether a serial number or an account shows that a copy is this chip's, and nothing shows that it is not.
+func (copies chipCopies) admits(c *accountCopy) bool {
+	return !slices.ContainsFunc(copies, func(own *accountCopy) bool { return own.chip.Differs(c.chip) != "" }) &&
+		slices.ContainsFunc(copies, func(own *accountCopy) bool { return own.continues(c) || own.chip.SharesSerial(c.chip) })
+}
+
+// newest returns the machine as its newest copy shows it. Among copies of one account that is
+// the fullest, which no clock can falsify. Among different accounts it is the last that was saved.
+func (copies chipCopies) newest() *Machine {
+	newest := copies[0]
+	for i, c := range copies {
+		isEarlier := slices.ContainsFunc(copies[:i], func(fuller *accountCopy) bool { return fuller.continues(c) })
+		if !isEarlier && c.Saved.After(newest.Saved) {
+			newest = c
+		}
+	}
+	for _, c := range copies {
+		if c != newest {
+			newest.OtherCopies = append(newest.OtherCopies, c.Path)
+		}
+	}
+	if fullest := copies[0]; fullest != newest && fullest.LifeUsed > newest.LifeUsed {
+		newest.Notes = append(newest.Notes, fmt.Sprintf("An earlier account of the same chip, in %s, had used %s of its life.", fullest.Path, status.Share(fullest.LifeUsed)))
+	}
+	if at := slices.IndexFunc(copies, func(c *accountCopy) bool { return c.savedName != "" && c.savedName != newest.savedName }); at >= 0 {
+		newest.Notes = append(newest.Notes, fmt.Sprintf("%s is taken for the same chip, though it has the name %q.", copies[at].Path, copies[at].savedName))
+	}
+	return newest.Machine
+}
+
+// onePerChip returns each chip's newest copy.
+func onePerChip(all []*accountCopy) []*Machine {
+	slices.SortStableFunc(all, func(a, b *accountCopy) int {
+		return cmp.Or(cmp.Compare(b.elapsed, a.elapsed), len(b.origins)-len(a.origins), b.Saved.Compare(a.Saved))
+	})
+	var chips []chipCopies
+	byKey := map[string][]int{} // the chips that have each key
+	for _, c := range all {
+		at := len(chips)
+		for _, key := range c.keys() {
+			if found := slices.IndexFunc(byKey[key], func(chip int) bool { return chips[chip].admits(c) }); found >= 0 {
+				at = byKey[key][found]
+				break
+			}
+		}
+		if at == len(chips) {
+			chips = append(chips, nil)
+		}
+		chips[at] = append(chips[at], c)
+		for _, key := range c.keys() {
+			if !slices.Contains(byKey[key], at) {
+				byKey[key] = append(byKey[key], at)
+			}
+		}
+	}
+	machines := make([]*Machine, len(chips))
+	for i, copies := range chips {
+		machines[i] = copies.newest()
+	}
+	return machines
+}

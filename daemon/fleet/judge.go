@@ -1,0 +1,83 @@
+package fleet
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lifebank/lifebank/daemon/internal/statefile"
+	"github.com/lifebank/lifebank/internal/core/status"
+	"github.com/lifebank/lifebank/ramp"
+)
+
+const (
+	// clockLeeway is how far a machine's clock may be ahead of ours and still count, as when its time zone is set wrongly.
+	clockLeeway = 24 * time.Hour
+	latestEnd   = 100 * ramp.Year
+)
+
+// readCopy reads one account, and keeps only what the ranking needs of it.
+func readCopy(path string, now time.Time) (*accountCopy, error) {
+	state, err := statefile.ReadSaved(path, "host", "sim")
+	if err != nil {
+		return nil, err
+	}
+	s := state.Status
+	if s.ChipAccount() == nil {
+		return nil, fmt.Errorf("%s holds an account in which no sensor has given a reading", path)
+	}
+	s.Explain()
+	m := judge(s, now)
+	m.Name, m.Path = cmp.Or(s.Name, nameAfter(path)), path
+	c := &accountCopy{Machine: m, savedName: s.Name, chip: state.Machine.WithoutFactoryUUID(), elapsed: state.Elapsed, origins: state.Origins}
+	if s.Heat != nil {
+		c.timeInBands = s.Heat.Time
+	}
+	return c, nil
+}
+
+func judge(s *status.Status, now time.Time) *Machine {
+	m := &Machine{
+		AccountID: s.Health.AccountID, Source: s.Source, Chip: cmp.Or(s.Chip.Name, s.Chip.Board),
+		Rating: s.Rating, RatingAssumed: s.RatingAssumed, TargetLife: s.TargetLife,
+		LifeUsed: s.ChipAccount().LifeUsed, FirstEnd: s.First, ShortOfTarget: status.ShortOfTarget(s),
+		Cooling: cmp.Or(s.Cooling, &status.Cooling{State: status.CoolingUnknown, Summary: "The release that saved this account did not watch the cooling."}),
+		Notes:   append(status.PartWarnings(s), s.Health.Problems...),
+	}
+	if why := status.WhyProcessorIsShort(s); why != "" {
+		m.Notes = slices.Insert(m.Notes, 0, why)
+	}
+	if m.ShortOfTarget != nil || !s.TooEarly() {
+		m.ReachesTarget = new(m.ShortOfTarget == nil)
+	}
+	var age ramp.Seconds
+	if saved := s.Health.LastStep; status.ClockIsSet(saved) && saved.Before(now.Add(clockLeeway)) {
+		age = max(0, ramp.Seconds(now.Sub(saved).Seconds()))
+		m.Saved, m.DataAge = saved, &age
+	}
+	m.endsIn = ramp.Seconds(math.Inf(-1)) // all that have ended rank alike, and so by the life used
+	if left := status.TimeToFirstEnd(s); left > 0 {
+		m.endsIn = left - age
+	}
+	if m.FirstEnd != nil && m.FirstEnd.Remaining < latestEnd {
+		m.FirstEndDate = now.Add(time.Duration(m.FirstEnd.Remaining-age) * time.Second).Truncate(time.Second)
+	}
+	return m
+}
+
+// nameAfter names a machine after its file or its directory. A directory with the usual name says nothing, so its whole path is used.
+func nameAfter(path string) string {
+	name := filepath.Base(path)
+	if info, err := os.Stat(path); err == nil && !info.IsDir() {
+		name = strings.TrimSuffix(name, filepath.Ext(name))
+	}
+	if name == "" || name == "lifebank" {
+		return path
+	}
+	return name
+}
