@@ -170,6 +170,11 @@ func machineFamilies(version string) []family {
 		info("settings_info", "1, with the settings in force.", []string{"source", "profile", "policy"}, func(s *status.Status) []string { return []string{s.Source, s.Profile, s.Policy} }),
 		ofChip("chip_balance_seconds", "The balance of the account that stands for the chip, even while its sensor is absent.", func(a *status.Account) float64 { return float64(a.Balance) }),
 		ofChip("chip_life_used_ratio", "That account's share of the rated life that has gone. No change of sensors lowers it.", func(a *status.Account) float64 { return a.LifeUsed }),
+		{"spare_life_seconds", "Rated life that further work could use, with the target life still reached and the reserve kept. Zero or less while the chip or a part is not on course.", prometheus.GaugeValue, nil, func(s *status.Status, e emit) {
+			if a := s.ChipAccount(); a != nil && a.Past != nil {
+				e(float64(status.SpareLife(s)))
+			}
+		}},
 		gauge("enforcing", "1 if decisions are applied.", func(s *status.Status) float64 { return oneIf(s.Enforcing) }),
 		gauge("rating_assumed", "1 if the rating is an assumption and not a source's.", func(s *status.Status) float64 { return oneIf(s.RatingAssumed) }),
 		info("rating_info", "1, with the chip and the rating that all figures are relative to.", []string{"chip", "rating"}, func(s *status.Status) []string { return []string{s.Chip.Name, s.Rating} }),

@@ -92,7 +92,7 @@ func TestTheHistogramIsCumulative(t *testing.T) {
 
 // The counts are those of docs/monitoring.md, less the process's 9, and with the histogram's 16 as one.
 func TestSeriesAreBounded(t *testing.T) {
-	for _, c := range [][4]int{{1, 1, 1, 82}, {5, 1, 4, 162}, {4, 2, 128, 142}, {34, 2, 16, 772}} {
+	for _, c := range [][4]int{{1, 1, 1, 83}, {5, 1, 4, 163}, {4, 2, 128, 143}, {34, 2, 16, 773}} {
 		if n, err := testutil.GatherAndCount(host(c[0], c[1], c[2])); n != c[3] {
 			t.Errorf("%v has %d series: %v", c, n, err)
 		}
