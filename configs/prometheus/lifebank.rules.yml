@@ -23,7 +23,37 @@ groups:
       - record: instance:lifebank_up
         expr: |
           up and ignoring (version, exported_version, goversion) lifebank_build_info
-          or up == 0 and last_over_time(instance:lifebank_up[1d])
+          or up == 0 and (instance:lifebank_up or instance:lifebank_last_seen_timestamp_seconds)
+
+      # The next two rules keep a machine's last figures for 60 days while it is away. Each copies its own
+      # last result, so it needs no long history. After this server has been stopped, for up to
+      # six days, the hourly copies stand in.
+      - record: instance:lifebank_last_seen_timestamp_seconds
+        expr: |
+          max without (version, exported_version, goversion) (timestamp(lifebank_build_info))
+          or ignoring (often_offline)
+          (
+            instance:lifebank_last_seen_timestamp_seconds
+            or ignoring (often_offline) last_over_time(instance:lifebank_last_seen_timestamp_seconds:hourly[6d])
+          ) > time() - 60 * 86400
+      # All figures are in one rule, so that they are from one scrape. Any new figure replaces all the old ones.
+      - record: instance:lifebank_figure:last
+        expr: |
+          (
+            label_replace(lifebank_chip_life_used_ratio or max without (account) (lifebank_life_used_ratio), "figure", "life_used_ratio", "", "")
+            or label_replace(lifebank_part_life_used_ratio, "figure", "part_life_used_ratio", "", "")
+            or label_replace(time() + lifebank_first_end_remaining_seconds, "figure", "first_end_timestamp_seconds", "", "")
+            or label_replace(lifebank_spare_life_seconds, "figure", "spare_life_seconds", "", "")
+            or label_replace(lifebank_cooling_rise_ratio, "figure", "cooling_rise_ratio", "", "")
+            or label_replace(max without (state) (lifebank_cooling_state{state="worse"}), "figure", "cooling_is_worse", "", "")
+            or label_replace(instance:lifebank_projected_lifetime_seconds:min and lifebank_ready, "figure", "projected_lifetime_seconds", "", "")
+            or label_replace(instance:lifebank_wear_per_allowed:mean1h and lifebank_ready, "figure", "wear_per_allowed", "", "")
+          )
+          or ignoring (figure, part, kind, often_offline)
+          (
+            instance:lifebank_figure:last
+            or ignoring (figure, part, kind, often_offline) last_over_time(instance:lifebank_figure:hourly[6d])
+          ) and ignoring (figure, part, kind) instance:lifebank_last_seen_timestamp_seconds
 
       # A reserve that is still being built is no overdraft, and neither is a start at zero.
       - alert: LifebankOverdrawn
@@ -123,12 +153,27 @@ groups:
 
       # Only its job's name can show that a target which has never answered is Lifebank's.
       - alert: LifebankDown
-        expr: instance:lifebank_up == 0 or up{job=~".*lifebank.*"} == 0
+        expr: instance:lifebank_up{often_offline!="true"} == 0 or up{job=~".*lifebank.*", often_offline!="true"} == 0
         for: 10m
         labels: {severity: warning}
         annotations:
           summary: The daemon does not answer.
           description: '{{ $labels.instance }} cannot be scraped.'
+
+      - alert: LifebankAwayTooLong
+        expr: time() - instance:lifebank_last_seen_timestamp_seconds{often_offline="true"} > 14 * 86400
+        labels: {severity: warning}
+        annotations:
+          summary: A machine that is often offline has been away for two weeks.
+          description: '{{ $labels.instance }} was last seen {{ $value | humanizeDuration }} ago.'
+
+      - alert: LifebankNotSeen
+        expr: up{job=~".*lifebank.*", often_offline="true"} == 0 unless instance:lifebank_last_seen_timestamp_seconds
+        for: 14d
+        labels: {severity: warning}
+        annotations:
+          summary: A machine that is often offline does not answer, and no visit is on record.
+          description: '{{ $labels.instance }} has not answered for two weeks or more.'
 
       - alert: LifebankCapWithoutEffect
         expr: max without (domain) (lifebank_cap_ineffective) == 1 or lifebank_caps_writable == 0
@@ -213,3 +258,11 @@ groups:
         annotations:
           summary: An eMMC reports that its spare blocks are nearly gone.
           description: 'Back up and replace {{ $labels.part }} on {{ $labels.instance }}.'
+
+  - name: lifebank-hourly
+    interval: 1h
+    rules:
+      - record: instance:lifebank_last_seen_timestamp_seconds:hourly
+        expr: instance:lifebank_last_seen_timestamp_seconds
+      - record: instance:lifebank_figure:hourly
+        expr: instance:lifebank_figure:last

@@ -169,6 +169,81 @@ tests:
               summary: The daemon does not answer.
               description: 'ill cannot be scraped.'
       - {eval_time: 49h, alertname: LifebankDown, exp_alerts: *down}
+  - name: A machine that is away keeps the figures of its last visit
+    interval: 1m
+    input_series:
+      - {series: 'lifebank_build_info{instance="pole",version="1"}', values: 1+0x89 stale _x29 1 1 stale}
+      - {series: 'lifebank_ready{instance="pole"}', values: 1+0x89 stale _x29 1 1 stale}
+      - {series: 'lifebank_chip_life_used_ratio{instance="pole"}', values: 0.9+0x89 stale _x29 0.95 0.95 stale}
+      - {series: 'lifebank_first_end_remaining_seconds{instance="pole",part="processor"}', values: 9000+0x89 stale}
+      - {series: 'lifebank_first_end_remaining_seconds{instance="pole",part="eMMC"}', values: _x120 500 500 stale}
+      # The hourly mean of these outlasts the visit, and must not pass for a sign of life.
+      - {series: 'lifebank_wear_ratio{instance="pole",account="a"}', values: 2+0x89 stale _x29 2 2 stale}
+      - {series: 'lifebank_allowed_wear_ratio{instance="pole"}', values: 1+0x89 stale _x29 1 1 stale}
+    promql_expr_test:
+      - eval_time: 26h
+        expr: instance:lifebank_figure:last + 0
+        exp_samples:
+          - {labels: '{instance="pole",figure="life_used_ratio"}', value: 0.95}
+          - {labels: '{instance="pole",figure="wear_per_allowed"}', value: 2}
+          - {labels: '{instance="pole",figure="first_end_timestamp_seconds",part="eMMC"}', value: 7760} # 121 minutes and 500 s
+      - eval_time: 26h
+        expr: instance:lifebank_last_seen_timestamp_seconds + 0
+        exp_samples: [{labels: '{instance="pole"}', value: 7260}]
+  - name: The hourly copies bring back a machine, unless it was last seen 60 days ago
+    interval: 1m
+    input_series:
+      - {series: 'instance:lifebank_last_seen_timestamp_seconds:hourly{instance="away"}', values: -5000000}
+      - {series: 'instance:lifebank_last_seen_timestamp_seconds:hourly{instance="retired"}', values: -5183900}
+      - {series: 'instance:lifebank_figure:hourly{instance="away",figure="life_used_ratio"}', values: 0.95}
+      - {series: 'instance:lifebank_figure:hourly{instance="retired",figure="life_used_ratio"}', values: 0.99}
+    promql_expr_test:
+      - eval_time: 10m
+        expr: instance:lifebank_figure:last + 0
+        exp_samples: [{labels: '{instance="away",figure="life_used_ratio"}', value: 0.95}]
+  - name: A machine that is given the label often_offline counts once
+    interval: 1m
+    input_series:
+      - {series: 'lifebank_build_info{instance="van"}', values: 1+0x69 stale}
+      - {series: 'lifebank_chip_life_used_ratio{instance="van"}', values: 0.5+0x69 stale}
+      - {series: 'lifebank_build_info{instance="van",often_offline="true"}', values: _x70 1 1 stale}
+      - {series: 'lifebank_chip_life_used_ratio{instance="van",often_offline="true"}', values: _x70 0.6 0.6 stale}
+    promql_expr_test:
+      - eval_time: 3h
+        expr: instance:lifebank_figure:last + 0
+        exp_samples: [{labels: '{instance="van",often_offline="true",figure="life_used_ratio"}', value: 0.6}]
+  - name: AwayTooLong, and never Down
+    interval: 1m
+    input_series:
+      - {series: 'up{job="lifebank",instance="ill",often_offline="true"}', values: 0+0x200}
+      - {series: 'up{job="lifebank",instance="well",often_offline="true"}', values: 1 0+0x200}
+      - {series: 'instance:lifebank_last_seen_timestamp_seconds:hourly{job="lifebank",instance="ill",often_offline="true"}', values: -1206000}
+      - {series: 'lifebank_build_info{job="lifebank",instance="well",often_offline="true"}', values: 1 stale}
+    alert_rule_test:
+      - {eval_time: 50m, alertname: LifebankAwayTooLong}
+      - {eval_time: 2h, alertname: LifebankDown}
+      - eval_time: 2h
+        alertname: LifebankAwayTooLong
+        exp_alerts:
+          - exp_labels: {job: lifebank, instance: ill, often_offline: "true", severity: warning}
+            exp_annotations:
+              summary: A machine that is often offline has been away for two weeks.
+              description: 'ill was last seen 14d 1h 0m 0s ago.'
+  - name: NotSeen
+    interval: 4m
+    input_series:
+      - {series: 'up{job="lifebank",instance="ill",often_offline="true"}', values: 0+0x5100}
+      - {series: 'up{job="lifebank",instance="well",often_offline="true"}', values: 0+0x5100}
+      - {series: 'lifebank_build_info{job="lifebank",instance="well",often_offline="true"}', values: 1 stale}
+    alert_rule_test:
+      - {eval_time: 13d, alertname: LifebankNotSeen}
+      - eval_time: 337h
+        alertname: LifebankNotSeen
+        exp_alerts:
+          - exp_labels: {job: lifebank, instance: ill, often_offline: "true", severity: warning}
+            exp_annotations:
+              summary: A machine that is often offline does not answer, and no visit is on record.
+              description: 'ill has not answered for two weeks or more.'
   - name: CapWithoutEffect
     interval: 1m
     input_series:

@@ -12,3 +12,6 @@ scrape_configs:
   - job_name: lifebank
     static_configs:
       - targets: [127.0.0.1:10931]
+      # A machine with this label may be away for two weeks before it raises an alert.
+      #- targets: [van-3:10931]
+      #  labels: {often_offline: "true"}
