@@ -25,6 +25,20 @@ func faults(err error) error {
 	return err
 }
 
+// checkBars checks what Grafana would otherwise take from the data.
+func checkBars(t *testing.T, p *dashboard.Panel, q *promql.Dataquery) {
+	field := p.FieldConfig.Defaults
+	if field.Min == nil || *field.Min != 0 {
+		t.Errorf("the bars of %q do not start at 0, so the least would be empty", *p.Title)
+	}
+	if strings.Contains(q.Expr, "life_used_ratio") && (field.Max == nil || *field.Max != 1) {
+		t.Errorf("the bars of %q do not end at 100%%, so the most would be full", *p.Title)
+	}
+	if isHistogram := q.Format != nil; !isHistogram && field.DisplayName == nil {
+		t.Errorf("%q has no displayName, so a single bar would have no name", *p.Title)
+	}
+}
+
 // dashboardQueries validates a dashboard against the SDK's types.
 func dashboardQueries(t *testing.T, name string) (queries []string) {
 	var d dashboard.Dashboard //nolint:staticcheck // the classic schema is the one that every Grafana provisions
@@ -40,14 +54,13 @@ func dashboardQueries(t *testing.T, name string) (queries []string) {
 		t.Fatal(name, err)
 	}
 	for _, p := range d.Panels {
-		// Without one, Grafana starts the scale at the least value, whose bar is then empty.
-		if least := p.Panel.FieldConfig.Defaults.Min; p.Panel.Type == "bargauge" && (least == nil || *least != 0) {
-			t.Errorf("%s: the bars of %q do not start at 0", name, *p.Panel.Title)
-		}
 		for _, target := range p.Panel.Targets {
 			q, ok := target.(*promql.Dataquery)
 			if !ok {
 				t.Fatalf("%s: a query is a %T", name, target)
+			}
+			if p.Panel.Type == "bargauge" {
+				checkBars(t, p.Panel, q)
 			}
 			queries = append(queries, q.Expr)
 		}
