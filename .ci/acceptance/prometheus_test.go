@@ -4,7 +4,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"net/http"
 	"net/url"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strconv"
@@ -191,5 +193,34 @@ func TestPrometheusHistoryOfTwoSites(t *testing.T) {
 				t.Errorf("%s: place %d is %+v, want %s at %g °C", options, i+1, got, site, celsius[site])
 			}
 		}
+	}
+}
+
+// TestVictoriaMetricsIsAuditedLikeAHost gives that server an RK3588's series at 88 °C, up to the present.
+func TestVictoriaMetricsIsAuditedLikeAHost(t *testing.T) {
+	address := freeAddress()
+	server := exec.Command("victoria-metrics", "-storageDataPath", t.TempDir(), "-httpListenAddr", address)
+	if err := server.Start(); err != nil {
+		t.Fatal(err)
+	}
+	defer stop(t, server)
+	await(t, "it is ready", time.Minute, func() bool { _, err := get("http://" + address + "/health"); return err == nil })
+	var text strings.Builder
+	for series, value := range map[string]int{
+		`node_thermal_zone_temp{instance="rock",type="bigcore0-thermal",zone="1"}`:                  88,
+		`node_hwmon_temp_celsius{instance="rock",chip="thermal_thermal_zone1",sensor="temp1"}`:      88,
+		`node_hwmon_temp_crit_celsius{instance="rock",chip="thermal_thermal_zone1",sensor="temp1"}`: 115,
+	} {
+		for at := time.Now().Add(-2 * time.Hour); at.Before(time.Now()); at = at.Add(15 * time.Second) {
+			fmt.Fprintln(&text, series, value, at.UnixMilli())
+		}
+	}
+	must(http.Post("http://"+address+"/api/v1/import/prometheus", "text/plain", strings.NewReader(text.String()))).Body.Close()
+	await(t, "the series can be read", time.Minute, func() bool {
+		return query("http://"+address, `count({instance="rock"})`, "")[""] == 3
+	})
+	// A trip of 115 °C gives ten years at 95 °C, and 0.7 eV makes that 15.3 years at 88 °C.
+	if page := sh(t, `"$1" replay --prometheus "$2" --from 1h`, build(t), "http://"+address); !strings.Contains(page, "15.3 years") {
+		t.Errorf("the audit does not give 15.3 years:\n%s", page)
 	}
 }
