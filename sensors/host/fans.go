@@ -5,8 +5,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
+	"github.com/lifebank/lifebank/internal/files/sensorname"
 	"github.com/lifebank/lifebank/sensors"
 	"github.com/lifebank/lifebank/sensors/sysfs"
 )
@@ -29,7 +29,7 @@ type fan struct {
 	alone    bool
 }
 
-func findFans(f *files, exclude []string) (fans []fan) {
+func findFans(f *files) (fans []fan) {
 	dirs, _ := numbered(f.sys("class/hwmon"), "hwmon", "")
 	var pwmFan fan // which drives a fan whose speed another device shows, as on a Jetson
 	for _, dir := range dirs {
@@ -58,11 +58,10 @@ func findFans(f *files, exclude []string) (fans []fan) {
 		pwmFan.name, pwmFan.speed, pwmFan.alone = fans[0].name, fans[0].speed, true
 		fans[0] = pwmFan
 	}
-	return slices.DeleteFunc(fans, func(found fan) bool {
-		isExcluded := slices.ContainsFunc(exclude, func(part string) bool { return strings.Contains(strings.ToLower(found.name), strings.ToLower(part)) })
-		return isExcluded || found.drive == ""
-	})
+	return fans
 }
+
+func (f fan) excludedBy(part string) bool { return sensorname.HoldsWhole(f.name, part) }
 
 func exists(path ...string) bool {
 	_, err := os.Stat(filepath.Join(path...))
@@ -103,6 +102,9 @@ func coolingDeviceOfFan(f *files) fan {
 // One whose speed cannot be read is left out, and so is one that [Options.Exclude] names.
 func (h *Host) Fans() (readings []sensors.Fan) {
 	for _, f := range h.inventory.fans {
+		if f.drive == "" || slices.ContainsFunc(h.options.Exclude, f.excludedBy) {
+			continue
+		}
 		rpm, err := sysfs.Int(f.speed)
 		if err != nil || rpm < 0 {
 			continue

@@ -34,3 +34,12 @@ func TestFansAreReadWithWhatDrivesThem(t *testing.T) {
 		}
 	}
 }
+
+func TestAFanIsExcludedAsASensorIs(t *testing.T) {
+	files := "H0/name=nct6775 H0/fan1_input=0 H0/pwm1=80 H0/fan12_input=900 H0/pwm12=80"
+	root := fixture.Machine(t, strings.NewReplacer("H", "sys/class/hwmon/hwmon", "=", "\t", " ", "\n").Replace(files)+"\n")
+	h := Open(Options{Sysfs: root + "/sys", Procfs: root + "/proc", Exclude: []string{"fan1", "fan7"}})
+	if fans, unmatched := h.Fans(), h.Unmatched(); len(fans) != 1 || fans[0].Name != "nct6775/fan12" || !slices.Equal(unmatched, []string{"fan7"}) {
+		t.Errorf("the fans are %+v, and %q fit nothing", fans, unmatched)
+	}
+}

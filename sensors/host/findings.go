@@ -57,7 +57,7 @@ func (h *Host) Findings() (temperatures, clocks []Finding) {
 // CPUs that have no sensor, and faults in the device tree.
 func (h *Host) Problems() []string { return h.inventory.problems }
 
-// Unmatched lists the parts of names, to include or exclude, that fit no sensor.
+// Unmatched lists the parts of names, to include or exclude, that fit no sensor or fan.
 func (h *Host) Unmatched() (parts []string) {
 	check := func(list []string, fits func(*probe, string) bool) {
 		for _, part := range list {
@@ -67,7 +67,10 @@ func (h *Host) Unmatched() (parts []string) {
 		}
 	}
 	check(h.options.Include, (*probe).includedBy)
-	check(h.options.Exclude, (*probe).excludedBy)
+	fitsAFan := func(part string) bool {
+		return slices.ContainsFunc(h.inventory.fans, func(f fan) bool { return f.excludedBy(part) })
+	}
+	check(slices.DeleteFunc(slices.Clone(h.options.Exclude), fitsAFan), (*probe).excludedBy)
 	return parts
 }
 

@@ -45,7 +45,7 @@ func scan(f *files, o *Options, m *scanCache) *inventory {
 	devices := readDevices(f, tree)
 	zones := readZones(f, clocks)
 	probes := hwmonProbes(f, cpus, zones)
-	inv := &inventory{layout: &sensors.Layout{}, clocks: skipped, fans: findFans(f, o.Exclude)}
+	inv := &inventory{layout: &sensors.Layout{}, clocks: skipped, fans: findFans(f)}
 	inv.probes = slices.Concat(probes, zoneProbes(f, zones, clocks, cpus, probes), iioProbes(f))
 	inv.choose(o)
 	isolated := readIsolation(f)
