@@ -37,6 +37,7 @@ func eval(ctx context.Context, script string) string {
 // TestPage opens the daemon's page in Chromium. With LIFEBANK_SCREENSHOTS set
 // to a directory it leaves pictures there; the README's is light.png.
 func TestPage(t *testing.T) {
+	t.Setenv("LIFEBANK_HOSTNAME", "pole-17")
 	ctx := browser(t)
 	address, daemon := serve(t, "/readyz", build(t), "run", "--source", "sim", "--speed", "4000")
 	do(ctx, t, chromedp.EmulateViewport(1000, 700), chromedp.Navigate("http://"+address))
@@ -60,6 +61,7 @@ func TestPage(t *testing.T) {
 			"life is set against time":     "document.querySelectorAll('rect.bar').length > 3 && document.querySelector('polyline.life').getTotalLength() > 100",
 			"every row is full":            "[...document.querySelectorAll('.charts, .tiles')].every(s => s.getBoundingClientRect().right - s.lastElementChild.getBoundingClientRect().right < 1)",
 			"no tile repeats the headline": "!document.getElementById('summary').textContent.includes(document.getElementById('used').textContent)",
+			"the machine is named":         "document.title == 'Lifebank on pole-17' && document.querySelector('h1').textContent == document.title",
 			"the rating is named":          "document.getElementById('rating').textContent.includes('an assumption')",
 			"FIT is by mechanism":          "document.getElementById('fit').textContent.includes('Electromigration')",
 			"no network is used":           "performance.getEntriesByType('resource').every(r => r.name.startsWith(location.origin))",
@@ -85,11 +87,12 @@ func TestPageKeepsNamesAsText(t *testing.T) {
 	const name = "<img src=x id=injected>"
 	root, flags := twoSockets(t)
 	write(t, root+"/sys/class/hwmon/hwmon1/temp2_label", name)
+	write(t, root+"/etc/hostname", name)
 	address, _ := serve(t, "/readyz", build(t), append([]string{"run"}, flags...)...)
 	ctx := browser(t)
 	do(ctx, t, chromedp.Navigate("http://"+address))
 	await(t, "the name is shown", time.Minute, func() bool { return strings.Contains(eval(ctx, "document.body.textContent"), name) })
 	if eval(ctx, "document.getElementById('injected')") != "null" {
-		t.Error("a sensor's label became an element")
+		t.Error("a sensor's label or the host's name became an element")
 	}
 }

@@ -215,7 +215,11 @@ func TestVictoriaMetricsIsAuditedLikeAHost(t *testing.T) {
 			fmt.Fprintln(&text, series, value, at.UnixMilli())
 		}
 	}
-	must(http.Post("http://"+address+"/api/v1/import/prometheus", "text/plain", strings.NewReader(text.String()))).Body.Close()
+	response, err := http.Post("http://"+address+"/api/v1/import/prometheus", "text/plain", strings.NewReader(text.String()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
 	await(t, "the series can be read", time.Minute, func() bool {
 		return query("http://"+address, `count({instance="rock"})`, "")[""] == 3
 	})
