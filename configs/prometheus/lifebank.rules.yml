@@ -30,11 +30,12 @@ groups:
       # six days, the hourly copies stand in.
       - record: instance:lifebank_last_seen_timestamp_seconds
         expr: |
-          max without (version, exported_version, goversion) (timestamp(lifebank_build_info))
+          timestamp(lifebank_ready)
           or ignoring (often_offline)
           (
             instance:lifebank_last_seen_timestamp_seconds
-            or ignoring (often_offline) last_over_time(instance:lifebank_last_seen_timestamp_seconds:hourly[6d])
+            or ignoring (often_offline)
+            topk without (often_offline) (1, last_over_time(instance:lifebank_last_seen_timestamp_seconds:hourly[6d]))
           ) > time() - 60 * 86400
       # All figures are in one rule, so that they are from one scrape. Any new figure replaces all the old ones.
       - record: instance:lifebank_figure:last
@@ -49,11 +50,11 @@ groups:
             or label_replace(instance:lifebank_projected_lifetime_seconds:min and lifebank_ready, "figure", "projected_lifetime_seconds", "", "")
             or label_replace(instance:lifebank_wear_per_allowed:mean1h and lifebank_ready, "figure", "wear_per_allowed", "", "")
           )
-          or ignoring (figure, part, kind, often_offline)
+          or ignoring (figure, part, kind, exported_kind, often_offline)
           (
             instance:lifebank_figure:last
-            or ignoring (figure, part, kind, often_offline) last_over_time(instance:lifebank_figure:hourly[6d])
-          ) and ignoring (figure, part, kind) instance:lifebank_last_seen_timestamp_seconds
+            or ignoring (figure, part, kind, exported_kind, often_offline) last_over_time(instance:lifebank_figure:hourly[6d])
+          ) and ignoring (figure, part, kind, exported_kind) instance:lifebank_last_seen_timestamp_seconds
 
       # A reserve that is still being built is no overdraft, and neither is a start at zero.
       - alert: LifebankOverdrawn
@@ -160,15 +161,18 @@ groups:
           summary: The daemon does not answer.
           description: '{{ $labels.instance }} cannot be scraped.'
 
+      # A target that was given the label while it was away has it only on up.
       - alert: LifebankAwayTooLong
-        expr: time() - instance:lifebank_last_seen_timestamp_seconds{often_offline="true"} > 14 * 86400
+        expr: |
+          time() - instance:lifebank_last_seen_timestamp_seconds > 14 * 86400
+          and ignoring (often_offline) (instance:lifebank_last_seen_timestamp_seconds{often_offline="true"} or up{often_offline="true"})
         labels: {severity: warning}
         annotations:
           summary: A machine that is often offline has been away for two weeks.
           description: '{{ $labels.instance }} was last seen {{ $value | humanizeDuration }} ago.'
 
       - alert: LifebankNotSeen
-        expr: up{job=~".*lifebank.*", often_offline="true"} == 0 unless instance:lifebank_last_seen_timestamp_seconds
+        expr: up{job=~".*lifebank.*", often_offline="true"} == 0 unless ignoring (often_offline) instance:lifebank_last_seen_timestamp_seconds
         for: 14d
         labels: {severity: warning}
         annotations:

@@ -172,7 +172,6 @@ tests:
   - name: A machine that is away keeps the figures of its last visit
     interval: 1m
     input_series:
-      - {series: 'lifebank_build_info{instance="pole",version="1"}', values: 1+0x89 stale _x29 1 1 stale}
       - {series: 'lifebank_ready{instance="pole"}', values: 1+0x89 stale _x29 1 1 stale}
       - {series: 'lifebank_chip_life_used_ratio{instance="pole"}', values: 0.9+0x89 stale _x29 0.95 0.95 stale}
       - {series: 'lifebank_first_end_remaining_seconds{instance="pole",part="processor"}', values: 9000+0x89 stale}
@@ -204,21 +203,55 @@ tests:
   - name: A machine that is given the label often_offline counts once
     interval: 1m
     input_series:
-      - {series: 'lifebank_build_info{instance="van"}', values: 1+0x69 stale}
+      - {series: 'lifebank_ready{instance="van"}', values: 1+0x69 stale}
       - {series: 'lifebank_chip_life_used_ratio{instance="van"}', values: 0.5+0x69 stale}
-      - {series: 'lifebank_build_info{instance="van",often_offline="true"}', values: _x70 1 1 stale}
+      - {series: 'lifebank_ready{instance="van",often_offline="true"}', values: _x70 1 1 stale}
       - {series: 'lifebank_chip_life_used_ratio{instance="van",often_offline="true"}', values: _x70 0.6 0.6 stale}
     promql_expr_test:
       - eval_time: 3h
         expr: instance:lifebank_figure:last + 0
         exp_samples: [{labels: '{instance="van",often_offline="true",figure="life_used_ratio"}', value: 0.6}]
+  - name: So it does when the hourly copies have it under both sets of labels
+    interval: 1m
+    input_series:
+      - {series: 'instance:lifebank_last_seen_timestamp_seconds:hourly{instance="van"}', values: -9000}
+      - {series: 'instance:lifebank_last_seen_timestamp_seconds:hourly{instance="van",often_offline="true"}', values: -100}
+      - {series: 'instance:lifebank_figure:hourly{instance="van",figure="life_used_ratio"}', values: 0.5}
+      - {series: 'instance:lifebank_figure:hourly{instance="van",often_offline="true",figure="life_used_ratio"}', values: 0.6}
+    promql_expr_test:
+      - eval_time: 10m
+        expr: instance:lifebank_figure:last + 0
+        exp_samples: [{labels: '{instance="van",often_offline="true",figure="life_used_ratio"}', value: 0.6}]
+  - name: A target may have labels named version and kind
+    interval: 1m
+    input_series:
+      - {series: 'lifebank_ready{instance="van",version="B",kind="van"}', values: 1 1 stale}
+      - {series: 'lifebank_part_life_used_ratio{instance="van",version="B",kind="van",exported_kind="flash",part="eMMC"}', values: 0.5 0.5 stale}
+    promql_expr_test:
+      - eval_time: 10m
+        expr: sum(instance:lifebank_figure:last)
+        exp_samples: [{labels: '{}', value: 0.5}]
+  - name: AwayTooLong, though the label was given during the absence
+    interval: 1m
+    input_series:
+      - {series: 'up{job="edge",instance="ill",often_offline="true"}', values: 0+0x20}
+      - {series: 'instance:lifebank_last_seen_timestamp_seconds:hourly{job="edge",instance="ill"}', values: -1296000}
+      - {series: 'instance:lifebank_last_seen_timestamp_seconds:hourly{job="edge",instance="well"}', values: -1296000} # it was retired
+    alert_rule_test:
+      - eval_time: 10m
+        alertname: LifebankAwayTooLong
+        exp_alerts:
+          - exp_labels: {job: edge, instance: ill, severity: warning}
+            exp_annotations:
+              summary: A machine that is often offline has been away for two weeks.
+              description: 'ill was last seen 15d 0h 10m 0s ago.'
   - name: AwayTooLong, and never Down
     interval: 1m
     input_series:
       - {series: 'up{job="lifebank",instance="ill",often_offline="true"}', values: 0+0x200}
       - {series: 'up{job="lifebank",instance="well",often_offline="true"}', values: 1 0+0x200}
       - {series: 'instance:lifebank_last_seen_timestamp_seconds:hourly{job="lifebank",instance="ill",often_offline="true"}', values: -1206000}
-      - {series: 'lifebank_build_info{job="lifebank",instance="well",often_offline="true"}', values: 1 stale}
+      - {series: 'lifebank_ready{job="lifebank",instance="well",often_offline="true"}', values: 1 stale}
     alert_rule_test:
       - {eval_time: 50m, alertname: LifebankAwayTooLong}
       - {eval_time: 2h, alertname: LifebankDown}
@@ -234,7 +267,7 @@ tests:
     input_series:
       - {series: 'up{job="lifebank",instance="ill",often_offline="true"}', values: 0+0x5100}
       - {series: 'up{job="lifebank",instance="well",often_offline="true"}', values: 0+0x5100}
-      - {series: 'lifebank_build_info{job="lifebank",instance="well",often_offline="true"}', values: 1 stale}
+      - {series: 'lifebank_ready{job="lifebank",instance="well",often_offline="true"}', values: 1 stale}
     alert_rule_test:
       - {eval_time: 13d, alertname: LifebankNotSeen}
       - eval_time: 337h
