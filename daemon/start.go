@@ -64,7 +64,7 @@ func (r *runner) start(ctx context.Context) error {
 		series.Resume(state.History[name])
 		r.series = append(r.series, series)
 	}
-	r.account = statefile.State{Stamp: state.Stamp, Origins: state.Origins, Events: state.Events, Config: config}
+	r.account = statefile.State{Stamp: state.Stamp, Origins: state.Origins, Names: state.Names, Events: state.Events, Config: config}
 	if w.store != nil {
 		r.health.AccountsSetAside, r.volatile = found.CountAside(state), r.env.Volatile(r.StateDir)
 	}

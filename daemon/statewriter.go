@@ -231,6 +231,7 @@ func (r *runner) saveAtStop(ctx context.Context) error {
 // state copies out all that should outlive the daemon. The plots of the last
 // hour and day are most of its size, and are kept only at a stop.
 func (r *runner) state(unsaved ramp.Seconds) *statefile.State {
+	r.account.RecordName(r.status().Name)
 	s := r.account
 	s.Sequence = 0
 	s.Boot = r.env.Boot()

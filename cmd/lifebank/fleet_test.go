@@ -41,9 +41,9 @@ func TestAFleetIsRankedByEachAccountsOwnRating(t *testing.T) {
 	worn, young, out := newBoard(t), newBoard(t), t.TempDir()
 	runBriefly(t, worn, fmt.Sprintf("name: '%s'\n"+terms, markup, 10000, 20000, 9500))
 	healthy := fmt.Sprintf(terms, 100000, 50000, 9500)
-	runBriefly(t, young, healthy)
+	runBriefly(t, young, "name: spare\n"+healthy)
 
-	// The young one is exported, reflashed and given its account again.
+	// The young one is exported, reflashed, renamed and given its account again.
 	lifebank(t, append([]string{"account", "export", out + "/before"}, hostFlags(young)...)...)
 	must(t, os.RemoveAll(young+"/state"))
 	lifebank(t, append([]string{"account", "import", out + "/before"}, hostFlags(young)...)...)

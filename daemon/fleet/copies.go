@@ -14,10 +14,11 @@ import (
 // accountCopy is a machine as one export or directory shows it, with what tells whose account that is.
 type accountCopy struct {
 	*Machine
-	savedName string // empty if the account has none
-	chip      machine.Identity
-	elapsed   ramp.Seconds
-	origins   map[string]ramp.Seconds
+	// names are those that the machine has had, the present one last. An earlier release kept none.
+	names   []string
+	chip    machine.Identity
+	elapsed ramp.Seconds
+	origins map[string]ramp.Seconds
 	// timeInBands is the time at each temperature, which only grows in an account's life.
 	timeInBands []ramp.Seconds
 }
@@ -32,10 +33,13 @@ func (c *accountCopy) keys() []string {
 }
 
 // continues reports whether a copy is a later state of the account in an earlier one, even across an import.
-// Machines that were cloned from one disk share an account's ID, but each has hours that the others lack.
+// Machines that were cloned from one disk share an account's ID, but each has a name or hours that the others lack.
 func (c *accountCopy) continues(earlier *accountCopy) bool {
 	importedAt, imported := c.origins[earlier.AccountID]
 	if c.AccountID != earlier.AccountID && (!imported || earlier.elapsed > importedAt) {
+		return false
+	}
+	if len(earlier.names) > 0 && len(c.names) > 0 && !slices.Contains(c.names, earlier.Name) {
 		return false
 	}
 	for band := range min(len(c.timeInBands), len(earlier.timeInBands)) {
@@ -55,26 +59,33 @@ func (copies chipCopies) admits(c *accountCopy) bool {
 		slices.ContainsFunc(copies, func(own *accountCopy) bool { return own.continues(c) || own.chip.SharesSerial(c.chip) })
 }
 
-// newest returns the machine as its newest copy shows it. Among copies of one account that is
-// the fullest, which no clock can falsify. Among different accounts it is the last that was saved.
-func (copies chipCopies) newest() *Machine {
-	newest := copies[0]
+// accounts returns the fullest copy of each of the chip's accounts. That is its newest, and no clock can falsify it.
+func (copies chipCopies) accounts() (fullest []*accountCopy) {
 	for i, c := range copies {
-		isEarlier := slices.ContainsFunc(copies[:i], func(fuller *accountCopy) bool { return fuller.continues(c) })
-		if !isEarlier && c.Saved.After(newest.Saved) {
-			newest = c
+		if !slices.ContainsFunc(copies[:i], func(fuller *accountCopy) bool { return fuller.continues(c) }) {
+			fullest = append(fullest, c)
+		}
+	}
+	return fullest
+}
+
+// newest returns the machine as the last saved of its accounts shows it, with a note on what that leaves out.
+func (copies chipCopies) newest() *Machine {
+	accounts := copies.accounts()
+	newest := slices.MaxFunc(accounts, func(a, b *accountCopy) int { return a.Saved.Compare(b.Saved) })
+	if len(accounts) > 1 && slices.ContainsFunc(accounts, func(c *accountCopy) bool { return c.Saved.IsZero() }) {
+		newest = slices.MinFunc(accounts, func(a, b *accountCopy) int { return cmp.Compare(a.endsIn, b.endsIn) })
+		newest.Notes = append(newest.Notes, "The chip has several accounts, and its clock does not show which is the newest. The one that ends first is shown.")
+	}
+	for _, c := range accounts {
+		if c.LifeUsed > newest.LifeUsed {
+			newest.Notes = append(newest.Notes, fmt.Sprintf("Another account of the same chip, in %s, had used %s of its life.", c.Path, status.Share(c.LifeUsed)))
 		}
 	}
 	for _, c := range copies {
 		if c != newest {
 			newest.OtherCopies = append(newest.OtherCopies, c.Path)
 		}
-	}
-	if fullest := copies[0]; fullest != newest && fullest.LifeUsed > newest.LifeUsed {
-		newest.Notes = append(newest.Notes, fmt.Sprintf("An earlier account of the same chip, in %s, had used %s of its life.", fullest.Path, status.Share(fullest.LifeUsed)))
-	}
-	if at := slices.IndexFunc(copies, func(c *accountCopy) bool { return c.savedName != "" && c.savedName != newest.savedName }); at >= 0 {
-		newest.Notes = append(newest.Notes, fmt.Sprintf("%s is taken for the same chip, though it has the name %q.", copies[at].Path, copies[at].savedName))
 	}
 	return newest.Machine
 }

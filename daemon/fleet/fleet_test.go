@@ -28,6 +28,7 @@ type box struct {
 	band      int
 	daysAgo   int
 	yearsLeft ramp.Seconds
+	formerly  string
 	origins   map[string]ramp.Seconds
 }
 
@@ -35,7 +36,7 @@ func (b box) export(t testing.TB, path string) {
 	t.Helper()
 	age := max(b.days, 2) * ramp.Day
 	s := &statefile.State{Stamp: statefile.Stamp{ID: cmp.Or(b.id, b.name), Source: "host", Machine: b.chip}, Origins: b.origins}
-	s.Elapsed = age
+	s.Elapsed, s.Names = age, []string{b.formerly, b.name}
 	s.Status = &status.Status{
 		Name: b.name, Source: "host", PoorestAccount: "cpu", RatedLife: 10 * ramp.Year, TargetLife: 10 * ramp.Year, AllowedWearRatio: 1,
 		Accounts: []status.Account{{
@@ -103,17 +104,19 @@ func TestOnlyASerialNumberOrAnAccountShowsOneChip(t *testing.T) {
 	factory := machine.Identify(machine.Paths{Sysfs: fixture.Machine(t, "class/dmi/id/product_uuid\t03000200-0400-0500-0006-000700080009\n")})
 	fromA := map[string]ramp.Seconds{"a": 10 * ramp.Day}
 	for want, boxes := range map[string][]box{
-		"twin twin-2":          {{name: "twin", chip: board("")}, {name: "twin-2", chip: board("")}},
-		"same-name same-name":  {{name: "same-name", id: "a"}, {name: "same-name", id: "b"}},
-		"factory factory-2":    {{name: "factory", chip: factory}, {name: "factory-2", chip: factory}},
-		"later":                {{name: "earlier", id: "a", days: 10, daysAgo: 5}, {name: "later", id: "a", days: 15}},
-		"clock-reset":          {{name: "earlier", id: "a", days: 10}, {name: "clock-reset", id: "a", days: 15, daysAgo: 300}},
-		"reflashed":            {{name: "old", chip: board("1"), days: 900, daysAgo: 30}, {name: "reflashed", chip: board("1"), days: 20}},
-		"clone clone-2":        {{name: "clone", id: "a", chip: board("1")}, {name: "clone-2", id: "a", chip: board("2")}},
-		"cool-clone hot-clone": {{name: "cool-clone", id: "a", days: 10}, {name: "hot-clone", id: "a", days: 15, band: 1}},
-		"imported":             {{name: "a", days: 10, daysAgo: 5}, {name: "imported", days: 15, origins: fromA}},
-		"a lent":               {{name: "a", days: 12}, {name: "lent", days: 15, origins: fromA}},
-		"heir heir-2":          {{name: "a", days: 10}, {name: "heir", days: 15, origins: fromA}, {name: "heir-2", days: 14, origins: fromA}},
+		"twin twin-2":             {{name: "twin", chip: board("")}, {name: "twin-2", chip: board("")}},
+		"same-name same-name":     {{name: "same-name", id: "a"}, {name: "same-name", id: "b"}},
+		"factory factory-2":       {{name: "factory", chip: factory}, {name: "factory-2", chip: factory}},
+		"later":                   {{name: "earlier", id: "a", days: 10, daysAgo: 5}, {name: "later", formerly: "earlier", id: "a", days: 15}},
+		"clock-reset":             {{name: "earlier", id: "a", days: 10}, {name: "clock-reset", formerly: "earlier", id: "a", days: 15, daysAgo: 300}},
+		"reflashed":               {{name: "old", chip: board("1"), days: 900, daysAgo: 30}, {name: "reflashed", chip: board("1"), days: 20}},
+		"clone clone":             {{name: "clone", id: "a", chip: board("1")}, {name: "clone", id: "a", chip: board("2")}},
+		"hot-or-cool hot-or-cool": {{name: "hot-or-cool", id: "a", days: 10}, {name: "hot-or-cool", id: "a", days: 15, band: 1}},
+		"pole-1 pole-2":           {{name: "pole-1", formerly: "image", id: "a", days: 10}, {name: "pole-2", formerly: "image", id: "a", days: 15}},
+		"undated":                 {{name: "dated", chip: board("1"), days: 900}, {name: "undated", chip: board("1"), daysAgo: 20000, yearsLeft: 1}},
+		"imported":                {{name: "a", days: 10, daysAgo: 5}, {name: "imported", formerly: "a", days: 15, origins: fromA}},
+		"a lent":                  {{name: "a", days: 12}, {name: "lent", formerly: "a", days: 15, origins: fromA}},
+		"heir heir-2":             {{name: "a", days: 10}, {name: "heir", formerly: "a", days: 15, origins: fromA}, {name: "heir-2", formerly: "a", days: 14, origins: fromA}},
 	} {
 		for range 2 {
 			f := readBoxes(t, boxes...)

@@ -6,7 +6,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
@@ -34,7 +33,7 @@ func readCopy(path string, now time.Time) (*accountCopy, error) {
 	s.Explain()
 	m := judge(s, now)
 	m.Name, m.Path = cmp.Or(s.Name, nameAfter(path)), path
-	c := &accountCopy{Machine: m, savedName: s.Name, chip: state.Machine.WithoutFactoryUUID(), elapsed: state.Elapsed, origins: state.Origins}
+	c := &accountCopy{Machine: m, names: state.Names, chip: state.Machine.WithoutFactoryUUID(), elapsed: state.Elapsed, origins: state.Origins}
 	if s.Heat != nil {
 		c.timeInBands = s.Heat.Time
 	}
@@ -47,10 +46,7 @@ func judge(s *status.Status, now time.Time) *Machine {
 		Rating: s.Rating, RatingAssumed: s.RatingAssumed, TargetLife: s.TargetLife,
 		LifeUsed: s.ChipAccount().LifeUsed, FirstEnd: s.First, ShortOfTarget: status.ShortOfTarget(s),
 		Cooling: cmp.Or(s.Cooling, &status.Cooling{State: status.CoolingUnknown, Summary: "The release that saved this account did not watch the cooling."}),
-		Notes:   append(status.PartWarnings(s), s.Health.Problems...),
-	}
-	if why := status.WhyProcessorIsShort(s); why != "" {
-		m.Notes = slices.Insert(m.Notes, 0, why)
+		Notes:   notes(s),
 	}
 	if m.ShortOfTarget != nil || !s.TooEarly() {
 		m.ReachesTarget = new(m.ShortOfTarget == nil)
@@ -70,13 +66,29 @@ func judge(s *status.Status, now time.Time) *Machine {
 	return m
 }
 
-// nameAfter names a machine after its file or its directory. A directory with the usual name says nothing, so its whole path is used.
+func notes(s *status.Status) (sentences []string) {
+	if why := status.WhyProcessorIsShort(s); why != "" {
+		sentences = append(sentences, why)
+	}
+	if left := status.TimeToFirstEnd(s); s.First == nil && left < ramp.Year {
+		sentences = append(sentences, "It is too early for a date, but the processor may have only "+status.Span(left)+" left.")
+	}
+	sentences = append(sentences, status.PartWarnings(s)...)
+	for _, notice := range s.Health.Notices {
+		if notice.Current && notice.Kind != status.NoticeOpenedAnew {
+			sentences = append(sentences, notice.Text)
+		}
+	}
+	return append(sentences, s.Health.Problems...)
+}
+
+// nameAfter names a machine after its file or its directory. A directory with a usual name says nothing, so its whole path is used.
 func nameAfter(path string) string {
 	name := filepath.Base(path)
 	if info, err := os.Stat(path); err == nil && !info.IsDir() {
 		name = strings.TrimSuffix(name, filepath.Ext(name))
 	}
-	if name == "" || name == "lifebank" {
+	if name == "" || name == "lifebank" || name == "state" {
 		return path
 	}
 	return name

@@ -65,7 +65,8 @@ func (c *checkpoint) complete(wholes []*State) *State {
 	}
 	whole := cmp.Or(state.whole, &State{})
 	state.Saved = c.Complete(&whole.Saved)
-	state.Origins, state.Events, state.Config = whole.Origins, whole.Events, whole.Config
+	state.Origins, state.Names = whole.Origins, whole.Names
+	state.Events, state.Config = whole.Events, whole.Config
 	state.History, state.Status = whole.History, whole.Status
 	if state.whole != nil && whole.Working() && (c.BuildsOn == 0 || exact >= 0) {
 		state.File = whole.File

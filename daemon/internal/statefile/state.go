@@ -60,6 +60,8 @@ type State struct {
 	Unfinished *migrate.Format1 `json:"unfinished_migration,omitempty"`
 	// Origins gives the IDs that the account had before each import, with the time that it had run by then.
 	Origins map[string]ramp.Seconds `json:"origins,omitempty"`
+	// Names are the last few that the machine has had, the present one last.
+	Names []string `json:"names,omitempty"`
 	// Events are the last few that befell the account.
 	Events []Event `json:"events,omitempty"`
 	// Config is the configuration that was in force. Format 1 has none.
@@ -95,6 +97,15 @@ func (s *State) Record(kind status.NoticeKind, format string, args ...any) {
 	events := slices.DeleteFunc(slices.Clone(s.Events), func(e Event) bool { return e.Text == event.Text })
 	events = append(events, event)
 	s.Events = events[max(0, len(events)-maxEvents):]
+}
+
+// maxNames is how many a state keeps.
+const maxNames = 16
+
+// RecordName adds the machine's present name to those that it has had.
+func (s *State) RecordName(name string) {
+	names := append(slices.DeleteFunc(slices.Clone(s.Names), func(earlier string) bool { return earlier == name }), name)
+	s.Names = names[max(0, len(names)-maxNames):]
 }
 
 // Config is a configuration file.
