@@ -2,6 +2,7 @@ package status
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/lifebank/lifebank/ramp"
 )
@@ -45,7 +46,7 @@ func ShortOfTarget(s *Status) (names []string) {
 		names = append(names, Processor)
 	}
 	for _, p := range s.Parts {
-		if p.FallsShort() {
+		if p.FallsShort() || p.ReadOnly {
 			names = append(names, p.Name)
 		}
 	}
@@ -69,9 +70,12 @@ func SpareLife(s *Status) ramp.Seconds {
 	return spare
 }
 
-// TimeToFirstEnd returns the powered-on time by which to rank a machine. Where the processor is too new to
-// project, it is taken to wear at the rated rate, or at its present one if that is faster.
+// TimeToFirstEnd returns the powered-on time by which to rank a machine. A disk that has turned read-only has none left.
+// A processor that is too new to project is taken to wear at the rated rate, or at its present one if that is faster.
 func TimeToFirstEnd(s *Status) ramp.Seconds {
+	if slices.ContainsFunc(s.Parts, func(p Part) bool { return p.ReadOnly }) {
+		return 0
+	}
 	if !s.TooEarly() {
 		return s.FirstEnd().Remaining
 	}

@@ -51,6 +51,17 @@ func TestSpareLifeIsWhatIsLeftAtTheTarget(t *testing.T) {
 	}
 }
 
+func TestWhatHasEndedNeedsNoProjection(t *testing.T) {
+	if first := afterPriorUse(8, 1.14, 1).FirstEnd(); first == nil || *first != (End{Processor, 0}) {
+		t.Errorf("a new account with all its life used ends first at %v", first)
+	}
+	s := ratedForTenYears(wornAccount(1, 0.02, 0.2))
+	s.Parts = []Part{{Name: "eMMC", Kind: PartFlash, ReadOnly: true}}
+	if short := ShortOfTarget(s); !slices.Equal(short, []string{"eMMC"}) || TimeToFirstEnd(s) != 0 {
+		t.Errorf("with a read-only disk, %q fall short and %v are left", short, TimeToFirstEnd(s))
+	}
+}
+
 func TestANewAccountFallsShortOnlyOnItsRecord(t *testing.T) {
 	for name, c := range map[string]struct {
 		s     *Status

@@ -126,7 +126,9 @@ type End struct {
 
 // FirstEnd returns what ends first, of all whose end can be told, or nil.
 func (s *Status) FirstEnd() (first *End) {
-	if a := s.ChipAccount(); !s.TooEarly() {
+	if a := s.ChipAccount(); s.processorIsSpent() {
+		first = &End{Processor, 0}
+	} else if !s.TooEarly() {
 		first = &End{Processor, max(0, a.Past.ProjectedLifetime-a.age())}
 	}
 	for _, p := range s.Parts {
@@ -135,6 +137,12 @@ func (s *Status) FirstEnd() (first *End) {
 		}
 	}
 	return first
+}
+
+// processorIsSpent reports whether the chip has used all its rated life, which takes no projection to tell.
+func (s *Status) processorIsSpent() bool {
+	a := s.ChipAccount()
+	return a != nil && a.LifeUsed >= 1
 }
 
 func (a *Account) age() ramp.Seconds { return a.Observed + a.Unobserved + a.PriorUse }
@@ -165,7 +173,7 @@ func (s *Status) FirstEndWords() string {
 		return "Only the processor's life is known; another part may end sooner."
 	}
 	var undated []string
-	if s.TooEarly() {
+	if s.TooEarly() && !s.processorIsSpent() {
 		undated = append(undated, "the "+Processor)
 	}
 	for _, p := range s.Parts {
