@@ -18,7 +18,7 @@ import (
 type fleetCommand struct {
 	Paths []string `arg:"" name:"path" help:"Exported accounts, copies of state directories, or folders of them."`
 	CSV   string   `placeholder:"FILE" help:"Also write a row for each machine. With -, print only those rows."`
-	Check bool     `help:"Exit with 1 if a machine will not reach its target life, or an account cannot be read."`
+	Check bool     `help:"Exit with 1 if a machine is not on course for its target life, or an account cannot be read."`
 
 	reportFlags `embed:""`
 }

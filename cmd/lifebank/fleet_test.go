@@ -15,7 +15,7 @@ import (
 )
 
 // markup is a name that would run in a spreadsheet or a browser.
-const markup = `=1+1,"<script>alert(1)</script>`
+const markup = `=1+1;=2,"<script>alert(1)</script>`
 
 // runBriefly runs a daemon on a board with no serial number, and stops it.
 func runBriefly(t *testing.T, root, config string) {
@@ -58,7 +58,7 @@ func TestAFleetIsRankedByEachAccountsOwnRating(t *testing.T) {
 	fixture.Within(t, "the young one's", got.Machines[1].LifeUsed, 0.095, 1e-4)
 
 	rows, err := csv.NewReader(strings.NewReader(readText(t, out+"/fleet.csv"))).ReadAll()
-	if err != nil || len(rows) != 3 || rows[1][0] != "'"+markup {
+	if err != nil || len(rows) != 3 || rows[1][0] != `'=1+1;'=2,"<script>alert(1)</script>` {
 		t.Errorf("%q: %v", rows, err)
 	}
 	if page := readText(t, out+"/fleet.html"); strings.Contains(page, "<script") || !strings.Contains(page, "&lt;script&gt;") {
@@ -69,7 +69,7 @@ func TestAFleetIsRankedByEachAccountsOwnRating(t *testing.T) {
 	must(t, os.WriteFile(young+"/cut", []byte(readText(t, out+"/before")[:200]), 0o644))
 	lifebank(t, "fleet", out, young+"/cut")
 	for words, args := range map[string][]string{
-		"1 machine will not reach": {"--check", out, worn + "/state"},
+		"target life: 1 machine\n": {"--check", out, worn + "/state"},
 		"cut is damaged":           {"--check", out, young + "/cut"},
 		"before holds an account":  {"--csv", out + "/before", worn + "/state"},
 	} {

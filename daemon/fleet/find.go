@@ -63,7 +63,7 @@ func (f *finder) visitFolder(dir string) (found bool) {
 		f.faults = append(f.faults, err)
 		return true
 	}
-	isStateDir := slices.ContainsFunc(entries, func(e os.DirEntry) bool { return statefile.IsStoreFile(e.Name()) })
+	isStateDir := slices.ContainsFunc(entries, func(e os.DirEntry) bool { return statefile.IsStoreFile(e.Name()) || e.Name() == "address" })
 	if isStateDir {
 		f.places = append(f.places, dir)
 	}

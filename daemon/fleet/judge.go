@@ -48,7 +48,7 @@ func judge(s *status.Status, now time.Time) *Machine {
 		Cooling: cmp.Or(s.Cooling, &status.Cooling{State: status.CoolingUnknown, Summary: "The release that saved this account did not watch the cooling."}),
 		Notes:   notes(s),
 	}
-	if m.ShortOfTarget != nil || !s.TooEarly() {
+	if m.ShortOfTarget != nil || !s.TooEarly() || m.LifeUsed >= 1 {
 		m.ReachesTarget = new(m.ShortOfTarget == nil)
 	}
 	var age ramp.Seconds

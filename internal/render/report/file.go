@@ -7,7 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
+	"regexp"
 )
 
 // CheckOutput refuses, before any work is done, an output file that has no
@@ -52,10 +52,8 @@ func WriteFile(path string, write func(io.Writer) error) error {
 	return nil
 }
 
+// formulaStart matches where a cell would start as a formula. Many spreadsheets split a row at a semicolon.
+var formulaStart = regexp.MustCompile(`(^|;)( *[-=+@\t\r\n])`)
+
 // Inert keeps a spreadsheet from running a cell of a CSV file as a formula.
-func Inert(text string) string {
-	if visible := strings.TrimLeft(text, " "); visible != "" && strings.ContainsAny(visible[:1], "=+-@\t\r\n") {
-		return "'" + text
-	}
-	return text
-}
+func Inert(text string) string { return formulaStart.ReplaceAllString(text, "$1'$2") }

@@ -13,6 +13,7 @@ import (
 	"github.com/lifebank/lifebank/daemon/fleet"
 	"github.com/lifebank/lifebank/internal/core/status"
 	"github.com/lifebank/lifebank/internal/render/report"
+	"github.com/lifebank/lifebank/ramp"
 )
 
 // Page lays out a fleet that has a machine or more.
@@ -26,7 +27,7 @@ func Page(f *fleet.Fleet, now time.Time) *report.Page {
 	var notes []string
 	for i, m := range f.Machines {
 		what, when := firstEndWords(m)
-		t.Add(names[i], status.Share(m.LifeUsed), what, when, status.Span(m.TargetLife), courseWords(m), coolingWords(m), dataAgeWords(m))
+		t.Add(names[i], status.Share(m.LifeUsed), what, when, status.Span(m.TargetLife), courseWords(m), string(m.Cooling.State), dataAgeWords(m))
 		for _, note := range m.Notes {
 			notes = append(notes, names[i]+": "+strings.TrimSuffix(note, ".")+".")
 		}
@@ -75,7 +76,7 @@ func verdict(f *fleet.Fleet, now time.Time) (lines []string) {
 	say(short, "Not on course for the target life: %s.")
 	say(countWhere(f.Machines, func(m *fleet.Machine) bool {
 		return !m.FirstEndDate.IsZero() && m.FirstEndDate.Before(now.AddDate(1, 0, 0))
-	}), "At the first end, or under a year from it: %s.")
+	}), "With a processor or a part that ends within a year, or has ended: %s.")
 	say(len(f.Machines)-short-early, "On course: %s.")
 	say(early, "Too early to tell, since a projection takes a day of readings: %s.")
 	say(countWhere(f.Machines, func(m *fleet.Machine) bool { return m.Cooling.State == status.CoolingWorse }), "With cooling that has got worse: %s.")
@@ -126,16 +127,12 @@ func courseWords(m *fleet.Machine) string {
 	}
 }
 
-func coolingWords(m *fleet.Machine) string {
-	if m.Cooling.State == status.CoolingUnknown {
-		return "not known"
-	}
-	return string(m.Cooling.State)
-}
-
 func dataAgeWords(m *fleet.Machine) string {
 	if m.DataAge == nil {
 		return "unknown"
+	}
+	if *m.DataAge < ramp.Minute {
+		return "under a minute"
 	}
 	return status.Span(*m.DataAge)
 }
@@ -145,7 +142,7 @@ func method(machines []*fleet.Machine) []string {
 	lines := []string{
 		"Life used is the share of the processor's rated life that has gone. Each machine is judged by its own rating and target life.",
 		"What ends first is the processor, or a part that the machine watches. Its month supposes that the machine stays on and wears as it has, " +
-			"and is a rough one: `lifebank status PATH` gives the range.",
+			"and is only rough. A machine's own status gives the range.",
 	}
 	say := func(holds func(*fleet.Machine) bool, format string) {
 		if n := countWhere(machines, holds); n > 0 {
@@ -154,7 +151,7 @@ func method(machines []*fleet.Machine) []string {
 	}
 	say(func(m *fleet.Machine) bool { return m.RatingAssumed }, "The rating of %s is an assumption, and not a vendor's.")
 	say(func(m *fleet.Machine) bool { return m.FirstEnd == nil },
-		"With no date, as for %s here, the rank supposes wear at the rated rate, or at the present one if that is faster.")
+		"It is too early to give %s a date. Each is ranked as if it wore at the rated rate, or at its present rate if that is faster.")
 	say(func(m *fleet.Machine) bool { return m.DataAge == nil }, "The clock of %s was not set or was ahead, so the end is counted from today.")
 	say(func(m *fleet.Machine) bool { return m.OtherCopies != nil }, "Only the newest of several copies counts for %s. --json lists the others.")
 	return lines
@@ -181,20 +178,20 @@ func addEndsByYear(p *report.Page, machines []*fleet.Machine, now time.Time) {
 			ends[1+min(years, m.FirstEndDate.Year()-now.Year())]++
 		}
 	}
-	p.Bars(report.Chart{Caption: "The machines by the year of their first end.", YLabel: "machines", Categories: places, Series: []report.Series{{Y: ends}}})
+	p.Bars(report.Chart{Caption: "The machines by the year in which the processor or a part first ends.", YLabel: "machines", Categories: places, Series: []report.Series{{Y: ends}}})
 }
 
-// Check fails if a machine will not reach its target life, or if one may be missing.
+// Check fails if a machine is not on course for its target life, or if one may be missing.
 func Check(f *fleet.Fleet) error {
 	var faults []string
 	if short := countWhere(f.Machines, fallsShort); short > 0 {
-		faults = append(faults, count(short, "machine")+" will not reach the target life")
+		faults = append(faults, "not on course for the target life: "+count(short, "machine"))
 	}
 	if len(f.Unread) > 0 {
-		faults = append(faults, count(len(f.Unread), "path")+" gave no account")
+		faults = append(faults, "not read: "+count(len(f.Unread), "path"))
 	}
 	if faults == nil {
 		return nil
 	}
-	return errors.New(strings.Join(faults, ", and "))
+	return errors.New(strings.Join(faults, "; "))
 }
