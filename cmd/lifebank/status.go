@@ -69,6 +69,9 @@ func checkOutputsBesideAccounts(outputs ...string) error {
 // find asks where it is told to, and else the usual address and directories.
 func (c *statusCommand) find(ctx context.Context) (*status.Status, error) {
 	if c.Account != "" {
+		if c.StateDir != "" || c.Address != "" {
+			return nil, flags.Usagef("name an account or give --state-dir or --web.listen-address, but not both")
+		}
 		return daemon.ReadStatus(ctx, c.Account, c.Source)
 	}
 	if c.Address != "" || c.StateDir == "" {

@@ -48,8 +48,15 @@ func ReadSaved(path string, sources ...string) (*State, error) {
 			return nil, errors.Join(found.Damage...)
 		}
 	}
-	return nil, fmt.Errorf("%s holds no account: %w", path, fs.ErrNotExist)
+	return nil, noAccountError(path)
 }
+
+// noAccountError is [fs.ErrNotExist] without its words, since the path itself may well exist.
+type noAccountError string
+
+func (path noAccountError) Error() string { return string(path) + " holds no account" }
+
+func (noAccountError) Unwrap() error { return fs.ErrNotExist }
 
 func readExport(path string, sources []string) (*State, error) {
 	f, err := os.Open(path)

@@ -19,6 +19,9 @@ func UnitReport(s *status.Status, made time.Time) *report.Page {
 	if s.Source == daemon.SourceSim {
 		p.Textf("These figures are synthetic: they are from a simulated core.")
 	}
+	if age := ramp.Seconds(made.Sub(s.Health.LastStep).Seconds()); status.ClockIsSet(s.Health.LastStep) && age > ramp.Day {
+		p.Textf("These figures are from %s, which is %s before this report. Times to come are counted from then.", day(s.Health.LastStep), status.Span(age))
+	}
 	p.List(status.Verdict(s)...)
 
 	p.Heading("The machine and its record")
@@ -59,7 +62,9 @@ func recordLines(s *status.Status, made time.Time) (lines []string) {
 	}
 	say("Target life: %s of powered-on time.", status.Span(s.TargetLife))
 	for _, notice := range s.Health.Notices {
-		say("Notice: %s", notice.Text)
+		if notice.Kind != status.NoticeOpenedAnew { // which only tells an operator what to do, and whose date is above
+			say("Notice: %s", notice.Text)
+		}
 	}
 	return append(lines, problemLines(s.Health.Problems)...)
 }
