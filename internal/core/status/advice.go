@@ -129,6 +129,8 @@ func (s *Status) processorAdvice(chip *Account) string {
 		return "What to do: cool it better, or expect Lifebank to slow it once it has borrowed all that it may."
 	case behind || slowed:
 		return "What to do: cool it better, check that the rating is right, or let Lifebank enforce."
+	case s.processorIsSpent():
+		return "What to do: plan to replace it, since it has used all its rated life."
 	case slices.ContainsFunc(s.Health.Notices, Notice.needsAttention):
 		return "What to do: see above."
 	}

@@ -2,6 +2,7 @@ package status
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/lifebank/lifebank/internal/testutil/fixture"
@@ -54,6 +55,9 @@ func TestSpareLifeIsWhatIsLeftAtTheTarget(t *testing.T) {
 func TestWhatHasEndedNeedsNoProjection(t *testing.T) {
 	if first := afterPriorUse(8, 1.14, 1).FirstEnd(); first == nil || *first != (End{Processor, 0}) {
 		t.Errorf("a new account with all its life used ends first at %v", first)
+	}
+	if pastItsTarget := afterPriorUse(12, 1.14, 0.1); !strings.Contains(pastItsTarget.advice(pastItsTarget.ChipAccount()), "replace it") {
+		t.Error("a chip with all its life used is given no advice to replace it")
 	}
 	s := ratedForTenYears(wornAccount(1, 0.02, 0.2))
 	s.Parts = []Part{{Name: "eMMC", Kind: PartFlash, ReadOnly: true}}
