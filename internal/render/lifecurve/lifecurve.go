@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lifebank/lifebank/internal/core/card"
 	"github.com/lifebank/lifebank/internal/core/rating"
 	"github.com/lifebank/lifebank/internal/render/report"
 	"github.com/lifebank/lifebank/ramp"
@@ -21,7 +22,7 @@ const (
 // Add adds the plot to a page. marks are further series, in °C and hours.
 func Add(p *report.Page, plan *rating.Plan, r *rating.Rated, marks ...report.Series) {
 	from, to := 40.0, max(125, r.Nominal().Temperature.Celsius()+10)
-	stated := statedPoints(plan, r)
+	stated := statedPoints(card.Of("", plan, r, 0), r.Assumed, math.Inf(-1))
 	for _, s := range append(marks, stated) {
 		for _, celsius := range s.X {
 			from, to = min(from, celsius), max(to, celsius+5)
@@ -78,22 +79,20 @@ func plottedPoints(c rating.Curve) (some []ramp.Point) {
 	return some
 }
 
-// sourcesSeries returns an empty series for the figures that a rating rests on.
-func sourcesSeries(assumed bool) report.Series {
+// statedPoints returns the figures that a rating rests on, from a temperature up.
+func statedPoints(c *card.Card, assumed bool, fromCelsius float64) report.Series {
 	s := report.Series{Name: "the source's figures", Style: report.Rings, Colour: report.Grey}
 	if assumed {
 		s.Name = "the assumed rating"
 	}
-	return s
-}
-
-func statedPoints(plan *rating.Plan, r *rating.Rated) report.Series {
-	s := sourcesSeries(r.Assumed)
-	for _, row := range plan.Spec.Table {
-		s.Add(row.Temperature.Celsius(), float64(row.Life/ramp.Hour))
+	rows := c.Table
+	if rows == nil {
+		rows = [][3]float64{{c.Celsius, c.Hours}}
 	}
-	if s.X == nil {
-		s.Add(r.Nominal().Temperature.Celsius(), float64(r.Life()/ramp.Hour))
+	for _, row := range rows {
+		if celsius, hours := row[0], row[1]; celsius >= fromCelsius {
+			s.Add(celsius, hours)
+		}
 	}
 	return s
 }

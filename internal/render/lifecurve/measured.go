@@ -29,7 +29,7 @@ func AddMeasured(p *report.Page, s *status.Status) {
 		bands[from] = band{bands[from].time + row.Time, bands[from].consumed + row.Consumed}
 	}
 	coolEnds := slices.Sorted(maps.Keys(bands))
-	coolest := min(coolEnds[0], 40) // that is plotted, in °C
+	coolest := min(coolEnds[0], 40) // the plot starts at 40 °C, unless the chip has been cooler
 	spent := report.Series{Name: "hours spent there", Style: report.Columns, Colour: 2, Width: bandKelvins}
 	for _, from := range coolEnds {
 		spent.Add(from+bandKelvins/2.0, float64(bands[from].time/ramp.Hour))
@@ -38,7 +38,7 @@ func AddMeasured(p *report.Page, s *status.Status) {
 		Caption: fmt.Sprintf("The hours spent in each band of %d K, and the hours that the chip would last there at its nominal clock and voltage. "+
 			"Only the rings are the rating's own figures, and the line is worked out from them. The scale of hours is logarithmic.", bandKelvins),
 		XLabel: "junction temperature, °C", YLabel: "powered-on hours", LogY: true, Tall: true,
-		Series: []report.Series{spent, ratedLife(s.Mission, coolest), cardPoints(s, coolest)},
+		Series: []report.Series{spent, ratedLife(s.Mission, coolest), statedPoints(status.CardOf(s), s.RatingAssumed, coolest)},
 	})
 
 	t := p.Table("temperature", "hours", "life used there")
@@ -66,20 +66,4 @@ func ratedLife(m *status.Mission, fromCelsius float64) report.Series {
 		}
 	}
 	return curve
-}
-
-// cardPoints returns the figures that the rating rests on, from a temperature up.
-func cardPoints(s *status.Status, fromCelsius float64) report.Series {
-	c := status.CardOf(s)
-	rows := c.Table
-	if rows == nil {
-		rows = [][3]float64{{c.Celsius, c.Hours}}
-	}
-	points := sourcesSeries(s.RatingAssumed)
-	for _, row := range rows {
-		if celsius, hours := row[0], row[1]; celsius >= fromCelsius {
-			points.Add(celsius, hours)
-		}
-	}
-	return points
 }

@@ -23,7 +23,7 @@ var colours = []color.RGBA{
 // Style is how a series is drawn.
 type Style int
 
-// The styles. A Reference is a thin dashed grey line. Columns rise from the foot of the plot.
+// The styles. A Reference is a thin dashed grey line. Columns rise from the foot of a plot with LogY.
 const (
 	Line Style = iota
 	Dashed
@@ -176,7 +176,7 @@ func (s *Series) overlaps(other *Series) bool {
 
 func (s *Series) draw(p *plot.Plot, colour color.Color, logY bool) {
 	if s.Style == Columns {
-		p.Add(columns{s, colour, logY})
+		p.Add(columns{s, colour})
 		p.Legend.Add(s.Name, &plotter.BarChart{Color: colour})
 		return
 	}

@@ -9,19 +9,16 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// columns draws a series that is not empty. gonum's own bars rise from zero, which a logarithmic scale lacks.
+// columns draws a series that is not empty on a logarithmic scale. gonum's own bars cannot, since they rise from zero.
 type columns struct {
 	*Series
 	colour color.Color
-	logY   bool
 }
 
-// DataRange starts a logarithmic scale under the lowest column, but at most four powers of ten under the highest.
+// DataRange starts the scale under the lowest column, but at most four powers of ten under the highest.
 func (c columns) DataRange() (xMin, xMax, yMin, yMax float64) {
 	yMax = slices.Max(c.Y)
-	if c.logY {
-		yMin = max(slices.Min(c.Y)/3, yMax/1e4)
-	}
+	yMin = max(slices.Min(c.Y)/3, yMax/1e4)
 	return slices.Min(c.X) - c.Width/2, slices.Max(c.X) + c.Width/2, yMin, yMax
 }
 
