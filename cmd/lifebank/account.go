@@ -8,8 +8,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
-	"unicode"
 
 	"github.com/lifebank/lifebank/cmd/internal/flags"
 	"github.com/lifebank/lifebank/daemon"
@@ -178,7 +176,7 @@ func (c *accountImportCommand) Run() error {
 	}
 	fmt.Println("\nIts configuration had:")
 	for _, line := range imported.Settings {
-		fmt.Println(strings.Map(printable, line))
+		fmt.Println(report.Printable(line))
 	}
 	return nil
 }
@@ -211,12 +209,4 @@ func (c *accountResetCommand) Run() error {
 	addReplaced(page, replaced, &opened)
 	page.Textf("Any prior_use in the configuration is charged to the new account too. For a new chip, remove it.")
 	return page.WriteText(os.Stdout)
-}
-
-// printable keeps a file from another machine from steering the terminal.
-func printable(r rune) rune {
-	if unicode.IsControl(r) {
-		return ' '
-	}
-	return r
 }

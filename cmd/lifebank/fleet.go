@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 	"time"
 
 	"github.com/lifebank/lifebank/cmd/internal/flags"
@@ -35,7 +34,7 @@ func (c *fleetCommand) Run() error {
 	// The table names them itself.
 	if c.JSON || c.CSV == "-" || len(f.Machines) == 0 {
 		for _, fault := range f.Unread {
-			fmt.Fprintln(os.Stderr, "lifebank:", strings.Map(printable, fault))
+			fmt.Fprintln(os.Stderr, "lifebank:", report.Printable(fault))
 		}
 	}
 	if len(f.Machines) == 0 {

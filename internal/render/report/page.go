@@ -123,7 +123,7 @@ func (p *Page) Words() string {
 func (p *Page) WriteText(w io.Writer) error {
 	var b strings.Builder
 	if p.Title != "" {
-		b.WriteString(printable(p.Title) + "\n")
+		b.WriteString(Printable(p.Title) + "\n")
 	}
 	afterHeading := p.Title == ""
 	for _, part := range p.parts {
@@ -136,12 +136,12 @@ func (p *Page) WriteText(w io.Writer) error {
 		afterHeading = part.Heading != ""
 		switch {
 		case afterHeading:
-			b.WriteString(printable(part.Heading) + "\n")
+			b.WriteString(Printable(part.Heading) + "\n")
 		case part.Table != nil:
 			part.Table.writeText(&b)
 		case part.Code != nil:
 			for _, line := range part.Code {
-				b.WriteString(printable(line) + "\n")
+				b.WriteString(Printable(line) + "\n")
 			}
 		case part.Items != nil:
 			for _, item := range part.Items[:len(part.Items)-part.hidden] {
@@ -155,8 +155,8 @@ func (p *Page) WriteText(w io.Writer) error {
 	return err
 }
 
-// printable blanks control characters, so that text from a file cannot steer the terminal.
-func printable(s string) string {
+// Printable blanks control characters, so that text from a file cannot steer the terminal.
+func Printable(s string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) {
 			return ' '
@@ -178,7 +178,7 @@ func displayWidth(s string) (n int) {
 
 func wrap(b *strings.Builder, text, first, rest string) {
 	line := first
-	for i, word := range strings.Fields(printable(text)) {
+	for i, word := range strings.Fields(Printable(text)) {
 		if i > 0 && displayWidth(line)+1+displayWidth(word) > lineWidth {
 			b.WriteString(line + "\n")
 			line = rest
@@ -202,9 +202,9 @@ func (t *Table) writeText(b *strings.Builder) {
 		line := ""
 		for i, cell := range row {
 			if pad := strings.Repeat(" ", widths[i]-displayWidth(cell)); numeric[i] {
-				line += "  " + pad + printable(cell)
+				line += "  " + pad + Printable(cell)
 			} else {
-				line += "  " + printable(cell) + pad
+				line += "  " + Printable(cell) + pad
 			}
 		}
 		if trimmed := strings.TrimRight(line, " "); trimmed != "" {
