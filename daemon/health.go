@@ -100,7 +100,7 @@ func (r *runner) history() map[string]*history.Series {
 	return copies
 }
 
-// followHostname reads the host's name again, since DHCP may set it after the daemon has started.
+// followHostname reads the host's name. It is called at the start and before each save, since DHCP may set the name late.
 func (r *runner) followHostname() {
 	hostname := r.env.Hostname()
 	r.mu.Lock()

@@ -68,7 +68,7 @@ type runner struct {
 	series    []*history.Series
 	account   statefile.State // less what the ledger and the histories hold
 	volatile  string          // the storage under the state directory, if that is memory
-	hostname  string          // as of the last save
+	hostname  string          // see [runner.followHostname]
 	health    status.Health
 	problems  [problemKinds]string
 	snapshot  *status.Status // nil after any change

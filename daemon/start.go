@@ -51,10 +51,10 @@ func (r *runner) start(ctx context.Context) error {
 		"hour": history.Recent(15, 240), "day": history.Recent(6*ramp.Minute, 240), "life": history.Whole(ramp.Minute, 256),
 	}
 
-	hostname := r.env.Hostname()
+	r.followHostname()
 
 	r.mu.Lock()
-	r.hostname, r.health.AccountOpened = hostname, openingDate(state, r.env.Clock().Now)
+	r.health.AccountOpened = openingDate(state, r.env.Clock().Now)
 	r.settings = settings
 	r.ledger = resumed
 	r.histories = histories

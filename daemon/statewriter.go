@@ -231,12 +231,13 @@ func (r *runner) saveAtStop(ctx context.Context) error {
 // state copies out all that should outlive the daemon. The plots of the last
 // hour and day are most of its size, and are kept only at a stop.
 func (r *runner) state(unsaved ramp.Seconds) *statefile.State {
-	r.account.RecordName(r.status().Name)
+	snapshot := r.status()
+	r.account.RecordName(snapshot.Name)
 	s := r.account
 	s.Sequence = 0
 	s.Boot = r.env.Boot()
 	s.Unsaved = unsaved
-	s.Saved, s.Status = r.ledger.Save(), r.status()
+	s.Saved, s.Status = r.ledger.Save(), snapshot
 	s.History = map[string]*history.Series{"life": r.histories["life"].Copy(0)}
 	if unsaved == 0 {
 		s.History = r.history()

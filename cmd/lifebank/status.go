@@ -47,7 +47,7 @@ func (c *statusCommand) Run() error {
 	if err := report.WriteFile(c.Mission, func(w io.Writer) error { return mission.Write(w, s) }); err != nil {
 		return err
 	}
-	if err := report.WriteFile(c.Report, hostview.UnitReport(s, time.Now()).WriteHTML); err != nil {
+	if err := report.WriteFile(c.Report, func(w io.Writer) error { return hostview.UnitReport(s, time.Now()).WriteHTML(w) }); err != nil {
 		return err
 	}
 	return c.print(s, hostview.Status(s, c.All))

@@ -138,7 +138,7 @@ func (id Identity) Serials() []Serial {
 	return slices.DeleteFunc(all, func(s Serial) bool { return s == "" })
 }
 
-// SharesSerial reports whether a serial number shows two identities to be one chip's, and nothing speaks against that.
+// SharesSerial reports whether two identities have a serial number in common, and none that differs. [Identity.Differs] weighs the other evidence.
 func (id Identity) SharesSerial(other Identity) bool {
-	return id.compareSerials(other) == Comparison{Agrees: true} && id.Differs(other) == ""
+	return id.compareSerials(other) == Comparison{Agrees: true}
 }

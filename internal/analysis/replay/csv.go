@@ -19,6 +19,7 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	}}
 	number := func(v float32) string { return strconv.FormatFloat(float64(v), 'f', -1, 32) }
 	for _, run := range r.Runs {
+		machine, account := report.Inert(run.Machine), report.Inert(run.PoorestAccount)
 		for _, p := range run.series.Points {
 			when, frequency := "", ""
 			if !run.Input.Start.IsZero() {
@@ -28,7 +29,7 @@ func (r *Result) WriteCSV(w io.Writer) error {
 				frequency = number(p.Frequency)
 			}
 			rows = append(rows, []string{
-				run.Policy, report.Inert(run.Machine), report.Inert(run.PoorestAccount), when, strconv.FormatFloat(float64(p.Start), 'g', 12, 64), number(float32(p.Observed)),
+				run.Policy, machine, account, when, strconv.FormatFloat(float64(p.Start), 'g', 12, 64), number(float32(p.Observed)),
 				number(p.TemperatureCelsius), number(p.MaxTemperatureCelsius), frequency, number(p.Wear), number(p.MaxWear), number(p.Balance),
 			})
 		}
