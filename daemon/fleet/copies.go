@@ -23,7 +23,7 @@ type accountCopy struct {
 	timeInBands []ramp.Seconds
 }
 
-// keys lists what a copy must share with another, if they are to be of one chip.
+// keys lists a copy's account IDs and serial numbers. Two copies can only be of one chip if they have a key in common.
 func (c *accountCopy) keys() []string {
 	keys := slices.AppendSeq([]string{c.AccountID}, maps.Keys(c.origins))
 	for _, serial := range c.chip.Serials() {
@@ -90,33 +90,51 @@ func (copies chipCopies) newest() *Machine {
 	return newest.Machine
 }
 
-// onePerChip returns each chip's newest copy.
-func onePerChip(all []*accountCopy) []*Machine {
-	slices.SortStableFunc(all, func(a, b *accountCopy) int {
-		return cmp.Or(cmp.Compare(b.elapsed, a.elapsed), len(b.origins)-len(a.origins), b.Saved.Compare(a.Saved))
-	})
-	var chips []chipCopies
-	byKey := map[string][]int{} // the chips that have each key
-	for _, c := range all {
-		at := len(chips)
-		for _, key := range c.keys() {
-			if found := slices.IndexFunc(byKey[key], func(chip int) bool { return chips[chip].admits(c) }); found >= 0 {
-				at = byKey[key][found]
-				break
-			}
+// chipSorter sorts copies by the chip that they are of.
+type chipSorter struct {
+	chips []chipCopies
+	// byKey lists the places in chips that have each key, so that a copy is not compared with every chip.
+	byKey map[string][]int
+}
+
+// add puts a copy with the first chip that admits it, or else with a new one.
+func (s *chipSorter) add(c *accountCopy) {
+	keys := c.keys()
+	at, found := s.find(c, keys)
+	if !found {
+		at, s.chips = len(s.chips), append(s.chips, nil)
+	}
+	s.chips[at] = append(s.chips[at], c)
+	for _, key := range keys {
+		if !slices.Contains(s.byKey[key], at) {
+			s.byKey[key] = append(s.byKey[key], at)
 		}
-		if at == len(chips) {
-			chips = append(chips, nil)
-		}
-		chips[at] = append(chips[at], c)
-		for _, key := range c.keys() {
-			if !slices.Contains(byKey[key], at) {
-				byKey[key] = append(byKey[key], at)
+	}
+}
+
+func (s *chipSorter) find(c *accountCopy, keys []string) (at int, found bool) {
+	for _, key := range keys {
+		for _, at := range s.byKey[key] {
+			if s.chips[at].admits(c) {
+				return at, true
 			}
 		}
 	}
-	machines := make([]*Machine, len(chips))
-	for i, copies := range chips {
+	return 0, false
+}
+
+// onePerChip returns each chip's newest copy.
+func onePerChip(all []*accountCopy) []*Machine {
+	// A copy must come before those that it continues. It has run for longer, or else has been imported more often.
+	slices.SortStableFunc(all, func(a, b *accountCopy) int {
+		return cmp.Or(cmp.Compare(b.elapsed, a.elapsed), len(b.origins)-len(a.origins), b.Saved.Compare(a.Saved))
+	})
+	sorter := chipSorter{byKey: map[string][]int{}}
+	for _, c := range all {
+		sorter.add(c)
+	}
+	machines := make([]*Machine, len(sorter.chips))
+	for i, copies := range sorter.chips {
 		machines[i] = copies.newest()
 	}
 	return machines

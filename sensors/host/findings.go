@@ -59,18 +59,18 @@ func (h *Host) Problems() []string { return h.inventory.problems }
 
 // Unmatched lists the parts of names, to include or exclude, that fit no sensor or fan.
 func (h *Host) Unmatched() (parts []string) {
-	check := func(list []string, fits func(*probe, string) bool) {
-		for _, part := range list {
-			if !slices.ContainsFunc(h.inventory.probes, func(p probe) bool { return fits(&p, part) }) {
-				parts = append(parts, part)
-			}
+	inv := h.inventory
+	for _, part := range h.options.Include {
+		if !slices.ContainsFunc(inv.probes, func(p probe) bool { return p.includedBy(part) }) {
+			parts = append(parts, part)
 		}
 	}
-	check(h.options.Include, (*probe).includedBy)
-	fitsAFan := func(part string) bool {
-		return slices.ContainsFunc(h.inventory.fans, func(f fan) bool { return f.excludedBy(part) })
+	for _, part := range h.options.Exclude {
+		if !slices.ContainsFunc(inv.probes, func(p probe) bool { return p.excludedBy(part) }) &&
+			!slices.ContainsFunc(inv.fans, func(f fan) bool { return f.excludedBy(part) }) {
+			parts = append(parts, part)
+		}
 	}
-	check(slices.DeleteFunc(slices.Clone(h.options.Exclude), fitsAFan), (*probe).excludedBy)
 	return parts
 }
 

@@ -66,21 +66,28 @@ func fallsShort(m *fleet.Machine) bool { return m.ShortOfTarget != nil }
 
 func tooEarly(m *fleet.Machine) bool { return m.ReachesTarget == nil }
 
-func verdict(f *fleet.Fleet, now time.Time) (lines []string) {
-	say := func(n int, format string) {
-		if n > 0 {
-			lines = append(lines, fmt.Sprintf(format, count(n, "machine")))
-		}
+func onCourse(m *fleet.Machine) bool { return !fallsShort(m) && !tooEarly(m) }
+
+// howMany returns a sentence with the number of machines for which something holds, or none if it holds for none.
+func howMany(machines []*fleet.Machine, format string, holds func(*fleet.Machine) bool) []string {
+	if n := countWhere(machines, holds); n > 0 {
+		return []string{fmt.Sprintf(format, count(n, "machine"))}
 	}
-	short, early := countWhere(f.Machines, fallsShort), countWhere(f.Machines, tooEarly)
-	say(short, "Not on course for the target life: %s.")
-	say(countWhere(f.Machines, func(m *fleet.Machine) bool {
+	return nil
+}
+
+func verdict(f *fleet.Fleet, now time.Time) []string {
+	endsWithinAYear := func(m *fleet.Machine) bool {
 		return !m.FirstEndDate.IsZero() && m.FirstEndDate.Before(now.AddDate(1, 0, 0))
-	}), "With a processor or a part that ends within a year, or has ended: %s.")
-	say(len(f.Machines)-short-early, "On course: %s.")
-	say(early, "Too early to tell, since a projection takes a day of readings: %s.")
-	say(countWhere(f.Machines, func(m *fleet.Machine) bool { return m.Cooling.State == status.CoolingWorse }), "With cooling that has got worse: %s.")
-	say(countWhere(f.Machines, func(m *fleet.Machine) bool { return m.Source == daemon.SourceSim }), "With synthetic figures, from a simulated core: %s.")
+	}
+	lines := slices.Concat(
+		howMany(f.Machines, "Not on course for the target life: %s.", fallsShort),
+		howMany(f.Machines, "With a processor or a part that ends within a year, or has ended: %s.", endsWithinAYear),
+		howMany(f.Machines, "On course: %s.", onCourse),
+		howMany(f.Machines, "Too early to tell, since a projection takes a day of readings: %s.", tooEarly),
+		howMany(f.Machines, "With cooling that has got worse: %s.", func(m *fleet.Machine) bool { return m.Cooling.State == status.CoolingWorse }),
+		howMany(f.Machines, "With synthetic figures, from a simulated core: %s.", func(m *fleet.Machine) bool { return m.Source == daemon.SourceSim }),
+	)
 	if len(f.Unread) > 0 {
 		lines = append(lines, count(len(f.Unread), "path")+" gave no account, so a machine may be missing.")
 	}
@@ -144,22 +151,19 @@ func method(machines []*fleet.Machine) []string {
 		"What ends first is the processor, or a part that the machine watches. Its month supposes that the machine stays on and wears as it has, " +
 			"and is only rough. A machine's own status gives the range.",
 	}
-	say := func(holds func(*fleet.Machine) bool, format string) {
-		if n := countWhere(machines, holds); n > 0 {
-			lines = append(lines, fmt.Sprintf(format, count(n, "machine")))
-		}
-	}
-	say(func(m *fleet.Machine) bool { return m.RatingAssumed }, "The rating of %s is an assumption, and not a vendor's.")
-	say(func(m *fleet.Machine) bool { return m.FirstEnd == nil },
-		"It is too early to give %s a date. Each is ranked as if it wore at the rated rate, or at its present rate if that is faster.")
-	say(func(m *fleet.Machine) bool { return m.DataAge == nil }, "The clock of %s was not set or was ahead, so the end is counted from today.")
-	say(func(m *fleet.Machine) bool { return m.OtherCopies != nil }, "Only the newest of several copies counts for %s. --json lists the others.")
-	return lines
+	return slices.Concat(lines,
+		howMany(machines, "The rating of %s is an assumption, and not a vendor's.", func(m *fleet.Machine) bool { return m.RatingAssumed }),
+		howMany(machines, "It is too early to give %s a date. Each is ranked as if it wore at the rated rate, or at its present rate if that is faster.",
+			func(m *fleet.Machine) bool { return m.FirstEnd == nil }),
+		howMany(machines, "The clock of %s was not set or was ahead, so the end is counted from today.", func(m *fleet.Machine) bool { return m.DataAge == nil }),
+		howMany(machines, "Only the newest of several copies counts for %s. --json lists the others.", func(m *fleet.Machine) bool { return m.OtherCopies != nil }),
+	)
 }
 
 // addEndsByYear plots how many machines come to their first end in each of the next years.
 func addEndsByYear(p *report.Page, machines []*fleet.Machine, now time.Time) {
 	const years = 10
+	const byNow, thisYear, later, noDate = 0, 1, years + 1, years + 2 // the places of the bars
 	var places []string
 	for year := range years {
 		places = append(places, strconv.Itoa(now.Year()+year))
@@ -169,13 +173,13 @@ func addEndsByYear(p *report.Page, machines []*fleet.Machine, now time.Time) {
 	for _, m := range machines {
 		switch {
 		case m.FirstEnd == nil:
-			ends[years+2]++
+			ends[noDate]++
 		case m.FirstEndDate.IsZero():
-			ends[years+1]++
+			ends[later]++
 		case m.FirstEnd.Remaining == 0 || m.FirstEndDate.Before(now):
-			ends[0]++
+			ends[byNow]++
 		default:
-			ends[1+min(years, m.FirstEndDate.Year()-now.Year())]++
+			ends[min(thisYear+m.FirstEndDate.Year()-now.Year(), later)]++
 		}
 	}
 	p.Bars(report.Chart{Caption: "The machines by the year in which the processor or a part first ends.", YLabel: "machines", Categories: places, Series: []report.Series{{Y: ends}}})
