@@ -120,6 +120,7 @@ func (i Import) find(env environment, found *statefile.Contents) (state *statefi
 		return nil, fmt.Errorf("%s is the account of another chip, whose %s differs; if it is this chip's all the same, add --force", i.Name, evidence)
 	}
 	if fork {
+		// The account gets a new ID. The old one is kept, so that `lifebank fleet` knows its earlier exports.
 		origins := map[string]ramp.Seconds{state.ID: state.Elapsed}
 		maps.Copy(origins, state.Origins)
 		state.Origins = origins

@@ -31,7 +31,7 @@ func (c *fleetCommand) Run() error {
 	}
 	now := time.Now()
 	f := fleet.Read(c.Paths, now)
-	// The table names them itself.
+	// The page lists the paths that were not read. Where the page is not printed, they go to standard error.
 	if c.JSON || c.CSV == "-" || len(f.Machines) == 0 {
 		for _, fault := range f.Unread {
 			fmt.Fprintln(os.Stderr, "lifebank:", report.Printable(fault))

@@ -53,7 +53,8 @@ func (c *statusCommand) Run() error {
 	return c.print(s, hostview.Status(s, c.All))
 }
 
-// checkOutputsBesideAccounts refuses an output that would overwrite another or an account, as it would if its own name were forgotten.
+// checkOutputsBesideAccounts refuses an output file that is another output, or an account. A user
+// who writes `--csv a.account b.account`, and forgets the CSV's name, would else lose a.account.
 func checkOutputsBesideAccounts(outputs ...string) error {
 	for i, path := range outputs {
 		if err := report.CheckOutput(path, outputs[:i]...); err != nil {

@@ -25,9 +25,13 @@ groups:
           up and ignoring (version, exported_version, goversion) lifebank_build_info
           or up == 0 and (instance:lifebank_up or instance:lifebank_last_seen_timestamp_seconds)
 
-      # The next two rules keep a machine's last figures for 60 days while it is away. Each copies its own
-      # last result, so it needs no long history. After this server has been stopped, for up to
-      # six days, the hourly copies stand in.
+      # The next two rules keep a machine's last figures for 60 days while it is away. Each takes the first
+      # that it finds of three things: the present scrape, its own last result, and its hourly copy.
+      # Its own result needs no long history, but is lost if this server stops for over five minutes.
+      # The hourly copies then stand in, after a stop of up to six days.
+      #
+      # often_offline is ignored, so that a machine which is given that label replaces its old self.
+      # If the hourly copies have it both with and without the label, topk takes the later.
       - record: instance:lifebank_last_seen_timestamp_seconds
         expr: |
           timestamp(lifebank_ready)
@@ -38,6 +42,7 @@ groups:
             topk without (often_offline) (1, last_over_time(instance:lifebank_last_seen_timestamp_seconds:hourly[6d]))
           ) > time() - 60 * 86400
       # All figures are in one rule, so that they are from one scrape. Any new figure replaces all the old ones.
+      # The last two come from rules over a range of time, and count only while the machine gives lifebank_ready.
       - record: instance:lifebank_figure:last
         expr: |
           (
@@ -161,7 +166,7 @@ groups:
           summary: The daemon does not answer.
           description: '{{ $labels.instance }} cannot be scraped.'
 
-      # A target that was given the label while it was away has it only on up.
+      # If a target was given often_offline while it was away, only its series "up" has that label.
       - alert: LifebankAwayTooLong
         expr: |
           time() - instance:lifebank_last_seen_timestamp_seconds > 14 * 86400

@@ -17,7 +17,8 @@ import (
 const (
 	// clockLeeway is how far a machine's clock may be ahead of ours and still count, as when its time zone is set wrongly.
 	clockLeeway = 24 * time.Hour
-	latestEnd   = 100 * ramp.Year
+	// latestEnd is the farthest first end that is given a date.
+	latestEnd = 100 * ramp.Year
 )
 
 // readCopy reads one account, and keeps only what the ranking needs of it.
@@ -48,6 +49,7 @@ func judge(s *status.Status, now time.Time) *Machine {
 		Cooling: cmp.Or(s.Cooling, &status.Cooling{State: status.CoolingUnknown, Summary: "The release that saved this account did not watch the cooling."}),
 		Notes:   notes(s),
 	}
+	// A chip that has used all its life needs no projection to be judged, however new its account is.
 	if m.ShortOfTarget != nil || !s.TooEarly() || m.LifeUsed >= 1 {
 		m.ReachesTarget = new(m.ShortOfTarget == nil)
 	}
@@ -82,7 +84,8 @@ func notes(s *status.Status) (sentences []string) {
 	return append(sentences, s.Health.Problems...)
 }
 
-// nameAfter names a machine after its file or its directory. A directory with a usual name says nothing, so its whole path is used.
+// nameAfter names a machine after its file or its directory. Every machine's state directory
+// may be called lifebank or state, so for those the whole path is used.
 func nameAfter(path string) string {
 	name := filepath.Base(path)
 	if info, err := os.Stat(path); err == nil && !info.IsDir() {

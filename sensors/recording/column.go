@@ -44,8 +44,8 @@ type column struct {
 
 	// Only Prometheus knows these.
 	critical ramp.Kelvin
-	zoneType string // of a thermal zone
-	noOffset bool   // of AMD's Tctl
+	zoneType string // the type of the thermal zone that it is, if it is one
+	noOffset bool   // it is AMD's Tctl on a chip where that is the die's true temperature
 }
 
 func keyOf(name string) string {

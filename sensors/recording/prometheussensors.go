@@ -115,7 +115,8 @@ func (h *history) addSensors(ctx context.Context, machine labels, series []label
 		c := shown.column(len(h.queries), "c")
 		c.critical = facts.criticalOf(sensor)
 		c.zoneType = strings.ToLower(shown["type"])
-		c.noOffset = shown["label"] == "Tctl" && !facts.hasLabel(sensor["chip"], "Tdie") // which k10temp adds where Tctl has one
+		// The driver k10temp shows a Tdie only on chips whose Tctl has an offset.
+		c.noOffset = shown["label"] == "Tctl" && !facts.hasLabel(sensor["chip"], "Tdie")
 		columns = append(columns, c)
 		maps.Copy(sensor, machine)
 		h.queries = append(h.queries, "max("+lastOver(h.selector(sensor), h.Step)+")")

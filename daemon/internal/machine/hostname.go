@@ -9,8 +9,8 @@ import (
 	"github.com/lifebank/lifebank/sensors/sysfs"
 )
 
-// Hostname returns the host's name, or "". In a container the kernel gives the container's,
-// so LIFEBANK_HOSTNAME comes first, and then the name in a root file system other than our own.
+// Hostname returns the host's name, or "". In a container, the kernel gives the container's name and not the host's.
+// So LIFEBANK_HOSTNAME comes first, then etc/hostname if the host's root is mounted elsewhere than at /, and then the kernel.
 func Hostname(p Paths) string {
 	var inRoot string
 	if filepath.Clean(p.Rootfs) != "/" {

@@ -28,9 +28,10 @@ func Place(path string) string {
 	return path
 }
 
-// ReadSaved returns the account in an export, or the one that a state directory was last used for,
-// of the first of some sources that it has. The account's status is that of a daemon that is not running,
-// and is still to be explained. If the path holds no account, the error wraps [fs.ErrNotExist].
+// ReadSaved returns the account in an export, or the one that a state directory was last used for.
+// sources lists the kinds of account that will do, host or sim, with the preferred one first.
+// The account's status is that of a daemon that is not running, and the caller must call its Explain.
+// If the path holds no account, the error wraps [fs.ErrNotExist].
 func ReadSaved(path string, sources ...string) (*State, error) {
 	path = Place(path)
 	if info, err := os.Stat(path); err == nil && !info.IsDir() {
@@ -78,7 +79,7 @@ func readExport(path string, sources []string) (*State, error) {
 	return state.stopped(path, Empty(state.Source))
 }
 
-// stopped drops from an account's status what was only true while its daemon ran. found is what lay beside it at a path.
+// stopped drops from an account's status what was only true while its daemon ran. found is all that its directory holds, and path is for errors.
 func (s *State) stopped(path string, found *Contents) (*State, error) {
 	switch {
 	case s.Status == nil && len(s.Accounts) == 0:

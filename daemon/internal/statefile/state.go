@@ -60,7 +60,7 @@ type State struct {
 	Unfinished *migrate.Format1 `json:"unfinished_migration,omitempty"`
 	// Origins gives the IDs that the account had before each import, with the time that it had run by then.
 	Origins map[string]ramp.Seconds `json:"origins,omitempty"`
-	// Names are the last few that the machine has had, the present one last.
+	// Names are the last few that the machine has had, the present one last. They tell a machine that was renamed from a clone of its disk.
 	Names []string `json:"names,omitempty"`
 	// Events are the last few that befell the account.
 	Events []Event `json:"events,omitempty"`

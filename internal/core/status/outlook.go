@@ -59,6 +59,7 @@ func SpareLife(s *Status) ramp.Seconds {
 	spare := s.lifeLeft(s.ChipAccount())
 	for _, a := range s.projectedAccounts() {
 		if toEnd := a.Past.ProjectedLifetime - a.age(); toEnd > 0 {
+			// At its present wear the account uses what it has left in toEnd, and so toTarget/toEnd of that before the target.
 			toTarget := max(0, s.TargetLife-a.age())
 			spare = min(spare, s.lifeLeft(a)*(1-toTarget/toEnd))
 		}
@@ -84,8 +85,8 @@ func TimeToFirstEnd(s *Status) ramp.Seconds {
 	if a.Past != nil {
 		soonest = min(soonest, a.Past.ProjectedLifetime-a.age())
 	}
-	if part := s.FirstEnd(); part != nil {
-		soonest = min(soonest, part.Remaining)
+	if first := s.FirstEnd(); first != nil {
+		soonest = min(soonest, first.Remaining)
 	}
 	return max(0, soonest)
 }

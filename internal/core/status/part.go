@@ -196,7 +196,7 @@ func (s *Status) FirstEndWords() string {
 	return strings.Join(sentences, " ")
 }
 
-// PartWarnings returns a sentence for each sign that a part is near its end, where no date shows that.
+// PartWarnings returns a sentence for each part that warns of its end, has turned read-only, or is much worn and has no date.
 func PartWarnings(s *Status) (sentences []string) {
 	for _, p := range s.Parts {
 		if p.PreEOL > PreEOLNormal {

@@ -62,7 +62,8 @@ func recordLines(s *status.Status, made time.Time) (lines []string) {
 	}
 	say("Target life: %s of powered-on time.", status.Span(s.TargetLife))
 	for _, notice := range s.Health.Notices {
-		if notice.Kind != status.NoticeOpenedAnew { // which only tells an operator what to do, and whose date is above
+		// The notice of a new account is advice to an operator, and the date of opening is given above.
+		if notice.Kind != status.NoticeOpenedAnew {
 			say("Notice: %s", notice.Text)
 		}
 	}
